@@ -1,0 +1,255 @@
+"""Portable vectors for kernels.
+
+A vector is LANES numbers of one type. It becomes a plain LLVM vector, which the compiler splits to
+fit the machine (AVX2, SSE2, NEON or scalar code), so no instruction set is needed to be correct.
+Vectors take the usual operators, with a vector or a scalar on the right. Loads are not bounds-checked.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 32
+SORT_BLOCK = 128
+_INDEX = ir.IntType(32)
+
+
+class _Vector(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Vector({dtype})")
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), LANES))
+
+
+def _shuffle(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes))
+
+
+def _as_vector(context: Any, builder: Any, value: Any, given: Any, vector: _Vector) -> Any:
+    if isinstance(given, _Vector):
+        return value
+    empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
+    first = builder.insert_element(empty, context.cast(builder, value, given, vector.dtype), _INDEX(0))
+    return _shuffle(builder, first, first, [0] * LANES)
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, start: Any, pointee: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [start]), pointee.as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, start: Any) -> Any:
+    """Return array[start : start + LANES] of a contiguous array."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = context.get_value_type(signature.return_type)
+        return builder.load(_address(context, builder, array, args[0], args[1], vector), align=1)
+
+    return _Vector(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, start: Any, vector: Any) -> Any:
+    """Write a vector of the array's type, or a comparison's result as 0 and 1."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        value = args[2]
+        if vector.dtype == types.boolean:
+            value = builder.zext(value, context.get_value_type(_Vector(array.dtype)))
+        builder.store(value, _address(context, builder, array, args[0], args[1], value.type), align=1)
+
+    if vector.dtype in (array.dtype, types.boolean):
+        return types.void(array, types.intp, vector), emit
+    return None
+
+
+@intrinsic
+def splat(_: Any, scalar: Any) -> Any:
+    """Return a vector with `scalar` in every lane."""
+    vector = _Vector(scalar)
+    return vector(scalar), lambda context, builder, _, args: _as_vector(context, builder, *args, scalar, vector)
+
+
+@intrinsic
+def lane_numbers(_: Any) -> Any:
+    """Return the int32 vector 0, 1, 2, ..."""
+    return _Vector(types.int32)(), lambda *_: ir.Constant(ir.VectorType(_INDEX, LANES), list(range(LANES)))
+
+
+@intrinsic
+def float_bits(_: Any, vector: Any) -> Any:
+    """Reinterpret float32 lanes as int32, which order as non-negative floats do."""
+    result = _Vector(types.int32)
+    return result(vector), lambda context, builder, _, args: builder.bitcast(
+        args[0], context.get_value_type(result)
+    )
+
+
+@intrinsic
+def where(_: Any, condition: Any, vector: Any, otherwise: Any) -> Any:
+    """Choose lane by lane; `otherwise` may be a scalar."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(args[0], args[1], _as_vector(context, builder, args[2], otherwise, vector))
+
+    return vector(condition, vector, otherwise), emit
+
+
+@intrinsic
+def lane_mask(_: Any, condition: Any) -> Any:
+    """Pack a comparison's result into an integer, lane 0 in the lowest bit."""
+    return types.int64(condition), lambda _, builder, __, args: builder.zext(
+        builder.bitcast(args[0], ir.IntType(LANES)), ir.IntType(64)
+    )
+
+
+@intrinsic
+def count_ones(_: Any, word: Any) -> Any:
+    """Return the number of set bits of a 64-bit integer."""
+    return types.int64(word), lambda _, builder, __, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def lowest_one(_: Any, word: Any) -> Any:
+    """Return the index of the lowest set bit of a non-zero 64-bit integer."""
+    return types.int64(word), lambda _, builder, __, args: builder.cttz(args[0], cgutils.true_bit)
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Hint that array[index] will be read soon. An index past the end is harmless."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = _address(context, builder, array, args[0], args[1], ir.IntType(8))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0i8")
+        builder.call(hint, [address, _INDEX(0), _INDEX(3), _INDEX(1)])
+
+    return types.void(array, types.intp), emit
+
+
+def _combine(builder: Any, name: str, dtype: Any, left: Any, right: Any) -> Any:
+    """Emit one lane-wise operation: an LLVM instruction's name, a comparison, "min" or "max"."""
+    is_float = isinstance(dtype, types.Float)
+    if name in ("min", "max"):
+        return builder.select(_combine(builder, "<" if name == "min" else ">", dtype, left, right), left, right)
+    if name[0] in "<=>":
+        return (builder.fcmp_ordered if is_float else builder.icmp_signed)(name, left, right)
+    return getattr(builder, "f" + name if is_float else name)(left, right)
+
+
+def _lanewise(name: str) -> Any:
+    @intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return _combine(builder, name, left.dtype, args[0], _as_vector(context, builder, args[1], right, left))
+
+        return (_Vector(types.boolean) if name[0] in "<=>" else left)(left, right), emit
+
+    return apply
+
+
+def _across_lanes(name: str) -> Any:
+    @intrinsic
+    def reduce(_: Any, vector: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            value = args[0]
+            while half := value.type.count // 2:
+                low, high = (_shuffle(builder, value, value, [*range(at, at + half)]) for at in (0, half))
+                value = _combine(builder, name, vector.dtype, low, high)
+            return builder.extract_element(value, _INDEX(0))
+
+        return vector.dtype(vector), emit
+
+    return reduce
+
+
+def _define_operator(symbol: Callable[..., Any], name: str) -> None:
+    apply = _lanewise(name)
+
+    # numba compares the two signatures, annotations included, so neither has any.
+    def choose(left, right):  # type: ignore[no-untyped-def]
+        return (lambda left, right: apply(left, right)) if isinstance(left, _Vector) else None
+
+    overload(symbol, jit_options={"forceinline": True})(choose)
+
+
+for _symbol, _name in (
+    (operator.add, "add"),
+    (operator.sub, "sub"),
+    (operator.mul, "mul"),
+    (operator.and_, "and_"),
+    (operator.or_, "or_"),
+    (operator.xor, "xor"),
+    (operator.lt, "<"),
+    (operator.gt, ">"),
+    (operator.eq, "=="),
+):
+    _define_operator(_symbol, _name)
+
+minimum, maximum = _lanewise("min"), _lanewise("max")
+largest, lane_sum, lane_xor = _across_lanes("max"), _across_lanes("add"), _across_lanes("xor")
+
+_ROWS, _WIDTH = 16, 8
+
+
+def _compare_exchange(builder: Any, rows: list[Any], distance: int) -> list[Any]:
+    """Order every key i against key i ^ distance, where key i is lane i // 16 of row i % 16.
+
+    That layout makes 22 of the network's 28 stages whole-row minima and maxima, with no shuffle.
+    """
+    lane_step, row_step = divmod(distance, _ROWS)
+    partners = [lane ^ lane_step for lane in range(_WIDTH)]
+    result = []
+    for number, row in enumerate(rows):
+        other = rows[number ^ row_step]
+        other = _shuffle(builder, other, other, partners)
+        low, high = (_combine(builder, name, types.int32, row, other) for name in ("min", "max"))
+        keys = [lane * _ROWS + number for lane in range(_WIDTH)]
+        picks = [lane + _WIDTH * (key > key ^ distance) for lane, key in enumerate(keys)]
+        result.append(_shuffle(builder, low, high, picks))
+    return result
+
+
+def _transpose(builder: Any, rows: list[Any]) -> list[Any]:
+    """Put the keys in memory order by swapping each bit of the lane number with that of the row."""
+    for bit in (1, 2, 4):
+        picks = [(lane & ~bit) + _WIDTH * bool(lane & bit) for lane in range(_WIDTH)]
+        rows = [
+            _shuffle(builder, rows[row & ~bit], rows[row | bit], [pick + (row & bit) for pick in picks])
+            for row in range(_ROWS)
+        ]
+    return [rows[row // 2 + row % 2 * _WIDTH] for row in range(_ROWS)]
+
+
+@intrinsic
+def sort_block(_: Any, keys: Any, start: Any) -> Any:
+    """Sort SORT_BLOCK int32 keys in place with a branch-free bitonic network."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        first = _address(context, builder, keys, args[0], args[1], ir.VectorType(_INDEX, _WIDTH))
+        places = [builder.gep(first, [_INDEX(row)]) for row in range(_ROWS)]
+        rows = [builder.load(place, align=4) for place in places]
+        for level in range(1, SORT_BLOCK.bit_length()):
+            for distance in (2**level - 1, *(2**bit for bit in reversed(range(level - 1)))):
+                rows = _compare_exchange(builder, rows, distance)
+        for row, place in zip(_transpose(builder, rows), places, strict=True):
+            builder.store(row, place, align=4)
+
+    return types.void(keys, types.intp), emit
+
+
+def padded(length: int, multiple: int = LANES) -> int:
+    """Round a length up to whole vectors."""
+    return -(-length // multiple) * multiple

@@ -1,0 +1,84 @@
+"""Atomic writes, and the cache of things that only cost time to make again."""
+
+import contextlib
+import functools
+import hashlib
+import io
+import os
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from ._checks import Array
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace `path` so that a reader, or a crash, sees all of the old content or all of the new."""
+    path = path.resolve()
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+@functools.cache
+def _source_digest() -> str:
+    """Fingerprint the sources that compiled code and prepared lists depend on.
+
+    numba checks only the file that holds a kernel, not the files of the functions inlined in it.
+    """
+    root = Path(__file__).parent
+    digest = hashlib.sha256()
+    for pattern in ("_jit.py", "_simd.py", "codes/_tables.py", "patterns/*.py", "decoding/*.py"):
+        for path in sorted(root.glob(pattern)):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def cache_folder() -> Path | None:
+    """Return this version's cache folder, or None where it cannot be written."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    folder = Path(os.environ.get("ORBGRAND_CACHE") or Path(home, "orbgrand"), _source_digest())
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return None
+    return folder if os.access(folder, os.W_OK) else None
+
+
+def seal(content: bytes) -> bytes:
+    """Prefix `content` with its checksum."""
+    return hashlib.sha256(content).digest() + content
+
+
+def unseal(sealed: bytes) -> bytes:
+    """Return what `seal` was given, or raise ValueError if it has been damaged."""
+    if seal(sealed[32:]) != sealed:
+        raise ValueError("damaged cache entry")
+    return sealed[32:]
+
+
+def cached_arrays(key: object, make: Callable[[], dict[str, Array]]) -> dict[str, Array]:
+    """Return `make()`, from disk if it was stored under the same `repr(key)` and is intact."""
+    folder = cache_folder()
+    if folder is None:
+        return make()
+    path = folder / f"{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.lists"
+    with contextlib.suppress(OSError, ValueError):
+        return dict(np.load(io.BytesIO(unseal(path.read_bytes())), allow_pickle=False))
+    arrays = make()
+    buffer = io.BytesIO()
+    np.savez(buffer, **arrays)  # type: ignore[arg-type]
+    with contextlib.suppress(OSError):
+        write_atomically(path, seal(buffer.getvalue()))
+    return arrays

@@ -1,0 +1,100 @@
+"""Narrow-sense binary BCH codes, primitive or shortened, with Hamming codes and two standards among them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from . import _gf2
+from ._arguments import Arguments, no_such_code
+from ._code import MAX_CHECKS, Code
+
+# The customary primitive polynomial of each degree.
+_PRIMITIVE = {
+    2: 0x7, 3: 0xB, 4: 0x13, 5: 0x25, 6: 0x43, 7: 0x89, 8: 0x11D,
+    9: 0x211, 10: 0x409, 11: 0x805, 12: 0x1053, 13: 0x201B, 14: 0x4443,
+}  # fmt: skip
+
+
+def _minimal_polynomial(field: list[int], exponent: int, degree: int) -> int:
+    """Return the dependence among the powers 0..degree of alpha^exponent; low bits track the powers."""
+    rows = (field[exponent * power % len(field)] << degree + 1 | 1 << power for power in range(degree + 1))
+    return _gf2.echelon(rows)[0][degree]
+
+
+def _generators(degree: int) -> Iterator[tuple[int, int]]:
+    """Yield (generator polynomial, designed distance) over GF(2^degree), by growing redundancy."""
+    order = 2**degree - 1
+    field = _gf2.powers_of_x(_PRIMITIVE[degree], order)
+    generator, exponent = 1, 1
+    roots: set[int] = set()
+    while exponent < order:
+        conjugates = {(exponent << shift) % order for shift in range(degree)}
+        generator = _gf2.multiply(generator, _minimal_polynomial(field, exponent, len(conjugates)))
+        if generator.bit_length() - 1 > MAX_CHECKS:
+            return
+        roots |= conjugates
+        while exponent in roots:
+            exponent += 1
+        yield generator, exponent
+
+
+def polynomial_code(generator: int, n: int, distance: int = 1) -> Code:
+    """Return the systematic code of the multiples of `generator`: message first, highest power first."""
+    code = Code(_gf2.polynomial_checks(generator, n))
+    code._designed_distance = distance
+    return code
+
+
+def _find(label: str, n: int, k: int, extend: bool, most_codes: int | None = None) -> Code:
+    length = n - extend
+    family = list(_generators(max(length.bit_length(), 2)))[:most_codes]
+    by_dimension = {length - generator.bit_length() + 1: (generator, d) for generator, d in family}
+    if k not in by_dimension:
+        raise no_such_code(label, n, k, [other for other in by_dimension if other > 0])
+    generator, distance = by_dimension[k]
+    code = polynomial_code(generator, length, distance)
+    return code.extended() if extend else code
+
+
+def bch(arguments: Arguments) -> Code:
+    """bch:n,k, shortened from the next primitive length if n is not one."""
+    return _find("BCH", *arguments.size(), extend=False)
+
+
+def extended_bch(arguments: Arguments) -> Code:
+    """ebch:n,k, which is bch:n-1,k with a parity bit."""
+    return _find("extended BCH", *arguments.size(), extend=True)
+
+
+def hamming(arguments: Arguments) -> Code:
+    """hamming:n,k, shortened if need be; a power of two gives the extended code."""
+    n, k = arguments.size()
+    return _find("Hamming", n, k, extend=n & (n - 1) == 0, most_codes=1)
+
+
+def golay(arguments: Arguments) -> Code:
+    """golay:23,12 or golay:24,12."""
+    n, k = arguments.size((23, 12))
+    if n not in (23, 24) or k != 12:
+        raise ValueError(f"no Golay code ({n},{k}); nearest: (23,12), (24,12)")
+    code = polynomial_code(0xC75, 23, distance=7)
+    return code if n == 23 else code.extended()
+
+
+def pocsag(arguments: Arguments) -> Code:
+    """The POCSAG paging codeword: BCH(31,21) and an even-parity bit."""
+    if arguments.size((32, 21)) != (32, 21):
+        raise ValueError("the POCSAG code is (32,21)")
+    return _find("POCSAG", 32, 21, extend=True)
+
+
+def ccsds_telecommand(arguments: Arguments) -> Code:
+    """The CCSDS telecommand BCH(63,56) code, parity inverted; (64,56) adds the filler bit, always 0."""
+    n, k = arguments.size((63, 56))
+    if n not in (63, 64) or k != 56:
+        raise ValueError("the CCSDS telecommand code is (63,56), or (64,56) with its filler bit")
+    checks = np.pad(_gf2.polynomial_checks(0b11000101, 63), (0, n - 63))
+    checks[-1, -1] = 1
+    code = Code(checks)
+    code._offset[56:63] = 1
+    return code

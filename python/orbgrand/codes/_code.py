@@ -1,0 +1,198 @@
+"""The Code class."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from .._simd import padded
+from . import _gf2
+from ._distance import distance_at_least
+from ._tables import CodeTables, encode_frames, extract_messages, lane_columns
+
+MAX_LENGTH = 8192
+MAX_CHECKS = 64
+
+
+def check_size(n: int, k: int) -> None:
+    """Refuse a code outside the limits, before anything of its size is built."""
+    if n > MAX_LENGTH:
+        raise ValueError(f"the code has {n:,} bits; the limit is {MAX_LENGTH:,}")
+    if not 0 < k < n:
+        raise ValueError(f"a code needs at least one message bit and one check, but n = {n} and k = {k}")
+    if n - k > MAX_CHECKS:
+        raise ValueError(f"the ({n},{k}) code has {n - k} independent checks; the limit is {MAX_CHECKS}")
+
+
+def _independent_rows(name: str, values: Any) -> Array:
+    matrix = _checks.numeric(name, values.toarray() if hasattr(values, "toarray") else values)
+    if matrix.ndim != 2 or not matrix.size:
+        raise ValueError(f"{name} must be a matrix with at least one row and column, not shape {matrix.shape}")
+    if matrix.shape[1] > MAX_LENGTH:
+        check_size(matrix.shape[1], 1)
+    matrix = _checks.bits(name, matrix)
+    return matrix[_gf2.echelon(_gf2.to_integers(matrix))[1]]
+
+
+def _information_set(generator: Array) -> Array:
+    """Return k independent positions: those that carry the message as it is, if G has them."""
+    units = np.flatnonzero(generator.sum(axis=0) == 1)
+    rows, first = np.unique(generator[:, units].argmax(axis=0), return_index=True)
+    if len(rows) == len(generator):
+        return units[first]
+    return np.array(_gf2.echelon(_gf2.to_integers(generator.T))[1])
+
+
+def _frozen(array: Array) -> Array:
+    array = np.array(array, np.uint8, order="C")
+    array.flags.writeable = False
+    return array
+
+
+class Code:
+    """A binary linear code, or a coset of one (a CRC with an initial value or a final XOR).
+
+    Make one with `orbgrand.code`, `Code.from_parity_check` or `Code.from_generator`.
+
+    Attributes:
+        n, k: codeword and message length in bits.
+        H: the (n - k, n) parity-check matrix, of full rank.
+        name: the spec string that made the code, or a description.
+        bit_order: "little" where the protocol sends each byte's lowest bit first, else "big".
+    """
+
+    def __init__(self, _parity_check: Array, _positions: Array | None = None, _mix: Array | None = None):
+        self.H = _frozen(_parity_check)
+        self.n: int = self.H.shape[1]
+        self.k: int = self.n - len(self.H)
+        check_size(self.n, self.k)
+        self.name = f"({self.n},{self.k}) code"
+        self.bit_order: Literal["big", "little"] = "big"
+        if _positions is None:
+            _positions = np.setdiff1d(np.arange(self.n), list(_gf2.echelon(_gf2.to_integers(self.H))[0]))
+        self._positions = _positions
+        self._mix = _mix
+        # A family sets these before it hands the code out.
+        self._offset: Array = np.zeros(self.n, np.uint8)
+        self._designed_distance = 1
+        self._resize: Callable[[int], Code] | None = None
+
+    @classmethod
+    def from_parity_check(cls, H: Any) -> Code:
+        """Return the code whose words satisfy every row of H. Redundant rows are dropped.
+
+        The message takes the earliest positions that can carry it: see `message_positions`.
+        """
+        return cls(_independent_rows("the parity-check matrix", H))
+
+    @classmethod
+    def from_generator(cls, G: Any) -> Code:
+        """Return the code that encodes m as m G, systematic or not. Redundant rows are dropped."""
+        generator = _independent_rows("the generator matrix", G)
+        k, n = generator.shape
+        check_size(n, k)
+        positions = _information_set(generator)
+        mix = generator[:, positions]
+        return cls(_gf2.null_space(generator), positions, None if mix.sum() == mix.trace() == k else mix)
+
+    def __repr__(self) -> str:
+        return f"<Code {self.name}>"
+
+    @property
+    def rate(self) -> float:
+        """k / n."""
+        return self.k / self.n
+
+    @property
+    def offset(self) -> Array:
+        """The codeword of the all-zero message: a codeword is m G + offset."""
+        return _frozen(self._offset)
+
+    @cached_property
+    def G(self) -> Array:
+        """The (k, n) generator matrix."""
+        return _frozen(self.encode(np.eye(self.k, dtype=np.uint8)) ^ self._offset)
+
+    @property
+    def message_positions(self) -> Array | None:
+        """Where the message bits stand in a codeword, or None if the code is not systematic."""
+        return self._positions.copy() if self._mix is None else None
+
+    @cached_property
+    def is_even(self) -> bool:
+        """Whether any two codewords differ in an even number of places."""
+        return len(_gf2.echelon([*_gf2.to_integers(self.H), (1 << self.n) - 1])[1]) == len(self.H)
+
+    def encode(self, messages: Any) -> Array:
+        """Encode bits of shape (..., k) to shape (..., n)."""
+        return self._map(encode_frames, "messages", messages, self.k, self.n)
+
+    def messages(self, codewords: Any) -> Array:
+        """Return the messages, shape (..., k), of codewords of shape (..., n). Nothing is corrected."""
+        return self._map(extract_messages, "codewords", codewords, self.n, self.k)
+
+    def shortened(self, bits: int) -> Code:
+        """Return the systematic code left when the first `bits` message positions are zero and unsent."""
+        dropped = self._positions[: _checks.whole("the number of bits to shorten by", bits, 0, self.k - 1)]
+        if not len(dropped):
+            return self
+        kept = np.setdiff1d(np.arange(self.n), dropped)
+        result = Code(self.H[:, kept], np.searchsorted(kept, self._positions[len(dropped) :]))
+        return self._passed_on(result, f"shorten={len(dropped)}", self._offset[kept], self._designed_distance)
+
+    def extended(self) -> Code:
+        """Return the code with an overall even-parity bit appended."""
+        checks = np.vstack([np.pad(self.H, ((0, 0), (0, 1))), np.ones(self.n + 1, np.uint8)])
+        offset = np.append(self._offset, np.bitwise_xor.reduce(self._offset))
+        distance = self._designed_distance + self._designed_distance % 2
+        return self._passed_on(Code(checks, self._positions, self._mix), "extend", offset, distance)
+
+    def with_length(self, n: int) -> Code:
+        """Return the same CRC over a frame of `n` bits in all. Other codes have one length."""
+        if n == self.n:
+            return self
+        if self._resize is None:
+            raise ValueError(f"{self.name} has {self.n} bits, not {n}; only a plain CRC may vary in length")
+        return self._resize(n)
+
+    def _passed_on(self, result: Code, option: str, offset: Array, distance: int) -> Code:
+        result.name, result.bit_order = f"{self.name},{option}", self.bit_order
+        result._offset, result._designed_distance = offset, distance
+        return result
+
+    def _map(self, run: Callable[..., None], name: str, values: Any, given: int, made: int) -> Array:
+        array = _checks.bits(name, values)
+        frames = _checks.rows(name, array, given)
+        result = np.empty((len(frames), made), np.uint8)
+        run(self._tables, frames, result, np.empty(padded(self.k), np.uint8))
+        return result.reshape(*array.shape[:-1], made)
+
+    @cached_property
+    def _distance(self) -> int:
+        """A cheap lower bound on the minimum distance."""
+        return distance_at_least(self._tables.columns, self._designed_distance, self.is_even)
+
+    @cached_property
+    def _tables(self) -> CodeTables:
+        check_positions = np.setdiff1d(np.arange(self.n), self._positions)
+        checks = _gf2.inverse(self.H[:, check_positions]) @ self.H & 1  # uint8 sums keep their parity
+        columns = np.array(_gf2.to_integers(checks.T), np.uint64)
+        mix = unmix = np.empty((0, 0), np.uint8)
+        if self._mix is not None:
+            margin = ((0, 0), (0, padded(self.k) - self.k))
+            mix, unmix = (np.pad(square, margin).copy() for square in (self._mix, _gf2.inverse(self._mix)))
+        return CodeTables(
+            columns,
+            lane_columns(columns),
+            np.bitwise_xor.reduce(columns[self._offset == 1]),
+            check_positions.astype(np.uint16),
+            self._positions.astype(np.uint16),
+            np.array_equal(self._positions, np.arange(self.k)),
+            mix,
+            unmix,
+        )

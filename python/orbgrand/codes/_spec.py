@@ -1,0 +1,77 @@
+"""Spec strings: "family:arguments" to a Code."""
+
+import os
+import re
+from collections.abc import Callable
+
+from .. import _checks
+from . import _bch, _crc, _polar, _random
+from ._arguments import Arguments
+from ._code import Code
+from ._files import read_code
+
+FAMILIES: dict[str, Callable[[Arguments], Code]] = {
+    "bch": _bch.bch,
+    "ebch": _bch.extended_bch,
+    "hamming": _bch.hamming,
+    "golay": _bch.golay,
+    "pocsag": _bch.pocsag,
+    "ccsds-tc": _bch.ccsds_telecommand,
+    "crc": _crc.crc,
+    "rm": _polar.reed_muller,
+    "polar": _polar.polar,
+    "pac": _polar.pac,
+    "random": _random.random_linear,
+}
+_ALIASES = {"reed-muller": "rm", "ca-polar": "polar", "rlc": "random"}
+_FILE_OPTION = re.compile(r",\s*(extend|(?:shorten|matrix|variable)\s*=[^,/]*)\s*$", re.IGNORECASE)
+
+
+def _modified(build: Callable[[Arguments], Code], arguments: Arguments) -> Code:
+    shorten, extend = arguments.integer("shorten", 0), arguments.flag("extend")
+    built = build(arguments)
+    arguments.finish()
+    built = built.shortened(shorten)
+    return built.extended() if extend else built
+
+
+def _from_file(text: str) -> Code:
+    """Take options off the end, so that the path itself may hold commas and keeps its case."""
+    path, options, variable = text, [], None
+    while not os.path.isfile(path) and (option := _FILE_OPTION.search(path)):
+        path = path[: option.start()]
+        if option[1].lower().startswith("variable"):
+            variable = option[1].partition("=")[2].strip()
+        else:
+            options.append(option[1])
+    path = path if os.path.isfile(path) else os.path.expanduser(path.strip())
+
+    def build(arguments: Arguments) -> Code:
+        return read_code(path, arguments.choice("matrix", ("h", "g", "auto"), "auto"), variable)
+
+    return _modified(build, Arguments("file", ",".join(options)))
+
+
+def code(spec: "str | Code") -> Code:
+    """Return the code that a spec string names. A Code is returned as it is.
+
+    >>> code("bch:127,113").k
+    113
+    >>> code("crc:112,88,mode-s,extend").n
+    113
+    """
+    if isinstance(spec, Code):
+        return spec
+    if not isinstance(spec, str):
+        raise ValueError(f"a code must be a Code or a spec string such as 'bch:127,113', not {spec!r}")
+    family, text = re.split(r"[:(,]|$", spec, maxsplit=1)
+    family = _checks.choice("code family", family, [*FAMILIES, "file", *_ALIASES])
+    family = _ALIASES.get(family, family)
+    if family == "file":
+        result = _from_file(text)
+        result.name = f"file:{text.strip()}"
+    else:
+        arguments = Arguments(family, text)
+        result = _modified(FAMILIES[family], arguments)
+        result.name = f"{family}:{','.join(arguments.parts)}".rstrip(":")
+    return result

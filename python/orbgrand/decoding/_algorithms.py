@@ -1,0 +1,83 @@
+"""The table of algorithms: each prepares a search from the settings."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ..patterns import PatternList, cdf_weights, lightest_patterns
+from ..patterns._bank import Bank, linear_fit, one_line_bank, shape_bank
+from ..patterns._cache import cached_bank
+from ..patterns._conditional import conditional_bank
+from ..patterns._posterior import reshuffled
+from ..patterns._weights import linear_weights
+from ._driver import Search
+from ._listed import listed_search
+from ._ml import ml_search
+from ._settings import Settings
+from ._sgrand import sgrand_search
+from ._tuned import tuned_search
+
+
+def _for_channel(settings: Settings, make: Callable[[float], PatternList]) -> Bank:
+    mean = settings.mean
+    return shape_bank(settings.code.n, settings.count, make) if mean is None else Bank([make(mean)])
+
+
+def _cdf_bank(settings: Settings) -> Bank:
+    return _for_channel(settings, lambda mean: lightest_patterns(cdf_weights(settings.code.n, mean), settings.count))
+
+
+def _linear_bank(settings: Settings) -> Bank:
+    return Bank([lightest_patterns(linear_weights(settings.code.n), settings.count)])
+
+
+def _reshuffled_bank(settings: Settings) -> Bank:
+    n, count, mean = settings.code.n, settings.count, settings.mean
+    make = partial(reshuffled, n, count, frames=2**13 if mean is None else 2**16)
+    return cached_bank(("rs", n, count, mean), lambda: _for_channel(settings, make))
+
+
+def _conditional_bank(settings: Settings) -> Bank:
+    code = settings.code
+    arguments = (code.n, code.n - code.k, settings.count, settings.mean, settings.soft_values)
+    return cached_bank(("conditional", *arguments), lambda: conditional_bank(*arguments))
+
+
+def _tuning_basis(settings: Settings) -> Bank:
+    if settings.rank_weights is not None:
+        return Bank([lightest_patterns(settings.rank_weights, settings.count)])
+    if settings.basis == "linear":
+        return _for_channel(settings, partial(linear_fit, settings.code.n, settings.count))
+    return _cdf_bank(settings)
+
+
+def _fine_tuned(settings: Settings) -> Search:
+    if (settings.merge, settings.selection) == ("exact", "simplified"):
+        return tuned_search(_tuning_basis(settings), settings.code._tables.columns, settings.soft_values)
+    from ._printed import printed_search  # it needs scipy, which is slow to import
+
+    return printed_search(_tuning_basis(settings), settings)
+
+
+def _grand(settings: Settings) -> Search:
+    bank = Bank([lightest_patterns(np.ones(settings.code.n), settings.count)])
+    return listed_search(bank, settings.code._tables.columns, hard=True)
+
+
+def _listed(make_bank: Callable[[Settings], Bank]) -> Callable[[Settings], Search]:
+    return lambda settings: listed_search(make_bank(settings), settings.code._tables.columns)
+
+
+PREPARE: dict[str, Callable[[Settings], Search]] = {
+    "fine-tuned": _fine_tuned,
+    "grand": _grand,
+    "orbgrand": _listed(_linear_bank),
+    "orbgrand-1line": _listed(lambda settings: one_line_bank(settings.code.n, settings.count)),
+    "cdf-orbgrand": _listed(_cdf_bank),
+    "rs-orbgrand": _listed(_reshuffled_bank),
+    "sgrand": lambda settings: sgrand_search(settings.count),
+    "conditional": _listed(_conditional_bank),
+    "ml": lambda settings: ml_search(settings.code, settings.max_queries),
+}
+ALGORITHMS = tuple(PREPARE)

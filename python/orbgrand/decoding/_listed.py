@@ -1,0 +1,80 @@
+"""The search that takes the first match in a prepared list: GRAND, the ORBGRANDs and `conditional`."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .._jit import step
+from ..patterns._bank import Bank
+from ._driver import Answer, Search, searches_with
+from ._lookup import NONE, first_candidate
+from ._ranking import Frame, forget_reliabilities, rank_up_to, sort_blocks
+from ._result import ABANDONED, FOUND
+from ._stems import (
+    Stems,
+    choose_list,
+    matching_child,
+    new_stems,
+    new_syndromes,
+    next_hit,
+    stem_odds,
+    write_flips,
+)
+
+
+class ListedTables(NamedTuple):
+    bank: Stems
+    hard: bool  # ignore the reliabilities
+
+
+def listed_search(bank: Bank, columns: Array, hard: bool = False) -> Search:
+    stems = new_stems(bank, columns)
+    return Search(ListedTables(stems, hard), partial(new_syndromes, stems))
+
+
+@step
+def _tested_odds(bank: Stems, stems: Array, frame: Frame, known: int, match: int) -> float:
+    """Sum the odds of the patterns up to the match."""
+    total = 0.0
+    for number in range(len(stems)):
+        stem = stems[number]
+        if stem.first > match:
+            break
+        child, children = 0, 0.0
+        while child < stem.count and bank.children[stem.children + child] <= match:
+            known = rank_up_to(frame, known, stem.floor + child + 1)
+            children += frame.odds[frame.position[stem.floor + child]]
+            child += 1
+        total += children * stem_odds(stems, frame, number)
+    return total
+
+
+@searches_with(ListedTables)
+def _search(tables: ListedTables, left: Array, frame: Frame, syndrome: Any, finite: int, weigh: bool) -> Answer:
+    bank = tables.bank
+    if tables.hard:
+        forget_reliabilities(frame)
+    sort_blocks(frame)
+    known = rank_up_to(frame, 0, bank.feature_ranks)
+    chosen = choose_list(bank, frame, finite)[0]
+    known = rank_up_to(frame, known, bank.stem_ranks[chosen])
+    stems = bank.stems[chosen]
+
+    best, best_stem, best_position = bank.length, 0, 0
+    left[0] = syndrome
+    number = next_hit(bank, stems, left, frame, 0, best)
+    while number >= 0:
+        position = np.int64(first_candidate(bank.lookup, left[number]))
+        while position != NONE:
+            index = matching_child(bank, stems[number], frame, left[number], position, finite)
+            if 0 < index < best:
+                best, best_stem, best_position = index, number, position
+            position = np.int64(bank.lookup.following[position])
+        number = next_hit(bank, stems, left, frame, number + 1, best)
+
+    if best == bank.length:
+        return ABANDONED, bank.length, 0, 0.0
+    tested = _tested_odds(bank, stems, frame, known, best) if weigh else 0.0
+    return FOUND, best + 1, write_flips(stems, frame, best_stem, best_position), tested

@@ -1,0 +1,38 @@
+"""From a syndrome to the positions whose column equals it: a pattern's last flip in one look-up."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .._jit import step
+
+NONE = 0xFFFF
+_GOLDEN = 0x9E3779B97F4A7C15
+
+
+class Lookup(NamedTuple):
+    """A sparse hash table. Chains hold collisions and repeated columns alike."""
+
+    multiplier: Any
+    shift: Any
+    first: Array  # by slot
+    following: Array  # by position
+
+
+def new_lookup(columns: Array) -> Lookup:
+    """Index the columns with about 128 slots each, so that a miss rarely finds a chain to walk."""
+    checks = int(columns.max()).bit_length()
+    bits = min(checks, len(columns).bit_length() + 7, 18)
+    multiplier = np.uint64(1 << 64 - bits if bits == checks else _GOLDEN)
+    shift = np.uint64(64 - bits)
+    first, following = np.full(1 << bits, NONE, np.uint16), np.empty(len(columns), np.uint16)
+    for position, slot in reversed(list(enumerate((columns * multiplier) >> shift))):
+        following[position], first[slot] = first[slot], position
+    return Lookup(multiplier, shift, first, following)
+
+
+@step
+def first_candidate(lookup: Lookup, syndrome: Any) -> int:
+    """Return the head of the syndrome's chain, or NONE. The caller compares each candidate's column."""
+    return lookup.first[(syndrome * lookup.multiplier) >> lookup.shift]

@@ -1,0 +1,159 @@
+"""One frame's reliabilities, ranked only as far as a search asks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .._jit import step
+from .._simd import (
+    LANES,
+    SORT_BLOCK,
+    count_ones,
+    float_bits,
+    lane_mask,
+    lane_numbers,
+    load,
+    lowest_one,
+    padded,
+    sort_block,
+    store,
+    where,
+)
+
+INFINITY_BITS = 0x7F800000
+_ONE_BITS = 0x3F800000
+_PLACE = SORT_BLOCK - 1  # the low bits of a sort key, which carry the position within its block
+
+
+class Frame(NamedTuple):
+    """Scratch space for the frame in hand. One thread owns it."""
+
+    columns: Array  # of H, by position
+    reliability: Array  # float32 |LLR| by position, then padding that sorts last
+    magnitude: Array  # the same memory as int32
+    keys: Array
+    heads: Array  # each sorted block's next unranked key
+    position: Array  # by rank
+    value: Array  # reliability by rank
+    column: Array  # by rank
+    odds: Array  # exp(-reliability) by position, when confidence is wanted
+    flips: Array  # positions of the pattern found
+
+
+def new_frame(columns: Array) -> Frame:
+    """Allocate the scratch space for a code with these columns."""
+    n, size = len(columns), padded(len(columns), SORT_BLOCK)
+    magnitude = (INFINITY_BITS + SORT_BLOCK * (1 + np.arange(size))).astype(np.int32)
+    return Frame(
+        columns,
+        magnitude.view(np.float32),
+        magnitude,
+        np.zeros(size + LANES, np.int32),
+        np.zeros(size // SORT_BLOCK, np.uint32),
+        np.zeros(size, np.uint16),
+        np.zeros(size, np.float32),
+        np.zeros(size, np.uint64),
+        np.zeros(n),
+        np.zeros(n + 1, np.uint16),
+    )
+
+
+@step
+def take_reliabilities(frame: Frame, llr: Array) -> int:
+    """Store |llr|, with NaN as zero, and return how many are finite: those that may be flipped."""
+    n = len(llr)
+    if n < LANES:
+        for position in range(n):
+            frame.reliability[position] = 0 if np.isnan(llr[position]) else abs(llr[position])
+    else:
+        for block in range(0, n, LANES):
+            start = min(block, n - LANES)
+            magnitude = float_bits(load(llr, start)) & 0x7FFFFFFF
+            store(frame.magnitude, start, where(magnitude < INFINITY_BITS + 1, magnitude, 0))
+    finite = 0
+    for block in range(0, n, LANES):
+        finite += count_ones(lane_mask(load(frame.magnitude, block) < INFINITY_BITS))
+    return finite
+
+
+@step
+def forget_reliabilities(frame: Frame) -> None:
+    """Keep only what a hard decoder knows: erased, received or certain."""
+    for block in range(0, len(frame.columns), LANES):
+        magnitude = load(frame.magnitude, block)
+        store(frame.magnitude, block, where((magnitude == 0) | (magnitude > INFINITY_BITS - 1), magnitude, _ONE_BITS))
+
+
+@step
+def _settle_near_ties(frame: Frame, base: int) -> None:
+    """Keys drop 7 bits of precision, so order the rare neighbours that they cannot tell apart exactly."""
+    keys, exact = frame.keys, frame.magnitude[base:]
+    for start in range(base, base + SORT_BLOCK, LANES):
+        close = lane_mask((load(keys, start) ^ load(keys, start + 1)) < SORT_BLOCK)
+        while close:
+            hole = start + lowest_one(close) + 1
+            close &= close - 1
+            if hole < base + SORT_BLOCK:
+                key = keys[hole]
+                while hole > base and exact[keys[hole - 1] & _PLACE] > exact[key & _PLACE]:
+                    keys[hole] = keys[hole - 1]
+                    hole -= 1
+                keys[hole] = key
+
+
+@step
+def sort_blocks(frame: Frame) -> None:
+    """Prepare for `rank_up_to`. Equal reliabilities rank in order of position."""
+    for block in range(len(frame.heads)):
+        base = block * SORT_BLOCK
+        for offset in range(0, SORT_BLOCK, LANES):
+            keys = (load(frame.magnitude, base + offset) & ~_PLACE) | (lane_numbers() + offset)
+            store(frame.keys, base + offset, keys)
+        sort_block(frame.keys, base)
+        _settle_near_ties(frame, base)
+        frame.heads[block] = base
+
+
+@step
+def _next_of_blocks(frame: Frame) -> int:
+    """Merge the sorted blocks by one step, and return the position taken."""
+    best, best_magnitude = 0, 2**31
+    for block in range(len(frame.heads)):
+        if frame.heads[block] < (block + 1) * SORT_BLOCK:
+            position = block * SORT_BLOCK + (frame.keys[frame.heads[block]] & _PLACE)
+            if frame.magnitude[position] < best_magnitude:
+                best, best_magnitude = position, frame.magnitude[position]
+    frame.heads[best // SORT_BLOCK] += 1
+    return best
+
+
+@step
+def _record(frame: Frame, rank: int, position: int) -> None:
+    place, source = np.uint64(rank), np.uint64(position)
+    frame.position[place] = source
+    frame.value[place] = frame.reliability[source]
+    frame.column[place] = frame.columns[source]
+
+
+@step
+def rank_up_to(frame: Frame, known: int, wanted: int) -> int:
+    """Extend the by-rank arrays from `known` ranks to `wanted` (at most n), and return how many are known."""
+    if len(frame.heads) == 1:
+        for rank in range(known, wanted):
+            _record(frame, rank, frame.keys[np.uint64(rank)] & _PLACE)
+    else:
+        for rank in range(known, wanted):
+            _record(frame, rank, _next_of_blocks(frame))
+    return max(known, wanted)
+
+
+@step
+def rank_of(frame: Frame, position: int) -> int:
+    """Return one position's rank by counting, without ranking the rest."""
+    magnitude, rank = frame.magnitude[position], 0
+    for block in range(0, len(frame.columns), LANES):
+        others = load(frame.magnitude, block)
+        ahead = (others < magnitude) | ((others == magnitude) & (lane_numbers() < position - block))
+        rank += count_ones(lane_mask(ahead))
+    return rank

@@ -1,0 +1,52 @@
+"""What a Decoder returns."""
+
+from functools import cached_property
+
+from .._checks import Array
+from ..codes import Code
+
+ABANDONED, REJECTED, FOUND, PROVEN = range(4)
+
+
+class DecodeResult:
+    """The outcome of `Decoder.decode`. Every array has the leading shape of the soft bits.
+
+    Attributes:
+        codewords: uint8 (..., n). A frame that was not decoded holds its hard decision.
+        queries: patterns tested (look-ups, for `ml`). The hard decision counts as query 1.
+        flips: bits in which the codeword differs from the hard decision.
+        confidence: the estimated chance that the word found is right (0 where none was found), or
+            None unless the decoder was asked for it.
+    """
+
+    def __init__(
+        self, _code: Code, codewords: Array, _status: Array, queries: Array, flips: Array, confidence: Array | None
+    ) -> None:
+        self._code = _code
+        self._status = _status
+        self.codewords = codewords
+        self.queries = queries
+        self.flips = flips
+        self.confidence = confidence
+
+    @cached_property
+    def messages(self) -> Array:
+        """uint8 (..., k). Where the message comes first in a codeword, this is a view of `codewords`."""
+        if self._code._tables.message_first and self._code._mix is None:
+            return self.codewords[..., : self._code.k]
+        return self._code.messages(self.codewords)
+
+    @cached_property
+    def decoded(self) -> Array:
+        """False where the search was abandoned, or its word was rejected."""
+        return self._status >= FOUND
+
+    @cached_property
+    def rejected(self) -> Array:
+        """True where a word was found, but with less than `min_confidence`."""
+        return self._status == REJECTED
+
+    @cached_property
+    def proven(self) -> Array:
+        """True where no codeword is likelier than this one; False where it is only the best found."""
+        return self._status == PROVEN

@@ -1,0 +1,33 @@
+"""A decoder's checked settings."""
+
+from dataclasses import dataclass
+
+from .._checks import Array
+from ..codes import Code
+from ..patterns import llr_mean
+
+MAX_QUERIES = 10_000_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What an algorithm may need in order to prepare its search. See `Decoder` for the meanings."""
+
+    code: Code
+    max_queries: int
+    ebn0_db: float | None
+    soft_values: int
+    basis: str
+    rank_weights: Array | None
+    merge: str
+    selection: str
+
+    @property
+    def count(self) -> int:
+        """The length of a pattern list: a very short code has fewer patterns than the limit."""
+        return min(self.max_queries, 2**self.code.n)
+
+    @property
+    def mean(self) -> float | None:
+        """The channel's mean LLR, where it is known."""
+        return None if self.ebn0_db is None else llr_mean(self.code.rate, self.ebn0_db)

@@ -1,0 +1,190 @@
+"""Fine-tuned ORBGRAND (Wan, Yin and Zhang) with exact positions.
+
+Fine-tuning adds one delta(u) to every pattern of a subset, so the tuned order is a merge of the
+subsets. The merge is never carried out: the list is scanned for matches until none could overtake the
+best, whose place in the merge is then counted. The hard decision always stays first, and ties keep
+the order of the list.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .._jit import step
+from .._simd import count_ones, padded
+from ..patterns._bank import Bank
+from ._driver import Answer, Search, searches_with
+from ._lookup import NONE, first_candidate
+from ._ranking import Frame, rank_up_to, sort_blocks
+from ._result import ABANDONED, FOUND
+from ._selection import REMEMBERED, Choice, choose_ranks, fill_deltas, new_choice, score_ranks
+from ._stems import (
+    Stems,
+    choose_list,
+    matching_child,
+    new_stems,
+    new_syndromes,
+    next_hit,
+    stem_odds,
+    write_flips,
+)
+
+_BITSET_BUDGET = 2**31  # bits; beyond it, the highest ranks of a very long list are not offered for tuning
+
+
+class TunedTables(NamedTuple):
+    """Each array has one row a list."""
+
+    bank: Stems
+    soft_values: int
+    weights: Array
+    coarse_weights: Array  # float32, padded
+    spread: Array  # p (1 - p) of each rank: float32, padded
+    totals: Array
+    list_ranks: Array  # how many ranks the list uses
+    bitsets: Array
+    joint_counts: Array
+
+
+class TunedScratch(NamedTuple):
+    left: Array
+    choice: Choice
+
+
+def tuned_search(bank: Bank, columns: Array, soft_values: int) -> Search:
+    stems = new_stems(bank, columns)
+    list_ranks = np.array([patterns.last.max() + 1 for patterns in bank.lists], np.int64)
+    tunable = int(min(list_ranks.max(), _BITSET_BUDGET // (stems.length * len(bank.lists))))
+    weights = np.array([patterns.weights[:tunable] for patterns in bank.lists])
+    shares = np.array([patterns.flip_shares()[:tunable] for patterns in bank.lists])
+    margin = ((0, 0), (0, padded(tunable) - tunable))
+    tables = TunedTables(
+        stems,
+        soft_values,
+        weights,
+        np.pad(weights, margin).astype(np.float32, order="C"),
+        np.pad(shares * (1 - shares), margin).astype(np.float32, order="C"),
+        np.array([patterns.totals for patterns in bank.lists]),
+        list_ranks,
+        np.array([patterns._bitsets(tunable) for patterns in bank.lists]),
+        np.zeros((len(bank.lists), REMEMBERED**3 if soft_values > 1 else 0), np.int32),
+    )
+    return Search(tables, lambda: TunedScratch(new_syndromes(stems), new_choice(tunable)))
+
+
+@step
+def _subset_of(bitsets: Array, choice: Choice, count: int, index: int) -> int:
+    subset = 0
+    for digit in range(count):
+        subset |= (np.int64(bitsets[choice.ranks[digit], index >> 6]) >> (index & 63) & 1) << digit
+    return subset
+
+
+@step
+def _ahead(metric: float, index: int, other_metric: float, other_index: int) -> bool:
+    return (metric < other_metric) | ((metric == other_metric) & (index < other_index))
+
+
+@step
+def _reach(totals: Array, delta: float, metric: float, match: int) -> int:
+    """Return the first index past 0 that, with `delta` added, does not come before the match."""
+    size = min(4 * match + 12, len(totals) - 1)  # most answers lie near the match
+    if _ahead(totals[size] + delta, size, metric, match):
+        size = len(totals)
+    low = 0
+    while size > 1:
+        middle = low + (size >> 1)
+        low += (size >> 1) * _ahead(totals[np.uint64(middle)] + delta, middle, metric, match)
+        size -= size >> 1
+    return low + 1
+
+
+@step
+def _members_below(bitsets: Array, choice: Choice, count: int, subset: int, stop: int) -> int:
+    """Count a subset's patterns among the first `stop` of the list."""
+    members = 0
+    for word in range((stop + 63) >> 6):
+        bits = np.int64(-1) if word < stop >> 6 else (1 << (stop & 63)) - 1
+        for digit in range(count):
+            bits &= np.int64(bitsets[np.uint64(choice.ranks[digit]), word]) ^ ((subset >> digit & 1) - 1)
+        members += count_ones(bits)
+    return members
+
+
+@step
+def _tested_odds(
+    tables: TunedTables, chosen: int, choice: Choice, count: int, frame: Frame, metric: float, match: int, limit: int
+) -> float:
+    """Sum the odds of the patterns that the tuned order puts no later than the match."""
+    stems, total = tables.bank.stems[chosen], 0.0
+    for number in range(len(stems)):
+        stem, children = stems[number], 0.0
+        if stem.first > limit:
+            break
+        for child in range(stem.count):
+            index = np.int64(tables.bank.children[stem.children + child])
+            if index > limit:
+                break
+            delta = choice.delta[_subset_of(tables.bitsets[chosen], choice, count, index)]
+            if not _ahead(metric, match, tables.totals[chosen, index] + delta, index):
+                children += frame.odds[frame.position[stem.floor + child]]
+        total += children * stem_odds(stems, frame, number)
+    return total
+
+
+@step
+def _tune(tables: TunedTables, choice: Choice, frame: Frame, finite: int) -> tuple[int, int]:
+    """Rank the frame, choose its list and its tuned ranks, and set the deltas: (list, tuned ranks)."""
+    sort_blocks(frame)
+    known = rank_up_to(frame, 0, tables.bank.feature_ranks)
+    chosen, unit = choose_list(tables.bank, frame, finite)
+    rank_up_to(frame, known, tables.list_ranks[chosen])
+    weights, bitsets = tables.weights[chosen], tables.bitsets[chosen]
+    ranks = min(finite, tables.list_ranks[chosen], len(weights))
+    count = min(tables.soft_values, ranks)
+    score_ranks(choice, frame, tables.coarse_weights[chosen], tables.spread[chosen], unit, ranks)
+    choose_ranks(choice, count, frame, weights, unit, bitsets, tables.joint_counts[chosen], tables.bank.length)
+    fill_deltas(choice, choice.ranks, count, frame, weights, unit)
+    return chosen, count
+
+
+@searches_with(TunedTables)
+def _search(
+    tables: TunedTables, scratch: TunedScratch, frame: Frame, syndrome: Any, finite: int, weigh: bool
+) -> Answer:
+    bank, left, choice = tables.bank, scratch.left, scratch.choice
+    if finite == 0:
+        return ABANDONED, bank.length, 0, 0.0
+    chosen, count = _tune(tables, choice, frame, finite)
+    stems, totals, bitsets = bank.stems[chosen], tables.totals[chosen], tables.bitsets[chosen]
+    boldest = 0  # the subset that moves forward most
+    for subset in range(1, 1 << count):
+        boldest = subset if choice.delta[subset] < choice.delta[boldest] else boldest
+
+    best, best_metric, best_stem, best_position, limit = 0, np.inf, 0, 0, bank.length
+    left[0] = syndrome
+    number = next_hit(bank, stems, left, frame, 0, limit)
+    while number >= 0:
+        position = np.int64(first_candidate(bank.lookup, left[number]))
+        while position != NONE:
+            index = matching_child(bank, stems[number], frame, left[number], position, finite)
+            if index:
+                metric = totals[index] + choice.delta[_subset_of(bitsets, choice, count, index)]
+                if _ahead(metric, index, best_metric, best):
+                    best, best_metric, best_stem, best_position = index, metric, number, position
+                    limit = _reach(totals, choice.delta[boldest], metric, index)
+            position = np.int64(bank.lookup.following[position])
+        number = next_hit(bank, stems, left, frame, number + 1, limit)
+
+    if best == 0:
+        return ABANDONED, bank.length, 0, 0.0
+    queries, own = 1, _subset_of(bitsets, choice, count, best)
+    for subset in range(1 << count):
+        if subset == own or subset == boldest:
+            stop = best if subset == own else limit
+        else:
+            stop = _reach(totals, choice.delta[subset], best_metric, best)
+        queries += _members_below(bitsets, choice, count, subset, stop)
+    tested = _tested_odds(tables, chosen, choice, count, frame, best_metric, best, limit) if weigh else 0.0
+    return FOUND, queries, write_flips(stems, frame, best_stem, best_position), tested

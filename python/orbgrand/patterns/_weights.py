@@ -1,0 +1,54 @@
+"""Rank weights (the paper's gamma) for BPSK over AWGN."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Array
+from .._jit import kernel
+
+EBN0_LIMIT_DB = 60
+
+
+def llr_mean(rate: float, ebn0_db: float) -> float:
+    """Return the mean LLR of a sent 1 at this code rate and Eb/N0. Its variance is twice that."""
+    return 4 * rate * 10 ** (_checks.real("ebn0_db", ebn0_db, -EBN0_LIMIT_DB, EBN0_LIMIT_DB) / 10)
+
+
+@kernel
+def _to_quantiles(mean: float, values: Array) -> None:
+    """Replace probabilities by the quantiles of the folded normal, by bisection."""
+    scale = 2 * math.sqrt(mean)
+    for index in range(len(values)):
+        low, high = 0.0, mean + 10 * scale
+        for _ in range(60):
+            middle = (low + high) / 2
+            if math.erf((middle - mean) / scale) + math.erf((middle + mean) / scale) < 2 * values[index]:
+                low = middle
+            else:
+                high = middle
+        values[index] = low
+
+
+def cdf_weights(n: int, mean: float) -> Array:
+    """Return CDF-ORBGRAND's weights: the i/(n + 1) quantiles of |LLR|, given `llr_mean`."""
+    weights = np.arange(1, _checks.whole("n", n, 1) + 1) / (n + 1)
+    _to_quantiles(_checks.positive("mean", mean), weights)
+    return weights
+
+
+def linear_weights(n: int) -> Array:
+    """Return ORBGRAND's weights 1..n."""
+    return np.arange(1.0, n + 1)
+
+
+def checked_weights(weights: Any, n: int | None = None) -> Array:
+    """Return a user's rank weights as float64, or say what is wrong with them."""
+    array = _checks.numeric("rank_weights", weights).astype(np.float64)
+    if array.ndim != 1 or not array.size or len(array) != (n or len(array)):
+        raise ValueError(f"rank_weights must hold one weight for each of the {n or 'n'} ranks, not {array.shape}")
+    if not (array[0] >= 0 and array[-1] < 1e30 and (np.diff(array) >= 0).all()):
+        raise ValueError("rank_weights must be finite, non-negative and in ascending order")
+    return array
