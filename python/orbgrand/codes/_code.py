@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -12,7 +14,8 @@ from .. import _checks
 from .._checks import Array
 from .._simd import padded
 from . import _gf2
-from ._distance import distance_at_least
+from ._distance import ENUMERATE_UP_TO, distance_at_least, distance_from_dual, weight_counts
+from ._export import write_alist
 from ._tables import CodeTables, encode_frames, extract_messages, lane_columns
 
 MAX_LENGTH = 8192
@@ -128,6 +131,13 @@ class Code:
         """Whether any two codewords differ in an even number of places."""
         return len(_gf2.echelon([*_gf2.to_integers(self.H), (1 << self.n) - 1])[1]) == len(self.H)
 
+    @cached_property
+    def minimum_distance(self) -> int | None:
+        """The exact minimum distance, or None where it would take long to find."""
+        if self.k <= ENUMERATE_UP_TO:
+            return min(weight for weight in weight_counts(self.G) if weight)
+        return distance_from_dual(self.H) if self.n - self.k <= ENUMERATE_UP_TO else None
+
     def encode(self, messages: Any) -> Array:
         """Encode bits of shape (..., k) to shape (..., n)."""
         return self._map(encode_frames, "messages", messages, self.k, self.n)
@@ -159,6 +169,10 @@ class Code:
         if self._resize is None:
             raise ValueError(f"{self.name} has {self.n} bits, not {n}; only a plain CRC may vary in length")
         return self._resize(n)
+
+    def save_alist(self, path: str | os.PathLike[str]) -> None:
+        """Write H as an alist file. That format holds neither an offset nor the choice of G."""
+        write_alist(self.H, Path(path))
 
     def _passed_on(self, result: Code, option: str, offset: Array, distance: int) -> Code:
         result.name, result.bit_order = f"{self.name},{option}", self.bit_order

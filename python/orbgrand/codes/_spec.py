@@ -24,7 +24,7 @@ FAMILIES: dict[str, Callable[[Arguments], Code]] = {
     "random": _random.random_linear,
 }
 _ALIASES = {"reed-muller": "rm", "ca-polar": "polar", "rlc": "random"}
-_FILE_OPTION = re.compile(r",\s*(extend|(?:shorten|matrix|variable)\s*=[^,/]*)\s*$", re.IGNORECASE)
+_FILE_OPTION = re.compile(r",\s*(extend|(?:shorten|matrix|variable|n)\s*=[^,/]*)\s*$", re.IGNORECASE)
 
 
 def _modified(build: Callable[[Arguments], Code], arguments: Arguments) -> Code:
@@ -47,7 +47,8 @@ def _from_file(text: str) -> Code:
     path = path if os.path.isfile(path) else os.path.expanduser(path.strip())
 
     def build(arguments: Arguments) -> Code:
-        return read_code(path, arguments.choice("matrix", ("h", "g", "auto"), "auto"), variable)
+        role = arguments.choice("matrix", ("h", "g", "auto"), "auto")
+        return read_code(path, role, variable, arguments.integer("n", 0))
 
     return _modified(build, Arguments("file", ",".join(options)))
 

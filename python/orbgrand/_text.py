@@ -1,0 +1,52 @@
+"""Text files as people save them: any Unicode encoding, any line ending, any usual separator."""
+
+import codecs
+import io
+import re
+from typing import Any
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_COMMENT = re.compile(r"#|%|//")
+_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None, '"': None, "'": None})
+
+
+def open_text(stream: Any) -> io.TextIOWrapper:
+    """Wrap a buffered binary stream. Numbers are ASCII in every code page, so other bytes are replaced."""
+    start = stream.peek(4)[:4]
+    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and start[:2].count(0) == 1:
+        encoding = "utf-16-le" if start[0] else "utf-16-be"
+    return io.TextIOWrapper(stream, encoding, errors="replace")
+
+
+def without_comment(line: str) -> str:
+    """Drop a comment, quotes and invisible marks."""
+    return _COMMENT.split(line, maxsplit=1)[0].translate(_TYPOGRAPHY)
+
+
+def cells(line: str) -> list[str]:
+    """Split a line at commas, semicolons, bars, tabs and spaces. An empty cell before a full one stays, as "".
+
+    A comma between digits is a decimal mark on a line that semicolons or blanks divide into such numbers.
+    """
+    line = line.rstrip().strip(" ")
+    pieces = re.split(r"[;\s]+", line.strip("; \t"))
+    if "," in line and len(pieces) > 1 and all(re.fullmatch(r"[^,]+(,\d[^,]*)?", piece) for piece in pieces):
+        line = line.replace(",", ".")
+    found = re.split(r"[^\S\t]*[,;|\t][^\S\t]*|[^\S\t]+", line)
+    while found and not found[-1]:
+        found.pop()
+    return found
+
+
+def number(cell: str) -> float | None:
+    """Return a cell's value, or None if it is not a number."""
+    try:
+        return None if "_" in cell else float(cell)
+    except ValueError:
+        return None
