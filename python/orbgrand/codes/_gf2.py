@@ -32,6 +32,11 @@ def echelon(rows: Iterable[int]) -> tuple[dict[int, int], list[int]]:
     return basis, independent
 
 
+def rank(matrix: Array) -> int:
+    """Return the number of independent rows."""
+    return len(echelon(to_integers(matrix))[1])
+
+
 def reduced(rows: Iterable[int]) -> dict[int, int]:
     """Return the reduced echelon form as {pivot column: row}, in order of column."""
     result: dict[int, int] = {}

@@ -33,10 +33,11 @@ def _read_matrix(path: Path, role: str, variable: str | None) -> tuple[Array, st
             return read_npy(stream), path.stem
         if start.startswith((b"PK\3\4", b"\x1f\x8b")):
             raise ValueError("it is an archive or a workbook; unpack it, or save the matrix as CSV")
-        lines = numeric_lines(spread_digits(_text.open_text(stream)))
+        text = list(_text.open_text(stream))
+    lines = numeric_lines(spread_digits(text))
     if not lines:
         raise ValueError("it holds no matrix")
-    return (read_alist if looks_like_alist(lines) else read_dense)(lines), path.stem
+    return read_alist(numeric_lines(text)) if looks_like_alist(lines) else read_dense(lines), path.stem
 
 
 def _with_bits_in_columns(matrix: Array, n: int) -> Array:
@@ -48,7 +49,7 @@ def _with_bits_in_columns(matrix: Array, n: int) -> Array:
         return matrix if n == width else matrix.T
     if height <= width:
         return matrix
-    rank = len(_gf2.echelon(_gf2.to_integers(matrix.T))[1])
+    rank = _gf2.rank(matrix.T)
     if width / 2 < rank < width * 3 / 4:
         raise ValueError(
             f"a {height} by {width} matrix of rank {rank} may be written either way round; "
