@@ -2,6 +2,7 @@
 
 from ._constellation import MODULATIONS, Constellation, constellation
 from ._demapper import Demapper
-from ._noise import NoiseTracker, estimate_noise
+from ._noise import estimate_noise
+from ._tracking import TrackingDemapper
 
-__all__ = ["MODULATIONS", "Constellation", "Demapper", "NoiseTracker", "constellation", "estimate_noise"]
+__all__ = ["MODULATIONS", "Constellation", "Demapper", "TrackingDemapper", "constellation", "estimate_noise"]

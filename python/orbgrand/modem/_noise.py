@@ -11,7 +11,6 @@ from ._metrics import CHUNK, checked_symbols, decay, fill_metrics, match, new_ch
 
 _MOST_ROUNDS, _SETTLED = 30, 0.005
 _LEAST_NOISE = 1e-6  # of the received power: a clean signal must not claim certainty
-_FIRST_WINDOW, _WINDOW = 16, 1024  # symbols
 
 
 @kernel
@@ -69,37 +68,3 @@ def estimate_noise(constellation: Any, symbols: Any, gains: Any = None) -> tuple
         if abs(noise - before) < _SETTLED * noise:
             break
     return amplitude, noise
-
-
-class NoiseTracker:
-    """Follows a stream's amplitude and noise power, each window of symbols using the window before.
-
-    Windows double from 16 symbols to 1,024 and lie at fixed places, so the way in which the stream is cut
-    changes nothing.
-
-    Attributes:
-        amplitude, noise_power: the estimates for the next `steady_for()` symbols.
-    """
-
-    def __init__(self, constellation: Any) -> None:
-        self._constellation = _constellation.constellation(constellation)
-        self.amplitude, self.noise_power = 1.0, self._constellation.energy / 4
-        self._window = np.ones((2, _WINDOW), np.complex64)  # symbols and gains
-        self._size, self._filled = _FIRST_WINDOW, 0
-
-    def steady_for(self) -> int:
-        """Return how many more symbols pass before the estimates change."""
-        return self._size - self._filled
-
-    def observe(self, symbols: Array, gains: Array | None = None) -> None:
-        """Take in the stream's next symbols."""
-        while len(symbols):
-            count = min(len(symbols), self.steady_for())
-            place = self._window[:, self._filled : self._filled + count]
-            place[0], place[1] = symbols[:count], 1 if gains is None else gains[:count]
-            symbols, gains = symbols[count:], None if gains is None else gains[count:]
-            self._filled += count
-            if not self.steady_for():
-                estimate = estimate_noise(self._constellation, *self._window[:, : self._size])
-                self.amplitude, self.noise_power = estimate or (self.amplitude, self.noise_power)
-                self._size, self._filled = min(2 * self._size, _WINDOW), 0

@@ -1,0 +1,77 @@
+"""The stream decoder."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+
+import orbgrand
+from orbgrand import _checks
+from orbgrand._checks import Array
+
+from ._decoding import Decoding, frame_status
+from ._frame_block import FrameBlock
+from ._packing import DecodedOutput
+
+
+class decoder(Decoding, FrameBlock):
+    """Decodes a stream of soft bits.
+
+    Input: float32, n a frame, positive meaning 1.
+    Output: bytes, one frame for each. A frame that was not decoded holds its hard decision.
+
+    Args:
+        output: "message" (k bits) or "codeword" (n bits).
+        packed: eight bits a byte, each frame padded with zeros to whole bytes.
+        negate: the input has the opposite sign: positive means 0.
+        status_tags: tag the first item of "none", "failed" or "all" frames with queries, flips, abandoned
+            (true for any frame that was not decoded), rejected, proven and, if it is computed, confidence.
+        drop_failed: leave abandoned and rejected frames out of the output.
+        length_tag: the tag whose value is scaled to the output. Others only keep their place in a frame.
+        options: the keywords of `orbgrand.Decoder`.
+    """
+
+    def __init__(
+        self,
+        code: orbgrand.Code | str,
+        algorithm: str = "fine-tuned",
+        *,
+        output: str = "message",
+        packed: bool = False,
+        negate: bool = False,
+        status_tags: str = "none",
+        drop_failed: bool = False,
+        length_tag: str = "packet_len",
+        **options: Any,
+    ) -> None:
+        code, form = orbgrand.code(code), DecodedOutput(output, packed)
+        FrameBlock.__init__(self, "decoder", [np.float32], [np.uint8], code.n, form.length(code), length_tag)
+        self._form, self._drop_failed = form, drop_failed
+        self._status_tags = _checks.choice("status_tags", status_tags, ("none", "failed", "all"))
+        Decoding.__init__(self, code, negate, {"algorithm": algorithm, **options})
+
+    def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        (soft,) = self._take_frames(inputs, outputs)
+        result = self._decode(soft)
+        items, kept = self._form.items(self._code, result), result.decoded if self._drop_failed else None
+        if kept is not None:
+            items = items[kept]
+        outputs[0][: items.size].reshape(items.shape)[:] = items
+        self._carry_tags(len(soft), kept)
+        if self._status_tags != "none":
+            self._tag_status(result, np.arange(len(soft)) if kept is None else np.flatnonzero(kept))
+        self._consume(len(soft))
+        return items.size
+
+    def _tag_value(self, tag: Any) -> Any:
+        value = super()._tag_value(tag)
+        if self._drop_failed and not pmt.equal(value, tag.value) and pmt.to_long(value) > self._given:
+            raise ValueError(f"frames cannot be dropped from a packet of several: its {tag.key} tag would be wrong")
+        return value
+
+    def _tag_status(self, result: orbgrand.DecodeResult, frames: Array) -> None:
+        places = np.arange(len(frames)) if self._status_tags == "all" else np.flatnonzero(~result.decoded[frames])
+        written, source = self.nitems_written(0), self.alias_pmt()
+        for place in places.tolist():
+            for key, value in frame_status(result, frames[place]).items():
+                self.add_item_tag(0, written + place * self._given, pmt.intern(key), pmt.to_pmt(value), source)

@@ -1,0 +1,117 @@
+"""What the stream and PDU decoders share: settings that change while running, and counters."""
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from orbgrand import Code, Decoder, DecodeResult
+from orbgrand._checks import Array
+
+_LENGTHS_KEPT = 64
+
+
+class _Totals(NamedTuple):
+    frames: int = 0
+    failed: int = 0
+    rejected: int = 0
+    corrected: int = 0
+    queries: int = 0
+
+
+def _prepare(code: Code, options: dict[str, Any]) -> Callable[[int], Decoder]:
+    """Return a maker of decoders by frame length, with the code's own built and compiled already."""
+    by_length = functools.lru_cache(_LENGTHS_KEPT)(lambda n: Decoder(code.with_length(n), **options))
+    by_length(code.n).decode(np.ones(code.n, np.float32)).messages  # noqa: B018
+    return by_length
+
+
+class Decoding:
+    """A setter prepares the new decoder in the caller's thread while the old one keeps decoding.
+
+    It raises ValueError for a bad value, and the old settings then stay.
+    """
+
+    def __init__(self, code: Code, negate: bool, options: dict[str, Any]) -> None:
+        self._code, self._negate, self._options = code, negate, options
+        self._decoders = _prepare(code, options)
+        self._totals = _Totals()
+        self._changing, self._counting = threading.Lock(), threading.Lock()
+
+    def _decode(self, soft: Array) -> DecodeResult:
+        result = self._decoders(soft.shape[1]).decode(-soft if self._negate else soft)
+        batch = (
+            len(soft),
+            len(soft) - np.count_nonzero(result.decoded),
+            np.count_nonzero(result.rejected),
+            np.count_nonzero(result.flips),
+            result.queries.sum(),
+        )
+        with self._counting:
+            self._totals = _Totals(*(total + int(more) for total, more in zip(self._totals, batch, strict=True)))
+        return result
+
+    def _change(self, name: str, value: Any) -> None:
+        with self._changing:
+            if name not in self._options or self._options[name] != value:
+                options = self._options | {name: value}
+                self._decoders, self._options = _prepare(self._code, options), options
+
+    def set_algorithm(self, algorithm: str) -> None:
+        self._change("algorithm", algorithm)
+
+    def set_max_queries(self, max_queries: int) -> None:
+        self._change("max_queries", max_queries)
+
+    def set_ebn0_db(self, ebn0_db: float | None) -> None:
+        self._change("ebn0_db", ebn0_db)
+
+    def set_soft_values(self, soft_values: int) -> None:
+        self._change("soft_values", soft_values)
+
+    def set_threads(self, threads: int) -> None:
+        self._change("threads", threads)
+
+    def set_min_confidence(self, min_confidence: float) -> None:
+        self._change("min_confidence", min_confidence)
+
+    def frames(self) -> int:
+        """Return the number of frames taken in."""
+        return self._totals.frames
+
+    def abandoned(self) -> int:
+        """Return the number of frames for which no word was found."""
+        totals = self._totals
+        return totals.failed - totals.rejected
+
+    def rejected(self) -> int:
+        """Return the number of frames whose word fell below `min_confidence`."""
+        return self._totals.rejected
+
+    def corrected(self) -> int:
+        """Return the number of frames in which bits were flipped."""
+        return self._totals.corrected
+
+    def mean_queries(self) -> float:
+        """Return the queries a frame."""
+        totals = self._totals
+        return totals.queries / max(totals.frames, 1)
+
+    def reset(self) -> None:
+        """Set the counters to zero."""
+        with self._counting:
+            self._totals = _Totals()
+
+
+def frame_status(result: DecodeResult, frame: int) -> dict[str, Any]:
+    """Return one frame's status, as its tags or its PDU's metadata give it."""
+    status = {
+        "queries": int(result.queries[frame]),
+        "flips": int(result.flips[frame]),
+        "abandoned": not result.decoded[frame],
+        "rejected": bool(result.rejected[frame]),
+        "proven": bool(result.proven[frame]),
+    }
+    return status if result.confidence is None else status | {"confidence": float(result.confidence[frame])}

@@ -1,0 +1,56 @@
+"""The PDU decoder."""
+
+from typing import Any
+
+import numpy as np
+
+import orbgrand
+from orbgrand import _checks
+from orbgrand._checks import Array
+
+from ._decoding import Decoding, frame_status
+from ._packing import DecodedOutput, to_bits
+from ._pdu_block import PduBlock, make_pdu
+
+_HARD_RELIABILITY = 7.0  # the LLR of a bit that is wrong about once in a thousand
+
+
+class pdu_decoder(Decoding, PduBlock):
+    """Decodes one codeword a PDU.
+
+    Port "in": a PDU of n float32 soft bits, positive meaning 1, or of hard bits as bytes.
+    Port "out": the decoded bytes. The metadata gains queries, flips, confidence, proven, abandoned, rejected.
+    Port "fail": the hard decision of a frame that was not decoded, or a refused PDU with "error" set.
+
+    Args:
+        output, negate: as for `decoder`.
+        packed: eight bits a byte, in the output and in PDUs of hard bits.
+        variable_length: for a CRC code, take frames of any length.
+        options: the keywords of `orbgrand.Decoder`. Here `confidence` is on by default.
+    """
+
+    def __init__(
+        self,
+        code: orbgrand.Code | str,
+        algorithm: str = "fine-tuned",
+        *,
+        output: str = "message",
+        packed: bool = False,
+        negate: bool = False,
+        variable_length: bool = False,
+        **options: Any,
+    ) -> None:
+        code = orbgrand.code(code)
+        PduBlock.__init__(self, "pdu_decoder", code, variable_length)
+        self._form, self._packed = DecodedOutput(output, packed), packed
+        Decoding.__init__(self, code, negate, {"algorithm": algorithm, "confidence": True, **options})
+
+    def _handle(self, metadata: Any, items: Array) -> None:
+        hard = items.dtype == np.uint8
+        n = self._bits_in(items, self._code.n, hard and self._packed)
+        if hard:
+            bits = _checks.bits("an unpacked PDU", to_bits(self._code, items, n, self._packed))
+            items = np.where(bits != bool(self._negate), _HARD_RELIABILITY, -_HARD_RELIABILITY)
+        result = self._decode(items[None])
+        pdu = make_pdu(metadata, frame_status(result, 0), self._form.items(self._code, result))
+        self._send("out" if result.decoded[0] else "fail", pdu)
