@@ -78,7 +78,9 @@ def store(_: Any, array: Any, start: Any, vector: Any) -> Any:
 def splat(_: Any, scalar: Any) -> Any:
     """Return a vector with `scalar` in every lane."""
     vector = _Vector(scalar)
-    return vector(scalar), lambda context, builder, _, args: _as_vector(context, builder, *args, scalar, vector)
+    return vector(scalar), lambda context, builder, _, args: _as_vector(
+        context, builder, *args, scalar, vector
+    )
 
 
 @intrinsic
@@ -94,6 +96,18 @@ def float_bits(_: Any, vector: Any) -> Any:
     return result(vector), lambda context, builder, _, args: builder.bitcast(
         args[0], context.get_value_type(result)
     )
+
+
+@intrinsic
+def as_float32(_: Any, vector: Any) -> Any:
+    """Convert float64 or signed integer lanes to float32."""
+    result = _Vector(types.float32)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        convert = builder.fptrunc if isinstance(vector.dtype, types.Float) else builder.sitofp
+        return convert(args[0], context.get_value_type(result))
+
+    return result(vector), emit
 
 
 @intrinsic
@@ -143,7 +157,9 @@ def _combine(builder: Any, name: str, dtype: Any, left: Any, right: Any) -> Any:
     """Emit one lane-wise operation: an LLVM instruction's name, a comparison, "min" or "max"."""
     is_float = isinstance(dtype, types.Float)
     if name in ("min", "max"):
-        return builder.select(_combine(builder, "<" if name == "min" else ">", dtype, left, right), left, right)
+        return builder.select(
+            _combine(builder, "<" if name == "min" else ">", dtype, left, right), left, right
+        )
     if name[0] in "<=>":
         return (builder.fcmp_ordered if is_float else builder.icmp_signed)(name, left, right)
     return getattr(builder, "f" + name if is_float else name)(left, right)
@@ -153,7 +169,9 @@ def _lanewise(name: str) -> Any:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return _combine(builder, name, left.dtype, args[0], _as_vector(context, builder, args[1], right, left))
+            return _combine(
+                builder, name, left.dtype, args[0], _as_vector(context, builder, args[1], right, left)
+            )
 
         return (_Vector(types.boolean) if name[0] in "<=>" else left)(left, right), emit
 
@@ -189,6 +207,7 @@ for _symbol, _name in (
     (operator.add, "add"),
     (operator.sub, "sub"),
     (operator.mul, "mul"),
+    (operator.truediv, "div"),
     (operator.and_, "and_"),
     (operator.or_, "or_"),
     (operator.xor, "xor"),

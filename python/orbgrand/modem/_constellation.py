@@ -21,7 +21,9 @@ class Constellation:
         self.points: Array = _checks.numeric("a constellation's points", points, "iufc").astype(np.complex64)
         self.bits_per_symbol = max(self.points.size.bit_length() - 1, 1)
         if self.points.shape != (2**self.bits_per_symbol,) or self.bits_per_symbol > _MOST_BITS:
-            raise ValueError(f"a constellation needs 2, 4, 8... up to {2**_MOST_BITS} points, not {self.points.size}")
+            raise ValueError(
+                f"a constellation needs 2, 4, 8... up to {2**_MOST_BITS} points, not {self.points.size}"
+            )
         if not (np.isfinite(self.points).all() and self.points.any()):
             raise ValueError("a constellation's points must be finite, and not all zero")
 
@@ -34,7 +36,9 @@ class Constellation:
         """Return the symbols for bits of shape (..., symbols * bits_per_symbol)."""
         array = _checks.bits("bits", bits)
         if array.ndim == 0 or array.shape[-1] % self.bits_per_symbol:
-            raise ValueError(f"bits of shape {array.shape} are not whole symbols of {self.bits_per_symbol} bits")
+            raise ValueError(
+                f"bits of shape {array.shape} are not whole symbols of {self.bits_per_symbol} bits"
+            )
         labels = array[..., :: self.bits_per_symbol].astype(np.uint16)
         for bit in range(1, self.bits_per_symbol):
             labels = labels << 1 | array[..., bit :: self.bits_per_symbol]
@@ -57,7 +61,9 @@ MODULATIONS = tuple(_NAMED)
 
 def _from_radio_object(source: Any) -> Constellation:
     if source.dimensionality() != 1:
-        raise ValueError(f"the constellation has {source.dimensionality()} samples a symbol; only 1 is supported")
+        raise ValueError(
+            f"the constellation has {source.dimensionality()} samples a symbol; only 1 is supported"
+        )
     points, labels = np.array(source.points()), list(source.pre_diff_code())
     return Constellation(points[labels] if source.apply_pre_diff_code() and labels else points)
 

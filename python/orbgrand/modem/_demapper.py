@@ -7,53 +7,66 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from .._jit import kernel, step
+from .._simd import LANES, as_float32, load, maximum, minimum, splat, store
 from . import _constellation
-from ._metrics import CHUNK, checked_symbols, decay, fill_metrics, match, new_chunk
+from ._metrics import CHUNK, checked_symbols, decay, fill_metrics, logarithm, match, new_chunk
 
 _LARGEST = 1e30  # finite, since infinity would mean certainty, and with room to add many
 
 
 @step
-def _best_of_classes(metrics: Array, mask: int, count: int, best: Array) -> None:
-    """Write the highest metric among the labels without the bit, and among those with it."""
-    for index in range(count):
-        best[0, index], best[1, index] = metrics[0, index], metrics[mask, index]
-    for label in range(1, len(metrics)):
-        highest, metric = best[int(label & mask != 0)], metrics[label]
-        for index in range(count):
-            highest[index] = metric[index] if metric[index] > highest[index] else highest[index]
+def _best_of_class(metrics: Array, mask: int, side: int) -> Any:
+    """Return the highest metric among the labels whose masked bits equal `side`."""
+    best = load(metrics[side], 0)
+    for label in range(side + 1, len(metrics)):
+        if label & mask == side:
+            best = maximum(load(metrics[label], 0), best)
+    return best
 
 
 @step
-def _sum_classes(metrics: Array, mask: int, count: int, best: Array, scale: float, sums: Array) -> None:
-    """Sum each class's likelihoods relative to its own best, so that no sum can vanish."""
-    for index in range(count):
-        sums[0, index] = sums[1, index] = 0
-    for label in range(len(metrics)):
-        side = int(label & mask != 0)
-        total, highest, metric = sums[side], best[side], metrics[label]
-        for index in range(count):
-            total[index] += decay((metric[index] - highest[index]) * scale)
+def _sum_of_class(metrics: Array, mask: int, side: int, best: Any, scale: float) -> Any:
+    """Sum a class's likelihoods relative to its own best, so that no sum can vanish."""
+    total = splat(np.float32(0))
+    for label in range(side, len(metrics)):
+        if label & mask == side:
+            total = total + decay((load(metrics[label], 0) - best) * scale)
+    return total
+
+
+@step
+def _soft_bit(metrics: Array, mask: int, exact: bool, scale: float) -> Any:
+    zero, one = _best_of_class(metrics, mask, 0), _best_of_class(metrics, mask, mask)
+    llr = as_float32(minimum(maximum((one - zero) * scale, -_LARGEST), _LARGEST))
+    if exact:
+        return llr + logarithm(
+            _sum_of_class(metrics, mask, mask, one, scale) / _sum_of_class(metrics, mask, 0, zero, scale)
+        )
+    return llr
 
 
 @kernel
 def _demap(
-    points: Array, exact: bool, scale: float, symbols: Array, gains: Array, llr: Array, scratch: tuple[Array, ...]
+    points: Array,
+    exact: bool,
+    scale: float,
+    symbols: Array,
+    gains: Array,
+    llr: Array,
+    scratch: tuple[Array, ...],
 ) -> None:
-    matched, metrics, best, sums = scratch
+    matched, metrics, soft = scratch
     for start in range(0, len(symbols), CHUNK):
         count = min(CHUNK, len(symbols) - start)
         match(symbols[start : start + count], gains[start : start + count], matched)
-        fill_metrics(points, matched, count, metrics)
-        for bit in range(llr.shape[1]):
-            mask, soft = len(points) >> bit + 1, llr[start:, bit]
-            _best_of_classes(metrics, mask, count, best)
+        for block in range(0, count, LANES):
+            fill_metrics(points, matched, block, metrics)
+            for bit in range(len(soft)):
+                store(soft[bit], block, _soft_bit(metrics, len(points) >> bit + 1, exact, scale))
+        rows = llr[start:]
+        for bit in range(len(soft)):
             for index in range(count):
-                soft[index] = min(max((best[1, index] - best[0, index]) * scale, -_LARGEST), _LARGEST)
-            if exact:
-                _sum_classes(metrics, mask, count, best, scale, sums)
-                for index in range(count):
-                    soft[index] += np.log(sums[1, index] / sums[0, index])
+                rows[index, bit] = soft[bit, index]
 
 
 def _max_log_is_exact(points: Array) -> bool:
@@ -97,7 +110,7 @@ class Demapper:
         flat, factors = checked_symbols(symbols, gains)
         bits = self.constellation.bits_per_symbol
         llr = np.empty((len(flat), bits), np.float32)
-        scratch = (*new_chunk(self._points), np.empty((2, CHUNK)), np.empty((2, CHUNK), np.float32))
+        scratch = (*new_chunk(self._points), np.empty((bits, CHUNK), np.float32))
         _demap(self._points, self._exact, scale, flat, factors, llr, scratch)
         *leading, length = np.shape(symbols) or (1,)
         return llr.reshape(*leading, length * bits)

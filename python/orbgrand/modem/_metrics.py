@@ -1,4 +1,4 @@
-"""How well each point explains each of a chunk of symbols. Loops run over symbols, so that they vectorise."""
+"""How well each point explains each of a chunk of symbols, a vector of symbols at a time."""
 
 from typing import Any
 
@@ -7,8 +7,10 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from .._jit import step
+from .._simd import LANES, as_float32, float_bits, load, maximum, store, where
 
 CHUNK = 256
+_ONE_BITS = 0x3F800000
 NO_GAINS = np.empty(0, np.complex64)
 
 
@@ -20,44 +22,70 @@ def checked_symbols(symbols: Any, gains: Any) -> tuple[Array, Array]:
         return flat, NO_GAINS
     factors = _checks.numeric("gains", gains, "iufc")
     if factors.shape not in ((), array.shape):
-        raise ValueError(f"gains must be one number or have the symbols' shape {array.shape}, not {factors.shape}")
+        raise ValueError(
+            f"gains must be one number or have the symbols' shape {array.shape}, not {factors.shape}"
+        )
     return flat, np.require(np.broadcast_to(factors, array.shape).ravel(), np.complex64, "CAW")
 
 
 def new_chunk(points: Array) -> tuple[Array, Array]:
     """Allocate (matched, metrics)."""
-    return np.empty((3, CHUNK)), np.empty((len(points), CHUNK))
+    return np.zeros((3, CHUNK)), np.zeros((len(points), LANES))
 
 
 @step
 def match(symbols: Array, gains: Array, matched: Array) -> None:
     """Write the parts of y g*, and |g|^2. What is not finite says nothing, like a gain of zero."""
     for index in range(len(symbols)):
-        gain = np.complex128(gains[index]) if len(gains) else 1 + 0j
-        product, power = symbols[index] * gain.conjugate(), gain.real**2 + gain.imag**2
-        usable = np.isfinite(product.real + product.imag + power)
-        matched[0, index] = product.real if usable else 0.0
-        matched[1, index] = product.imag if usable else 0.0
-        matched[2, index] = power if usable else 0.0
+        matched[0, index], matched[1, index], matched[2, index] = (
+            symbols[index].real,
+            symbols[index].imag,
+            1.0,
+        )
+    for index in range(len(gains)):
+        gain = np.complex128(gains[index])
+        product = symbols[index] * gain.conjugate()
+        matched[0, index], matched[1, index] = product.real, product.imag
+        matched[2, index] = gain.real * gain.real + gain.imag * gain.imag
+    for block in range(0, len(symbols), LANES):
+        real, imag, power = load(matched[0], block), load(matched[1], block), load(matched[2], block)
+        usable = (real + imag + power) * 0.0 == 0.0
+        store(matched[0], block, where(usable, real, 0.0))
+        store(matched[1], block, where(usable, imag, 0.0))
+        store(matched[2], block, where(usable, power, 0.0))
 
 
 @step
-def fill_metrics(points: Array, matched: Array, count: int, metrics: Array) -> None:
-    """Write |y|^2 - |y - g p|^2 for each point p. Leaving |y|^2 out keeps a huge y from swamping p."""
+def fill_metrics(points: Array, matched: Array, block: int, metrics: Array) -> None:
+    """Write |y|^2 - |y - g p|^2 of LANES symbols for each point p. Without |y|^2, a huge y cannot swamp p."""
     for label in range(len(points)):
         real, imag = points[label].real, points[label].imag
-        energy = real * real + imag * imag
-        for index in range(count):
-            metrics[label, index] = 2 * (matched[0, index] * real + matched[1, index] * imag) - matched[2, index] * energy
+        along = load(matched[0], block) * (2 * real) + load(matched[1], block) * (2 * imag)
+        store(metrics[label], 0, along - load(matched[2], block) * (real * real + imag * imag))
 
 
 @step
-def decay(exponent: float) -> Any:
-    """Return exp(exponent) for an exponent of at most 0, within 4e-6, in arithmetic that vectorises."""
-    small = np.float32(max(exponent, -24.0) / 32)
-    value = np.float32(1)
-    for term in (7, 6, 5, 4, 3, 2, 1):
-        value = np.float32(1) + value * small * np.float32(1 / term)
+def _exponential(exponent: Any) -> Any:
+    """Return exp of a float32 vector within +-24, to 4e-6: a short series, squared five times."""
+    small = exponent * (1 / 32)
+    value = small * (1 / 5040) + 1 / 720
+    value = (
+        ((((value * small + 1 / 120) * small + 1 / 24) * small + 1 / 6) * small + 1 / 2) * small + 1
+    ) * small + 1
     for _ in range(5):
-        value *= value
+        value = value * value
     return value
+
+
+@step
+def decay(exponent: Any) -> Any:
+    """Return exp, as float32, of a float64 vector of at most 0. It does not fall below exp(-24)."""
+    return _exponential(as_float32(maximum(exponent, -24.0)))
+
+
+@step
+def logarithm(value: Any) -> Any:
+    """Return ln of a float32 vector near 1. A float's bits are its logarithm to 0.06, and a series does the rest."""
+    rough = as_float32(float_bits(value) - _ONE_BITS) * (np.log(2) / 2**23)
+    excess = value / _exponential(rough) - 1
+    return rough + (((excess * -0.25 + 1 / 3) * excess - 0.5) * excess + 1) * excess
