@@ -25,7 +25,9 @@ def _for_channel(settings: Settings, make: Callable[[float], PatternList]) -> Ba
 
 
 def _cdf_bank(settings: Settings) -> Bank:
-    return _for_channel(settings, lambda mean: lightest_patterns(cdf_weights(settings.code.n, mean), settings.count))
+    return _for_channel(
+        settings, lambda mean: lightest_patterns(cdf_weights(settings.code.n, mean), settings.count)
+    )
 
 
 def _linear_bank(settings: Settings) -> Bank:

@@ -62,7 +62,9 @@ def _encode(state: Any, message: Any, word: Any) -> int:
 
 def _decode(state: Any, llr: Any, message: Any) -> int:
     (code, tables, scratch, frame, threshold), word, spare = _read(state)
-    status, queries, _, _ = decode_frame(code, tables, scratch, frame, threshold, numba.carray(llr, len(word)), word)
+    status, queries, _, _ = decode_frame(
+        code, tables, scratch, frame, threshold, numba.carray(llr, len(word)), word
+    )
     extract_message(code, word, numba.carray(message, len(code.message_positions)), spare)
     return queries if status >= FOUND else -queries
 
@@ -70,18 +72,24 @@ def _decode(state: Any, llr: Any, message: Any) -> int:
 def _callback(function: Any, state: tuple[Any, ...], item: Any) -> Callback:
     memory = np.zeros(_STATE_WORDS, np.uint64)
     _freeze(memory, state)
-    compiled = c_callback(function, types.int64(*map(types.CPointer, (numba.typeof(state), item, types.uint8))))
+    compiled = c_callback(
+        function, types.int64(*map(types.CPointer, (numba.typeof(state), item, types.uint8)))
+    )
     return Callback(compiled.address, memory.ctypes.data, (compiled, memory, state))
 
 
 def encoder_callback(code: Code) -> Callback:
     """Return a function from k message bits to n codeword bits."""
-    return _callback(_encode, (code._tables, np.empty(code.k, np.uint8), np.empty(padded(code.k), np.uint8)), types.uint8)
+    return _callback(
+        _encode, (code._tables, np.empty(code.k, np.uint8), np.empty(padded(code.k), np.uint8)), types.uint8
+    )
 
 
 def decoder_callback(decoder: Decoder) -> Callback:
     """Return a function from n soft bits to k message bits, which returns the queries, negated on failure."""
-    if decoder._search.before_frame is not None:
-        raise ValueError("merge='estimated' and selection='full' run partly in Python, which the FEC API cannot")
+    if decoder._search.plan is not None:
+        raise ValueError(
+            "merge='estimated' and selection='full' run partly in Python, which the FEC API cannot"
+        )
     word, spare = np.empty(decoder.code.n, np.uint8), np.empty(padded(decoder.code.k), np.uint8)
     return _callback(_decode, (decoder._new_workspace(), word, spare), types.float32)

@@ -14,7 +14,7 @@ from ..patterns._weights import EBN0_LIMIT_DB, checked_weights
 from ._algorithms import PREPARE
 from ._driver import NO_CONFIDENCE, decode_frames
 from ._ranking import new_frame
-from ._result import DecodeResult
+from ._result import ABANDONED, DecodeResult
 from ._selection import MOST_SOFT_VALUES
 from ._settings import MAX_QUERIES, Settings
 
@@ -169,4 +169,9 @@ class Decoder:
         except IndexError:
             workspace = self._new_workspace()
         decode_frames(*workspace, *arrays)
+        if self._search.plan is not None:
+            (_, _, scratch, frame, _), (llr, _, status, *_) = workspace, arrays
+            for row in np.flatnonzero(status == ABANDONED):
+                self._search.plan(scratch, frame, llr[row])
+                decode_frames(*workspace, *(array[row : row + 1] for array in arrays))
         self._idle.append(workspace)

@@ -25,10 +25,14 @@ _SEARCHES: dict[type, Callable[..., Answer]] = {}
 
 
 class Search(NamedTuple):
-    """What an algorithm prepares: read-only tables, and a maker of one thread's scratch space."""
+    """What an algorithm prepares: read-only tables, and a maker of one thread's scratch space.
+
+    A search that needs Python's help abandons a frame until `plan(scratch, frame, llr)` has prepared it.
+    """
 
     tables: Any
     new_scratch: Callable[[], Any]
+    plan: Callable[[Any, Frame, Array], None] | None = None
 
 
 def searches_with(tables: type) -> Callable[[Function], Function]:

@@ -52,7 +52,9 @@ def _tested_odds(bank: Stems, stems: Array, frame: Frame, known: int, match: int
 
 
 @searches_with(ListedTables)
-def _search(tables: ListedTables, left: Array, frame: Frame, syndrome: Any, finite: int, weigh: bool) -> Answer:
+def _search(
+    tables: ListedTables, left: Array, frame: Frame, syndrome: Any, finite: int, weigh: bool
+) -> Answer:
     bank = tables.bank
     if tables.hard:
         forget_reliabilities(frame)

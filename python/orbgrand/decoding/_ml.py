@@ -173,7 +173,10 @@ def _one_pass(
         if rank + 3 > known:
             known = rank_up_to(frame, known, min(known + _RANKS_AT_ONCE, finite))
         value, column = np.float64(frame.value[rank]), frame.column[rank]
-        second, third = _value_or_infinity(frame, rank + 1, finite), _value_or_infinity(frame, rank + 2, finite)
+        second, third = (
+            _value_or_infinity(frame, rank + 1, finite),
+            _value_or_infinity(frame, rank + 2, finite),
+        )
         now, later, kept = living[rank & 1], living[~rank & 1], np.uint64(0)
         if made + count > budget:
             count, third = budget - made, np.nan
@@ -194,7 +197,9 @@ def _one_pass(
             later[kept] = stem
             kept += np.uint64(_least_completion(tables.even, left, cost, second, third) < bound)
             later[kept] = child
-            kept += np.uint64(_least_completion(tables.even, left ^ column, cost + value, second, third) < bound)
+            kept += np.uint64(
+                _least_completion(tables.even, left ^ column, cost + value, second, third) < bound
+            )
         if np.isnan(third):
             return _OUT_OF_BUDGET, made, known, flips, best
         count = np.int64(kept)
@@ -233,7 +238,9 @@ def _branch_and_bound(
 
 
 @searches_with(MlTables)
-def _search(tables: MlTables, scratch: MlScratch, frame: Frame, syndrome: Any, finite: int, weigh: bool) -> Answer:
+def _search(
+    tables: MlTables, scratch: MlScratch, frame: Frame, syndrome: Any, finite: int, weigh: bool
+) -> Answer:
     if tables.max_queries < 2:
         return ABANDONED, 1, 0, 0.0
     frame.flips[0], best = _cheapest_match(tables.lookup, frame, syndrome)
@@ -247,5 +254,7 @@ def _search(tables: MlTables, scratch: MlScratch, frame: Frame, syndrome: Any, f
         return ABANDONED, queries, 0, 0.0
     tested = 0.0
     if weigh:
-        tested = np.exp(-best) + _odds_below(scratch, frame, known, finite, min(cleared, best), tables.max_queries)
+        tested = np.exp(-best) + _odds_below(
+            scratch, frame, known, finite, min(cleared, best), tables.max_queries
+        )
     return status, queries, flips, tested

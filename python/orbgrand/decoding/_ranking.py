@@ -82,7 +82,11 @@ def forget_reliabilities(frame: Frame) -> None:
     """Keep only what a hard decoder knows: erased, received or certain."""
     for block in range(0, len(frame.columns), LANES):
         magnitude = load(frame.magnitude, block)
-        store(frame.magnitude, block, where((magnitude == 0) | (magnitude > INFINITY_BITS - 1), magnitude, _ONE_BITS))
+        store(
+            frame.magnitude,
+            block,
+            where((magnitude == 0) | (magnitude > INFINITY_BITS - 1), magnitude, _ONE_BITS),
+        )
 
 
 @step

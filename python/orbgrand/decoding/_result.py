@@ -20,7 +20,13 @@ class DecodeResult:
     """
 
     def __init__(
-        self, _code: Code, codewords: Array, _status: Array, queries: Array, flips: Array, confidence: Array | None
+        self,
+        _code: Code,
+        codewords: Array,
+        _status: Array,
+        queries: Array,
+        flips: Array,
+        confidence: Array | None,
     ) -> None:
         self._code = _code
         self._status = _status

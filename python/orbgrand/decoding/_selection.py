@@ -6,7 +6,20 @@ import numpy as np
 
 from .._checks import Array
 from .._jit import step
-from .._simd import LANES, count_ones, lane_mask, lane_numbers, largest, load, lowest_one, maximum, padded, splat, store, where
+from .._simd import (
+    LANES,
+    count_ones,
+    lane_mask,
+    lane_numbers,
+    largest,
+    load,
+    lowest_one,
+    maximum,
+    padded,
+    splat,
+    store,
+    where,
+)
 from ._ranking import Frame
 
 MOST_SOFT_VALUES = 3
@@ -110,7 +123,14 @@ def _joint_score(choice: Choice, count: int, bitsets: Array, remembered: Array, 
 
 @step
 def choose_ranks(
-    choice: Choice, count: int, frame: Frame, weights: Array, unit: float, bitsets: Array, memo: Array, length: int
+    choice: Choice,
+    count: int,
+    frame: Frame,
+    weights: Array,
+    unit: float,
+    bitsets: Array,
+    memo: Array,
+    length: int,
 ) -> None:
     """Put the best `count` of the scored ranks in `choice.ranks`.
 

@@ -24,7 +24,9 @@ class SgrandScratch(NamedTuple):
 
 
 def sgrand_search(count: int) -> Search:
-    return Search(SgrandTables(count), lambda: SgrandScratch(new_enumeration(count), np.empty(count, np.uint64)))
+    return Search(
+        SgrandTables(count), lambda: SgrandScratch(new_enumeration(count), np.empty(count, np.uint64))
+    )
 
 
 @step

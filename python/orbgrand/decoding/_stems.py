@@ -64,7 +64,7 @@ def new_stems(bank: Bank, columns: Array) -> Stems:
     stems, children = zip(*(_stems_of(p, i * (length - 1)) for i, p in enumerate(bank.lists)), strict=True)
     features = [(*span, level.shape[1] + 1) for span, level in zip(bank.features, bank.edges, strict=True)]
     edges = [np.append(row, [np.inf] * (LANES - len(row))) for level in bank.edges for row in level]
-    rows = np.zeros((len(stems), max(map(len, stems)) + 1), _STEM)
+    rows = np.zeros((len(stems), max(1, *map(len, stems)) + 1), _STEM)  # a scan always looks at stem 1
     rows["first"] = 2**32 - 1
     for row, part in zip(rows, stems, strict=True):
         row[: len(part)] = part

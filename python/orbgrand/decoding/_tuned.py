@@ -114,7 +114,14 @@ def _members_below(bitsets: Array, choice: Choice, count: int, subset: int, stop
 
 @step
 def _tested_odds(
-    tables: TunedTables, chosen: int, choice: Choice, count: int, frame: Frame, metric: float, match: int, limit: int
+    tables: TunedTables,
+    chosen: int,
+    choice: Choice,
+    count: int,
+    frame: Frame,
+    metric: float,
+    match: int,
+    limit: int,
 ) -> float:
     """Sum the odds of the patterns that the tuned order puts no later than the match."""
     stems, total = tables.bank.stems[chosen], 0.0
@@ -144,7 +151,9 @@ def _tune(tables: TunedTables, choice: Choice, frame: Frame, finite: int) -> tup
     ranks = min(finite, tables.list_ranks[chosen], len(weights))
     count = min(tables.soft_values, ranks)
     score_ranks(choice, frame, tables.coarse_weights[chosen], tables.spread[chosen], unit, ranks)
-    choose_ranks(choice, count, frame, weights, unit, bitsets, tables.joint_counts[chosen], tables.bank.length)
+    choose_ranks(
+        choice, count, frame, weights, unit, bitsets, tables.joint_counts[chosen], tables.bank.length
+    )
     fill_deltas(choice, choice.ranks, count, frame, weights, unit)
     return chosen, count
 

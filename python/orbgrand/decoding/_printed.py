@@ -1,0 +1,93 @@
+"""Fine-tuning as the paper prints it: `orbgrand.analysis` puts each frame's list in order, slowly."""
+
+import functools
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .._jit import kernel, step
+from ..analysis import GrowthCurve, RankChooser, Tuning
+from ..patterns._bank import Bank
+from ._driver import Answer, Search, searches_with
+from ._ranking import Frame, rank_up_to, sort_blocks, take_reliabilities
+from ._result import ABANDONED, FOUND
+from ._settings import Settings
+from ._stems import Stems, choose_list, new_stems
+
+_LONGEST = 100_000
+
+
+class PlannedTables(NamedTuple):
+    """One row a list."""
+
+    parent: Array
+    last: Array
+
+
+class Plan(NamedTuple):
+    chosen: Array  # one item: the list's number, or -1 when there is no plan for the frame in hand
+    order: Array
+
+
+@step
+def _rank_all(frame: Frame) -> None:
+    sort_blocks(frame)
+    rank_up_to(frame, 0, len(frame.columns))
+
+
+@kernel
+def _look_at(bank: Stems, frame: Frame, llr: Array) -> tuple[int, float]:
+    finite = take_reliabilities(frame, llr)
+    _rank_all(frame)
+    return choose_list(bank, frame, finite)
+
+
+def printed_search(bank: Bank, settings: Settings) -> Search:
+    if settings.count > _LONGEST:
+        raise ValueError(f"merge='estimated' and selection='full' take a max_queries of at most {_LONGEST:,}")
+    stems = new_stems(bank, settings.code._tables.columns)
+    is_linear = settings.basis == "linear" and settings.rank_weights is None
+
+    @functools.cache
+    def tools(chosen: int) -> tuple[GrowthCurve, RankChooser]:
+        patterns = bank.lists[chosen]
+        curve = GrowthCurve.linear(patterns.weights[0]) if is_linear else GrowthCurve.fit(patterns)
+        return curve, RankChooser(
+            patterns, settings.soft_values, curve if settings.selection == "full" else None
+        )
+
+    def make_plan(plan: Plan, frame: Frame, llr: Array) -> None:
+        chosen, unit = _look_at(stems, frame, llr)
+        values = frame.value[: len(llr)].astype(float) / unit
+        curve, chooser = tools(chosen)
+        tuning = Tuning(bank.lists[chosen], values, chooser.choose(values))
+        plan.chosen[0], plan.order[:] = chosen, tuning.order(curve if settings.merge == "estimated" else None)
+
+    tables = PlannedTables(np.array([p.parent for p in bank.lists]), np.array([p.last for p in bank.lists]))
+    return Search(tables, lambda: Plan(np.full(1, -1), np.zeros(stems.length, np.int64)), make_plan)
+
+
+@searches_with(PlannedTables)
+def _search(
+    tables: PlannedTables, plan: Plan, frame: Frame, syndrome: Any, finite: int, weigh: bool
+) -> Answer:
+    chosen, tested = plan.chosen[0], 0.0
+    plan.chosen[0] = -1
+    if chosen < 0:
+        return ABANDONED, 0, 0, 0.0
+    _rank_all(frame)
+    for query in range(1, len(plan.order)):
+        index, left, flips, odds = plan.order[query], syndrome, 0, 1.0
+        if tables.last[chosen, index] >= finite:
+            continue
+        while index:
+            rank = tables.last[chosen, index]
+            left ^= frame.column[rank]
+            frame.flips[flips] = frame.position[rank]
+            odds *= frame.odds[frame.position[rank]]
+            index, flips = tables.parent[chosen, index], flips + 1
+        tested += odds
+        if left == 0:
+            return FOUND, query + 1, flips, tested
+    return ABANDONED, len(plan.order), 0, 0.0
