@@ -36,7 +36,13 @@ class _SealedCache(caching._Cache):
         if folder is None:
             return None
         source = Path(self._function.__code__.co_filename).read_bytes()
-        key = (str(signature), codegen.magic_tuple(), numba.__version__, sys.version, numba.config.BOUNDSCHECK)
+        key = (
+            str(signature),
+            codegen.magic_tuple(),
+            numba.__version__,
+            sys.version,
+            numba.config.BOUNDSCHECK,
+        )
         return folder / f"{self._function.__name__}-{seal(source + repr(key).encode())[:12].hex()}.code"
 
     def load_overload(self, signature: Any, context: Any) -> Any:

@@ -15,7 +15,11 @@ def read_header(stream: Any) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            read = formats.read_array_header_1_0 if formats.read_magic(stream)[0] == 1 else formats.read_array_header_2_0
+            read = (
+                formats.read_array_header_1_0
+                if formats.read_magic(stream)[0] == 1
+                else formats.read_array_header_2_0
+            )
             shape, fortran, dtype = read(stream)
     except (ValueError, TypeError, SyntaxError, tokenize.TokenError) as error:
         raise ValueError(f"the .npy header is damaged ({error})") from error

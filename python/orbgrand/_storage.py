@@ -39,7 +39,14 @@ def _source_digest() -> str:
     """
     root = Path(__file__).parent
     digest = hashlib.sha256()
-    for pattern in ("_jit.py", "_simd.py", "modem/_metrics.py", "codes/_tables.py", "patterns/*.py", "decoding/*.py"):
+    for pattern in (
+        "_jit.py",
+        "_simd.py",
+        "modem/_metrics.py",
+        "codes/_tables.py",
+        "patterns/*.py",
+        "decoding/*.py",
+    ):
         for path in sorted(root.glob(pattern)):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

@@ -12,7 +12,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _COMMENT = re.compile(r"#|%|//")
-_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None, '"': None, "'": None})
+_TYPOGRAPHY = str.maketrans(
+    {"\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None, '"': None, "'": None}
+)
 
 
 def open_text(stream: Any) -> io.TextIOWrapper:

@@ -33,7 +33,11 @@ class Block(gr.basic_block):
             frame = frame.f_back
         owner = frame.f_locals.get("self") if frame else None
         # A hierarchical block's own Python object may be collected while it runs, so it cannot be the keeper.
-        kept = vars(owner).setdefault("_orbgrand_blocks", set()) if isinstance(owner, gr.top_block) else _KEPT_FOR_EVER
+        kept = (
+            vars(owner).setdefault("_orbgrand_blocks", set())
+            if isinstance(owner, gr.top_block)
+            else _KEPT_FOR_EVER
+        )
         kept.add(self)
         return super().to_basic_block()
 
@@ -58,7 +62,12 @@ class Block(gr.basic_block):
             return int(self._work(input_items, output_items))
         except Exception as error:
             self.error = error
-            _LOG.error("%s stopped the flowgraph: %s", self.alias(), error, exc_info=not isinstance(error, ValueError))
+            _LOG.error(
+                "%s stopped the flowgraph: %s",
+                self.alias(),
+                error,
+                exc_info=not isinstance(error, ValueError),
+            )
             return DONE
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:

@@ -66,12 +66,18 @@ class decoder(Decoding, FrameBlock):
     def _tag_value(self, tag: Any) -> Any:
         value = super()._tag_value(tag)
         if self._drop_failed and not pmt.equal(value, tag.value) and pmt.to_long(value) > self._given:
-            raise ValueError(f"frames cannot be dropped from a packet of several: its {tag.key} tag would be wrong")
+            raise ValueError(
+                f"frames cannot be dropped from a packet of several: its {tag.key} tag would be wrong"
+            )
         return value
 
     def _tag_status(self, result: orbgrand.DecodeResult, frames: Array) -> None:
-        places = np.arange(len(frames)) if self._status_tags == "all" else np.flatnonzero(~result.decoded[frames])
+        places = (
+            np.arange(len(frames)) if self._status_tags == "all" else np.flatnonzero(~result.decoded[frames])
+        )
         written, source = self.nitems_written(0), self.alias_pmt()
         for place in places.tolist():
             for key, value in frame_status(result, frames[place]).items():
-                self.add_item_tag(0, written + place * self._given, pmt.intern(key), pmt.to_pmt(value), source)
+                self.add_item_tag(
+                    0, written + place * self._given, pmt.intern(key), pmt.to_pmt(value), source
+                )

@@ -50,7 +50,9 @@ class Decoding:
             result.queries.sum(),
         )
         with self._counting:
-            self._totals = _Totals(*(total + int(more) for total, more in zip(self._totals, batch, strict=True)))
+            self._totals = _Totals(
+                *(total + int(more) for total, more in zip(self._totals, batch, strict=True))
+            )
         return result
 
     def _change(self, name: str, value: Any) -> None:

@@ -18,7 +18,9 @@ class encoder(FrameBlock):
     Tags keep their place within a frame, and the value of `length_tag` is scaled to the output.
     """
 
-    def __init__(self, code: orbgrand.Code | str, *, packed: bool = False, length_tag: str = "packet_len") -> None:
+    def __init__(
+        self, code: orbgrand.Code | str, *, packed: bool = False, length_tag: str = "packet_len"
+    ) -> None:
         code = orbgrand.code(code)
         code.encode(np.zeros(code.k, np.uint8))  # compile before the stream starts
         super().__init__("encoder", [np.uint8], [np.uint8], items_for(code.k, packed), code.n, length_tag)

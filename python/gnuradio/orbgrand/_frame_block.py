@@ -17,7 +17,13 @@ class FrameBlock(Block):
     """Takes frames of `taken` items from each input, and gives frames of `given` items."""
 
     def __init__(
-        self, name: str, in_sig: Sequence[Any], out_sig: Sequence[Any], taken: int, given: int, length_tag: str = ""
+        self,
+        name: str,
+        in_sig: Sequence[Any],
+        out_sig: Sequence[Any],
+        taken: int,
+        given: int,
+        length_tag: str = "",
     ) -> None:
         super().__init__(name, in_sig, out_sig)
         self._taken, self._given = taken, given
@@ -46,7 +52,9 @@ class FrameBlock(Block):
 
     def _take_frames(self, inputs: list[Array], outputs: list[Array]) -> list[Array]:
         """Return as many whole frames of each input as can be handled now. `_consume` must follow."""
-        count = min([len(items) // self._taken for items in inputs] + [len(room) // self._given for room in outputs])
+        count = min(
+            [len(items) // self._taken for items in inputs] + [len(room) // self._given for room in outputs]
+        )
         self._waiting = [len(items) - count * self._taken for items in inputs]
         return [items[: count * self._taken].reshape(count, self._taken) for items in inputs]
 
@@ -72,5 +80,7 @@ class FrameBlock(Block):
             return tag.value
         frames, extra = divmod(pmt.to_python(tag.value), self._taken)
         if extra:
-            raise ValueError(f"the tag {self._length_tag} gives {tag.value} items: not whole frames of {self._taken}")
+            raise ValueError(
+                f"the tag {self._length_tag} gives {tag.value} items: not whole frames of {self._taken}"
+            )
         return pmt.from_long(frames * self._given)

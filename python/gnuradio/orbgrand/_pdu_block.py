@@ -44,8 +44,14 @@ class PduBlock(Block):
         return self._malformed
 
     def _on_pdu(self, message: Any) -> None:
-        is_pdu = pmt.is_pair(message) and _is_metadata(pmt.car(message)) and pmt.is_uniform_vector(pmt.cdr(message))
-        metadata, vector = (pmt.car(message), pmt.cdr(message)) if is_pdu else (pmt.PMT_NIL, pmt.make_u8vector(0, 0))
+        is_pdu = (
+            pmt.is_pair(message)
+            and _is_metadata(pmt.car(message))
+            and pmt.is_uniform_vector(pmt.cdr(message))
+        )
+        metadata, vector = (
+            (pmt.car(message), pmt.cdr(message)) if is_pdu else (pmt.PMT_NIL, pmt.make_u8vector(0, 0))
+        )
         try:
             if not is_pdu:
                 raise ValueError("the message is not a PDU")
@@ -58,7 +64,9 @@ class PduBlock(Block):
         except Exception as error:  # one that escaped would end the block's thread
             self._malformed += 1
             self._warn(f"a message was refused: {error}")
-            self._send("fail", pmt.cons(pmt.dict_add(metadata, pmt.intern("error"), pmt.intern(str(error))), vector))
+            self._send(
+                "fail", pmt.cons(pmt.dict_add(metadata, pmt.intern("error"), pmt.intern(str(error))), vector)
+            )
 
     def _handle(self, metadata: Any, items: Array) -> None:
         raise NotImplementedError

@@ -23,7 +23,9 @@ class pdu_encoder(PduBlock):
         variable_length: for a CRC code, take messages of any length.
     """
 
-    def __init__(self, code: orbgrand.Code | str, *, packed: bool = False, variable_length: bool = False) -> None:
+    def __init__(
+        self, code: orbgrand.Code | str, *, packed: bool = False, variable_length: bool = False
+    ) -> None:
         code = orbgrand.code(code)
         super().__init__("pdu_encoder", code, variable_length)
         self._code, self._packed = code, packed
@@ -33,6 +35,8 @@ class pdu_encoder(PduBlock):
     def _handle(self, metadata: Any, items: Array) -> None:
         if items.dtype != np.uint8:
             raise ValueError("the PDU holds floats, not bytes")
-        code = self._with_length(self._bits_in(items, self._code.k, self._packed) + self._code.n - self._code.k)
+        code = self._with_length(
+            self._bits_in(items, self._code.k, self._packed) + self._code.n - self._code.k
+        )
         word = code.encode(to_bits(code, items, code.k, self._packed))
         self._send("out", make_pdu(metadata, {}, to_items(code, word, self._packed)))

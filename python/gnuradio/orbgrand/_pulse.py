@@ -12,5 +12,7 @@ _SPAN = 11  # symbols
 def pulse_taps(samples_per_symbol: int, rolloff: float) -> Array:
     """Return the pulse, with unit energy."""
     rate = _checks.whole("samples_per_symbol", samples_per_symbol, 2, 64)
-    taps = np.array(firdes.root_raised_cosine(1, rate, 1, _checks.real("rolloff", rolloff, 0.1, 1), _SPAN * rate + 1))
+    taps = np.array(
+        firdes.root_raised_cosine(1, rate, 1, _checks.real("rolloff", rolloff, 0.1, 1), _SPAN * rate + 1)
+    )
     return taps / np.linalg.norm(taps)

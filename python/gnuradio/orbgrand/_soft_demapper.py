@@ -38,7 +38,9 @@ class soft_demapper(FrameBlock):
     ) -> None:
         demapper = Demapper(constellation, method)
         bits = demapper.constellation.bits_per_symbol
-        super().__init__("soft_demapper", [np.complex64] * (1 + bool(gains)), [np.float32], 1, bits, length_tag)
+        super().__init__(
+            "soft_demapper", [np.complex64] * (1 + bool(gains)), [np.float32], 1, bits, length_tag
+        )
         self._demapper, self._tracker = demapper, TrackingDemapper(demapper)
         self._noise_tag = pmt.intern(noise_tag) if noise_tag else None
         self.set_noise_power(noise_power)

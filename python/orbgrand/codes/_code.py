@@ -35,7 +35,9 @@ def check_size(n: int, k: int) -> None:
 def _independent_rows(name: str, values: Any) -> Array:
     matrix = _checks.numeric(name, values.toarray() if hasattr(values, "toarray") else values)
     if matrix.ndim != 2 or not matrix.size:
-        raise ValueError(f"{name} must be a matrix with at least one row and column, not shape {matrix.shape}")
+        raise ValueError(
+            f"{name} must be a matrix with at least one row and column, not shape {matrix.shape}"
+        )
     if matrix.shape[1] > MAX_LENGTH:
         check_size(matrix.shape[1], 1)
     matrix = _checks.bits(name, matrix)

@@ -76,7 +76,9 @@ def _bytewise(places: Array, flip_bits: bool, flip_bytes: bool, what: str) -> Ar
     if flip_bits == flip_bytes:
         return places[::-1] if flip_bits else places
     if len(places) % 8:
-        raise ValueError(f"with this reflection and bit order {what} must be whole bytes, not {len(places)} bits")
+        raise ValueError(
+            f"with this reflection and bit order {what} must be whole bytes, not {len(places)} bits"
+        )
     return np.flip(places.reshape(-1, 8), axis=int(flip_bits)).ravel()
 
 
@@ -102,7 +104,9 @@ def crc_code(crc: Crc, name: str, n: int) -> Code:
 def _polynomial(arguments: Arguments, width: int) -> Crc:
     name, poly, koopman = arguments.word(), arguments.text("poly"), arguments.text("koopman")
     if sum(given is not None for given in (name, poly, koopman)) != 1:
-        raise ValueError(f"a CRC needs exactly one of poly=0x..., koopman=0x... or a name: {', '.join(NAMED)}")
+        raise ValueError(
+            f"a CRC needs exactly one of poly=0x..., koopman=0x... or a name: {', '.join(NAMED)}"
+        )
     if name is not None:
         named = NAMED[_checks.choice("CRC", name, NAMED)]
         if named.width != width:
@@ -140,7 +144,8 @@ def crc(arguments: Arguments) -> Code:
         reflect_in=reflect_in,
         reflect_out=reflect_out,
         lsb_first=arguments.choice("bitorder", ("msb", "lsb"), "lsb" if base.lsb_first else "msb") == "lsb",
-        little_endian=arguments.choice("endian", ("big", "little"), "little" if reflect_out else "big") != "big",
+        little_endian=arguments.choice("endian", ("big", "little"), "little" if reflect_out else "big")
+        != "big",
     )
     if (chosen.init | chosen.xor_out) >> chosen.width:
         raise ValueError(f"init and xorout must fit in the CRC's {chosen.width} bits")

@@ -48,7 +48,8 @@ def distance_from_dual(parity_check: Array) -> int:
     for distance in itertools.count(1):
         if sum(dual[weight] * current[weight] for weight in dual):
             break
-        before, current = current, {
-            w: ((n - 2 * w) * current[w] - (n - distance + 1) * before[w]) // (distance + 1) for w in dual
-        }
+        before, current = (
+            current,
+            {w: ((n - 2 * w) * current[w] - (n - distance + 1) * before[w]) // (distance + 1) for w in dual},
+        )
     return distance

@@ -14,5 +14,7 @@ def write_alist(matrix: Array, path: Path) -> None:
     weights = [half.sum(axis=1, dtype=int) for half in halves]
     lines = [matrix.shape[::-1], [half.max() for half in weights], *weights]
     for half, half_weights in zip(halves, weights, strict=True):
-        lines += [np.pad(np.flatnonzero(bits) + 1, (0, half_weights.max() - int(bits.sum()))) for bits in half]
+        lines += [
+            np.pad(np.flatnonzero(bits) + 1, (0, half_weights.max() - int(bits.sum()))) for bits in half
+        ]
     write_atomically(path, "".join(" ".join(map(str, line)) + "\n" for line in lines).encode())

@@ -14,7 +14,9 @@ def _power_of_two(family: str, n: int, most: int) -> None:
     if n & (n - 1) or n > most:
         below = min(1 << n.bit_length() - 1, most)
         nearest = f"{below}, {2 * below}" if below < most else str(most)
-        raise ValueError(f"a {family} code's length is a power of two up to {most}, not {n}; nearest: {nearest}")
+        raise ValueError(
+            f"a {family} code's length is a power of two up to {most}, not {n}; nearest: {nearest}"
+        )
 
 
 def _transform(inputs: Array) -> Array:
@@ -63,7 +65,9 @@ def polar(arguments: Arguments) -> Code:
     outer = np.eye(k, dtype=np.uint8)
     if name != "none":
         if k + NAMED[name].width > n:
-            raise ValueError(f"{k} message bits and the CRC {name} do not fit in {n}; try crc=5g-6 or crc=none")
+            raise ValueError(
+                f"{k} message bits and the CRC {name} do not fit in {n}; try crc=5g-6 or crc=none"
+            )
         outer = crc_code(NAMED[name], name, k + NAMED[name].width).G
     return Code.from_generator(_transform(_placed(outer, _by_reliability(n)[-outer.shape[1] :], n)))
 

@@ -49,7 +49,9 @@ class ErrorCounts:
     def after(self, bit_errors: Array, abandoned: Array, lost: Array, limit: int = 0) -> ErrorCounts:
         """Add frames, each with the number lost just before it, until there are `limit` block errors."""
         failed = abandoned | (bit_errors > 0)
-        taken = slice(int(np.searchsorted(np.cumsum(failed + lost), limit - self.block_errors)) + 1 if limit else None)
+        taken = slice(
+            int(np.searchsorted(np.cumsum(failed + lost), limit - self.block_errors)) + 1 if limit else None
+        )
         failures, given_up = int(failed[taken].sum()), int(abandoned[taken].sum())
         return ErrorCounts(
             self.right + len(failed[taken]) - failures,
@@ -85,7 +87,9 @@ class SequenceChecker:
         jumps = np.diff(leads) % frames.period
         lost[intact] = np.where(jumps < frames.period // 2, jumps, 0)
         # A damaged frame's own number may be damaged too, so also try the one that was due.
-        damaged = places[errors > 0] if self._next is not None else places[(errors > 0) & (places > intact[0])]
+        damaged = (
+            places[errors > 0] if self._next is not None else places[(errors > 0) & (places > intact[0])]
+        )
         due = frames.messages(leads[np.searchsorted(intact, damaged)] + damaged)
         errors[damaged] = np.minimum(errors[damaged], np.count_nonzero(messages[damaged] != due, axis=1))
         self._next = int(leads[-1]) + len(messages)

@@ -25,7 +25,9 @@ def _bits_of(words: Array) -> Array:
 def pseudorandom_bits(seed: int, numbers: Array, count: int) -> Array:
     """Return `count` bits for each number. Two radios must agree on them, so they may never change."""
     keys = _mixed(_mixed(np.array([seed], np.uint64) + _GOLDEN) + numbers.astype(np.uint64) * _GOLDEN)
-    return _bits_of(_mixed(keys[:, None] + np.arange(1, count // 64 + 2, dtype=np.uint64) * _GOLDEN))[:, :count]
+    return _bits_of(_mixed(keys[:, None] + np.arange(1, count // 64 + 2, dtype=np.uint64) * _GOLDEN))[
+        :, :count
+    ]
 
 
 class NumberedFrames:

@@ -21,7 +21,9 @@ class BurstFormat:
         codewords = bits * -(-_PAYLOAD_SYMBOLS // n)
         self.payload_symbols = codewords * n // bits
         self.scrambler = pseudorandom_bits(_SCRAMBLER_SEED, np.zeros(1), codewords * n)[0]
-        self.preamble = self.constellation.map(pseudorandom_bits(_PREAMBLE_SEED, np.zeros(1), PREAMBLE_SYMBOLS * bits)[0])
+        self.preamble = self.constellation.map(
+            pseudorandom_bits(_PREAMBLE_SEED, np.zeros(1), PREAMBLE_SYMBOLS * bits)[0]
+        )
 
 
 class BurstFinder:
@@ -60,7 +62,9 @@ class BurstFinder:
                 return used, written
             if found := self._search(window):
                 used, reach = used + found[0] + PREAMBLE_SYMBOLS, PREAMBLE_SYMBOLS
-                self._rotation = np.complex64(np.exp(-1j * self._turn * round(np.angle(found[1]) / self._turn)))
+                self._rotation = np.complex64(
+                    np.exp(-1j * self._turn * round(np.angle(found[1]) / self._turn))
+                )
                 self._owed = self._layout.payload_symbols
                 self.bursts += 1
             else:

@@ -11,7 +11,9 @@ from ._lists import PatternList
 
 
 def _to_arrays(bank: Bank) -> dict[str, Array]:
-    arrays = {name: np.array([getattr(p, name) for p in bank.lists]) for name in ("weights", "parent", "last")}
+    arrays = {
+        name: np.array([getattr(p, name) for p in bank.lists]) for name in ("weights", "parent", "last")
+    }
     arrays["spans"] = np.array([bank.unit, *bank.features])
     return arrays | {f"edges{level}": edges for level, edges in enumerate(bank.edges)}
 

@@ -23,7 +23,7 @@ from ._posterior import (
 )
 
 _RANKS = (0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 29, 41)
-_CELLS = {1: (24,), 2: (10, 8), 3: (6, 5, 4), 4: (4, 4, 3, 3)}  # at each level, by number of features
+_CELLS = {1: (24,), 2: (10, 8), 3: (6, 5, 4)}  # at each level, by number of features
 _FEWEST_SAMPLES = 128  # in a cell
 _TRIAL_SAMPLES, _TRIAL_PATTERNS = 8192, 10_000
 
@@ -111,14 +111,18 @@ def _working_range(n: int, checks: int, frames: int) -> Array:
 def conditional_bank(n: int, checks: int, count: int, mean: float | None, soft_values: int) -> Bank:
     """Prepare the lists for a mean LLR or, with None, for any channel and any scale of soft bits."""
     frames = sample_count(n, count, 2**17)
-    samples = sample_reliabilities(n, _working_range(n, checks, frames) if mean is None else np.full(frames, mean))
+    samples = sample_reliabilities(
+        n, _working_range(n, checks, frames) if mean is None else np.full(frames, mean)
+    )
     unit: Span = (0, 0)
     values = samples
     if mean is None:
         unit = shape_spans(n)[1]
         values = samples / samples[:, slice(*unit)].mean(axis=1, keepdims=True)
     ranks = _choose_ranks(samples, values, soft_values, count)
-    cells = _cell_counts(soft_values, min(affordable_lists(candidate_count(count)), frames // _FEWEST_SAMPLES))
+    cells = _cell_counts(
+        soft_values, min(affordable_lists(candidate_count(count)), frames // _FEWEST_SAMPLES)
+    )
     edges, groups = _split(values[:, ranks], cells, _effort(samples))
     lists = [likeliest(_candidates(samples[g], candidate_count(count)), samples[g], count) for g in groups]
     return Bank(lists, [(rank, rank + 1) for rank in ranks], edges, unit)

@@ -23,7 +23,9 @@ def sample_reliabilities(n: int, means: Array) -> Array:
 
 
 @kernel
-def _add_posteriors(parent_slot: Array, slot: Array, last: Array, odds: Array, kept: Array, sums: Array) -> None:
+def _add_posteriors(
+    parent_slot: Array, slot: Array, last: Array, odds: Array, kept: Array, sums: Array
+) -> None:
     """Add LANES frames' posteriors of each pattern to `sums`. Only parents' are `kept`, by slot."""
     for index in range(1, len(last)):
         posterior = load(kept, parent_slot[index] * LANES) * load(odds, last[index] * LANES)

@@ -48,7 +48,9 @@ def checked_weights(weights: Any, n: int | None = None) -> Array:
     """Return a user's rank weights as float64, or say what is wrong with them."""
     array = _checks.numeric("rank_weights", weights).astype(np.float64)
     if array.ndim != 1 or not array.size or len(array) != (n or len(array)):
-        raise ValueError(f"rank_weights must hold one weight for each of the {n or 'n'} ranks, not {array.shape}")
+        raise ValueError(
+            f"rank_weights must hold one weight for each of the {n or 'n'} ranks, not {array.shape}"
+        )
     if not (array[0] >= 0 and array[-1] < 1e30 and (np.diff(array) >= 0).all()):
         raise ValueError("rank_weights must be finite, non-negative and in ascending order")
     return array

@@ -37,7 +37,9 @@ def read_mat(stream: Any, variable: str | None, preferred: str) -> tuple[Array, 
     from scipy.io import loadmat, whosmat
 
     listed = _parsed(lambda: whosmat(stream))
-    shapes = {name: shape for name, shape, kind in listed if kind.startswith(_NUMERIC) and math.prod(shape) > 1}
+    shapes = {
+        name: shape for name, shape, kind in listed if kind.startswith(_NUMERIC) and math.prod(shape) > 1
+    }
     names = [name for name in shapes if variable in (None, name)]
     if len(names) > 1:
         names = [name for letter in preferred for name in names if name.lower() == letter][:1]

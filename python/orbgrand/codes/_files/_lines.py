@@ -42,7 +42,11 @@ def numeric_lines(text: Iterable[str]) -> list[Line]:
     lines: list[Line] = []
     for number, cells in _rows(text):
         meanings = {cell: _WORDS.get(cell.lower(), _text.number(cell)) for cell in set(cells)}
-        strange = [cell for cell in cells if meanings[cell] is None or (cell and not np.isfinite(meanings[cell] or 0))]
+        strange = [
+            cell
+            for cell in cells
+            if meanings[cell] is None or (cell and not np.isfinite(meanings[cell] or 0))
+        ]
         if strange and not lines and _is_title(cells):
             continue
         if strange and (strange != cells[:1] or len(cells) < 3 or not re.match(r"[^\W\d].", cells[0])):
