@@ -1,0 +1,36 @@
+"""The extended squitter on the air. Time is in chips of 0.5 us; a 1 is a pulse and then a gap."""
+
+import numpy as np
+
+from .._checks import Array
+
+CODE = "crc:112,88,mode-s"
+CHIP_RATE = 2e6
+BITS = 112
+PREAMBLE = np.array([1, 0, 1, 0, 0, 0, 0, 1, 0, 1, 0, 0, 0, 0, 0, 0], np.uint8)
+CHIPS = len(PREAMBLE) + 2 * BITS
+FORMATS = np.array([[1, 0, 0, 0, 1], [1, 0, 0, 1, 0]], np.uint8)  # the first bits of DF17 and DF18
+
+PHASES = 64  # times within a chip that are told apart
+_REACH = 4  # chips either side into which a pulse leaks
+
+
+def chips_of(bits: Array) -> Array:
+    """Return the chips of a preamble followed by `bits`, where an unknown bit is 0.5."""
+    return np.concatenate([PREAMBLE, np.stack([bits, 1 - bits], axis=1).ravel()])
+
+
+def filters(step: float) -> Array:
+    """Return receivers' impulse responses, for `step` chips a sample.
+
+    The first cuts sharply at half the sample rate, as most do; the others are a wide and a soft one.
+    """
+    times = np.arange(-_REACH * PHASES, _REACH * PHASES + 1) / PHASES
+    sharp = np.sinc(times / step) * np.exp(-((times / 3) ** 2))
+    responses = np.array([sharp, *(np.exp(-((times / width) ** 2) / 2) for width in (0.15, 0.4))])
+    return responses / responses.sum(axis=1, keepdims=True)
+
+
+def envelope(bits: Array, response: Array) -> Array:
+    """Return a frame's opening after a filter, at PHASES times a chip from its start."""
+    return np.convolve(np.repeat(chips_of(bits), PHASES), response, "same")
