@@ -111,6 +111,17 @@ def as_float32(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def square_root(_: Any, vector: Any) -> Any:
+    """Return the square root of float32 lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(args[0].type, [args[0].type])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{LANES}f32"), args)
+
+    return vector(vector), emit
+
+
+@intrinsic
 def where(_: Any, condition: Any, vector: Any, otherwise: Any) -> Any:
     """Choose lane by lane; `otherwise` may be a scalar."""
 

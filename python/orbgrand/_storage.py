@@ -41,11 +41,11 @@ def _source_digest() -> str:
     digest = hashlib.sha256()
     for pattern in (
         "_jit.py",
-        "_simd.py",
+        "_simd*.py",
         "modem/_metrics.py",
         "codes/_tables.py",
         "patterns/*.py",
-        "decoding/*.py",
+        "decoding/*.py", "adsb/_waveform.py",
     ):
         for path in sorted(root.glob(pattern)):
             digest.update(path.read_bytes())

@@ -8,8 +8,9 @@ from .. import _checks
 from .._checks import Array
 from .._jit import kernel, step
 from .._simd import LANES, as_float32, load, maximum, minimum, splat, store
+from .._simd_math import logarithm
 from . import _constellation
-from ._metrics import CHUNK, checked_symbols, decay, fill_metrics, logarithm, match, new_chunk
+from ._metrics import CHUNK, checked_symbols, decay, fill_metrics, match, new_chunk
 
 _LARGEST = 1e30  # finite, since infinity would mean certainty, and with room to add many
 

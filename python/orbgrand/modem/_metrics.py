@@ -7,10 +7,10 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from .._jit import step
-from .._simd import LANES, as_float32, float_bits, load, maximum, store, where
+from .._simd import LANES, as_float32, load, maximum, store, where
+from .._simd_math import exponential
 
 CHUNK = 256
-_ONE_BITS = 0x3F800000
 NO_GAINS = np.empty(0, np.complex64)
 
 
@@ -65,27 +65,6 @@ def fill_metrics(points: Array, matched: Array, block: int, metrics: Array) -> N
 
 
 @step
-def _exponential(exponent: Any) -> Any:
-    """Return exp of a float32 vector within +-24, to 4e-6: a short series, squared five times."""
-    small = exponent * (1 / 32)
-    value = small * (1 / 5040) + 1 / 720
-    value = (
-        ((((value * small + 1 / 120) * small + 1 / 24) * small + 1 / 6) * small + 1 / 2) * small + 1
-    ) * small + 1
-    for _ in range(5):
-        value = value * value
-    return value
-
-
-@step
 def decay(exponent: Any) -> Any:
     """Return exp, as float32, of a float64 vector of at most 0. It does not fall below exp(-24)."""
-    return _exponential(as_float32(maximum(exponent, -24.0)))
-
-
-@step
-def logarithm(value: Any) -> Any:
-    """Return ln of a float32 vector near 1. A float's bits are its logarithm to 0.06, and a series does the rest."""
-    rough = as_float32(float_bits(value) - _ONE_BITS) * (np.log(2) / 2**23)
-    excess = value / _exponential(rough) - 1
-    return rough + (((excess * -0.25 + 1 / 3) * excess - 0.5) * excess + 1) * excess
+    return exponential(as_float32(maximum(exponent, -24.0)))

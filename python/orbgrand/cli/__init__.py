@@ -1,0 +1,62 @@
+"""The `orbgrand` command. Each subcommand is a module with `configure(parser)` and `run(arguments)`."""
+
+import argparse
+import importlib
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .._version import VERSION
+
+__all__ = ["main"]
+
+_COMMANDS = {
+    "info": "describe a code",
+    "decode": "decode a file of soft bits",
+    "simulate": "compare decoders over a range of Eb/N0",
+    "plot": "draw result files",
+    "paper": "regenerate the figures and the table of the fine-tuning paper",
+    "adsb": "decode ADS-B frames from a recording",
+    "grc": "open GNU Radio Companion with the blocks, or compile a flowgraph",
+    "doctor": "check the installation",
+}
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="orbgrand", description="GRAND decoders for short binary linear codes.")
+    parser.add_argument("--version", action="version", version=VERSION)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary)
+        if words[:1] == [name]:  # only the chosen one is imported, so that doctor runs when others cannot
+            module = importlib.import_module(f"{__name__}._{name}")
+            command.description = module.__doc__
+            command._negative_number_matcher = re.compile(r"-\.?\d")  # so that --ebn0 -2:2:1 is a value
+            command.set_defaults(run=module.run)
+            module.configure(command)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status: 2 for bad input, 130 after Ctrl-C."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    arguments = _parser(words).parse_args(words)
+    prefix = f"orbgrand {arguments.command}:"
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(prefix, "warning:", message, file=sys.stderr)
+            status = arguments.run(arguments) or 0
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError) as error:
+        filename = getattr(error, "filename", None)
+        print(prefix, f"{filename}: {error.strerror}" if filename and isinstance(error, OSError) else error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print(prefix, "interrupted", file=sys.stderr)
+        return 130

@@ -1,0 +1,43 @@
+"""Print the ADS-B frames (DF17 and DF18) of a 1090 MHz recording, one "*hex;" line each."""
+
+import argparse
+import sys
+
+from ..adsb import Receiver, Recording, Squitter
+from ..adsb._recording import FORMATS
+from ._options import given, number
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="raw I/Q samples, a SigMF recording, or - for standard input")
+    add("--rate", type=float, metavar="HZ", help="samples a second, 2e6 to 4e6 (2e6, or what SigMF states)")
+    add("--format", help=f"of raw samples: {', '.join(FORMATS)} (by the file's suffix, else cu8)")
+    add("--algorithm", help="(ml)")
+    add("--max-queries", type=number, metavar="T", help="(2000)")
+    add("--min-confidence", type=float, metavar="P", help="lower gives more frames, and more wrong ones (0.998)")
+    add("--no-correction", action="store_true", help="print only frames whose hard decision passes the CRC")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    recording = Recording(arguments.file, arguments.rate, arguments.format)
+    options = given(arguments, "algorithm", "max_queries", "min_confidence")
+    if arguments.no_correction:
+        options |= {"max_queries": 1, "min_confidence": 0}
+    receiver = Receiver(recording.sample_rate, **options)
+    samples = frames = corrected = 0
+
+    def report(found: list[Squitter]) -> None:
+        nonlocal frames, corrected
+        for frame in found:
+            print(frame, flush=True)
+            frames, corrected = frames + 1, corrected + (frame.flips > 0)
+
+    for chunk in recording:
+        samples += len(chunk)
+        report(receiver.feed(chunk))
+    report(receiver.finish())
+    if not samples:
+        raise ValueError(f"{arguments.file}: it holds no samples")
+    advice = "" if frames else "; if you expected some, check --rate and --format"
+    print(f"{frames} frames ({corrected} corrected) in {samples / recording.sample_rate:.2f} s of signal{advice}", file=sys.stderr)

@@ -1,0 +1,96 @@
+"""Check the installation, and say how to mend what is wrong. The status is 1 if the core cannot run."""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from .._storage import cache_folder
+from ._grc import BLOCKS
+
+Finding = tuple[bool, str]
+
+_COMPANION_PATHS = """
+from gnuradio import gr
+from gnuradio.grc.core.Config import Config
+print(*Config(version=gr.version(), prefs=gr.prefs()).block_paths, sep="\\n")
+"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """It takes no options."""
+
+
+def _attempt(source: str, python: str = sys.executable) -> Finding:
+    """Run Python apart, since a mismatched extension can crash it: (success, output or last error line)."""
+    try:
+        done = subprocess.run([python, "-c", source], capture_output=True, text=True, timeout=120, cwd="/")
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return False, str(error)
+    errors = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
+    return done.returncode == 0, errors[-1] if done.returncode else done.stdout.strip()
+
+
+def _core() -> Finding:
+    works, detail = _attempt(
+        "import numba, numpy, orbgrand; orbgrand.code('hamming:7,4').encode([1] * 4);"
+        "print(f'orbgrand {orbgrand.__version__}, numpy {numpy.__version__}, numba {numba.__version__}')"
+    )
+    return works, f"the core on {sys.executable}: {detail}"
+
+
+def _radio_python() -> str:
+    """Return the interpreter that Companion's own script names."""
+    script = shutil.which("gnuradio-companion")
+    words = Path(script).read_bytes().partition(b"\n")[0].decode(errors="replace").lstrip("#! ").split() if script else []
+    return shutil.which(words[1] if words[0].endswith("/env") and words[1:] else words[0]) or "" if words else ""
+
+
+def _why_no_radio(error: str) -> str:
+    python, version = _radio_python(), "import numpy; print(numpy.__version__)"
+    works, theirs = _attempt(f"from gnuradio import gr; {version}", python) if python else (False, "")
+    ours = _attempt(version)[1]
+    if "numpy" in error.lower() or (works and "gnuradio" not in error and theirs != ours):
+        wanted = f"numpy=={theirs}" if works else "numpy<2"
+        return f"numpy mismatch: GNU Radio was built against another numpy than {ours} ({error}). Run: pip install '{wanted}'"
+    if works:
+        return (
+            f"wrong interpreter: GNU Radio belongs to {python}, and this one cannot see it. Install gr-orbgrand "
+            f"in an environment made by: {python} -m venv --system-site-packages FOLDER"
+        )
+    return f"GNU Radio is not installed ({error}). The core and this command work without it."
+
+
+def _radio() -> Iterator[Finding]:
+    works, detail = _attempt("from gnuradio import gr; print(gr.version())")
+    yield works, f"GNU Radio {detail}" if works else _why_no_radio(detail)
+    if not works:
+        return
+    works, detail = _attempt("from gnuradio import orbgrand")
+    yield works, "the blocks import" if works else f"the blocks do not import: {detail}"
+    folders = _attempt(_COMPANION_PATHS)[1].splitlines()
+    listed = any(Path(folder, "orbgrand_decoder.block.yml").exists() for folder in folders)
+    advice = f"Start it with 'orbgrand grc', or add {BLOCKS} to GRC_BLOCKS_PATH."
+    yield listed, "Companion finds the blocks" if listed else f"the blocks are off Companion's own path. {advice}"
+    if (python := _radio_python()) and not _attempt("from gnuradio import orbgrand", python)[0]:
+        yield False, f"Companion's own interpreter, {python}, cannot import the blocks. Start it with 'orbgrand grc'."
+    works, detail = _attempt("from gnuradio.orbgrand import _fec; _fec._adapter()")
+    yield works, "the FEC API adapter is built" if works else detail.removeprefix("ImportError: ")
+
+
+def _cache() -> Finding:
+    if folder := cache_folder():
+        return True, f"compiled code is kept in {folder.parent}"
+    place = os.environ.get("ORBGRAND_CACHE", "the home folder's cache")
+    return False, f"{place} cannot be written, so every start compiles for some seconds. Set ORBGRAND_CACHE to a folder."
+
+
+def run(arguments: argparse.Namespace) -> int:
+    core = _core()
+    print("ok   " if core[0] else "FAIL ", core[1])
+    for good, text in (_cache(), *_radio()):
+        print("ok   " if good else "note ", text)
+    return int(not core[0])

@@ -1,0 +1,35 @@
+"""Open GNU Radio Companion so that it finds the blocks, and runs flowgraphs with this interpreter."""
+
+import argparse
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+BLOCKS = (Path(__file__).parent.parent / "grc").resolve()
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="*", metavar="FLOWGRAPH", help=".grc files")
+    parser.add_argument("--compile", metavar="FOLDER", help="open no window: write their Python to this folder")
+    parser.add_argument("--path", action="store_true", help="only print the folder of block definitions")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.path:
+        print(BLOCKS)
+        return 0
+    tool = shutil.which("grcc" if arguments.compile else "gnuradio-companion")
+    if not (tool and importlib.util.find_spec("gnuradio") and importlib.util.find_spec("gnuradio.gr")):
+        raise ValueError(f"GNU Radio is not installed for {sys.executable}; 'orbgrand doctor' says more")
+    for name in arguments.files:
+        os.stat(name)
+    if arguments.compile:
+        os.makedirs(arguments.compile, exist_ok=True)
+    elif sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        raise ValueError("Companion needs a display, and DISPLAY is not set; --compile works without one")
+    paths = os.pathsep.join(filter(None, [str(BLOCKS), os.environ.get("GRC_BLOCKS_PATH")]))
+    command = [sys.executable, tool, *(["-o", arguments.compile] if arguments.compile else []), *arguments.files]
+    return subprocess.call(command, env=os.environ | {"GRC_BLOCKS_PATH": paths})

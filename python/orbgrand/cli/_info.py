@@ -1,0 +1,39 @@
+"""Describe a code: its size, its distance, and whether guessing suits it."""
+
+import argparse
+
+from .. import codes
+
+_COMFORTABLE_CHECKS = 26
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("spec", nargs="+", metavar="SPEC", help="such as bch:127,113 or file:h.alist")
+    parser.add_argument("--alist", metavar="FILE", help="also write the parity-check matrix as an alist file")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    code = codes.code(" ".join(arguments.spec))
+    checks, distance = code.n - code.k, code.minimum_distance
+    facts = {
+        "code": code.name,
+        "length (n)": code.n,
+        "message bits (k)": code.k,
+        "checks": checks,
+        "rate": f"{code.rate:.4f}",
+        "even": "yes" if code.is_even else "no",
+        "systematic": "no" if code.message_positions is None else "yes",
+        "affine": "yes" if code.offset.any() else "no",
+        "minimum distance": distance or f"at least {code._distance} (the exact value is costly to find)",
+    }
+    for name, value in facts.items():
+        print(f"{name + ':':18}{value}")
+    if checks > _COMFORTABLE_CHECKS:
+        print(
+            f"warning: {checks} checks are too many for guessing to work well. Using the code's whole strength takes "
+            f"up to 2^{checks} queries, so only frames with few errors will decode, and the rest will be abandoned."
+        )
+    if distance == 1:
+        print("warning: some bits are in no check, so errors in them cannot be seen.")
+    if arguments.alist:
+        code.save_alist(arguments.alist)

@@ -1,0 +1,114 @@
+"""Run decoders on the same random frames over a range of Eb/N0. A rerun with the same --output resumes."""
+
+import argparse
+import contextlib
+import math
+import os
+import sys
+from collections.abc import Callable, Iterator
+
+from .. import ALGORITHMS
+from ..modem import MODULATIONS
+from ..simulation import CHANNELS, Result, simulate
+from ._options import add_decoder_options, decoder_options, given, number
+
+_MOST_POINTS = 1000
+_COLUMNS: dict[str, Callable[[Result], str]] = {
+    "Eb/N0": lambda r: f"{r.ebn0_db:g}",
+    "frames": lambda r: f"{r.frames}",
+    "errors": lambda r: f"{r.block_errors}",
+    "BLER": lambda r: f"{r.bler:.2e}",
+    "95%-low": lambda r: f"{r.bler_low:.2e}",
+    "95%-high": lambda r: f"{r.bler_high:.2e}",
+    "BER": lambda r: f"{r.ber:.2e}",
+    "undetected": lambda r: f"{r.counts.undetected}",
+    "abandoned": lambda r: f"{r.counts.abandoned}",
+    "queries": lambda r: f"{r.mean_queries:.4g}",
+    "p99": lambda r: f"{r.p99_queries}",
+    "Mbit/s": lambda r: f"{r.decoded_mbps:.1f}",
+    "stopped": lambda r: r.stopped.replace("unfinished", "..."),
+}
+_LEAST_WANTED = ("Mbit/s", "BER", "p99", "undetected", "abandoned")  # dropped in turn on a narrow terminal
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_decoder_options(parser)
+    add = parser.add_argument
+    add("--algorithm", nargs="+", action="extend", metavar="A", help=f"{', '.join(ALGORITHMS)}; options may follow a name, as in fine-tuned:soft_values=2")
+    add("--ebn0", nargs="+", required=True, metavar="DB", help="values, or START:STOP:STEP with STOP included")
+    add("--modulation", help=f"{', '.join(MODULATIONS)} (bpsk)")
+    add("--channel", help=f"{', '.join(CHANNELS)} (awgn)")
+    add("--min-errors", type=number, metavar="N", help="stop once every algorithm has this many (100; 0: never)")
+    add("--max-frames", type=number, metavar="N", help="or at this many frames (1e8)")
+    add("--max-seconds", type=float, metavar="S", help="or after this long at one Eb/N0")
+    add("--seed", type=int, help="(0)")
+    add("--blind", action="store_true", help="do not tell the decoders the Eb/N0")
+    add("--workers", type=int, metavar="N", help="threads (one a core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--output", metavar="FILE", help="a .csv or .json file, saved every second")
+    add("--overwrite", action="store_true", help="start afresh, whatever the file holds")
+
+
+def _ebn0_values(text: str) -> list[float]:
+    try:
+        start, *rest = map(float, text.split(":"))
+        stop, step = (start, 1) if not rest else (*rest, 1) if len(rest) == 1 else rest
+        steps = math.floor((stop - start) / step + 1e-9)
+    except (ValueError, ZeroDivisionError, OverflowError):
+        steps = -1
+    if not 0 <= steps < _MOST_POINTS:
+        raise ValueError(f"--ebn0 takes numbers, or START:STOP:STEP for 1 to {_MOST_POINTS} points, not {text!r}")
+    return [start + step * place for place in range(steps + 1)]
+
+
+def _plain_table(width: int) -> Callable[[list[Result]], None]:
+    """Print each Eb/N0 once, when it has ended."""
+    heading = [["algorithm", *_COLUMNS]]
+
+    def show(point: list[Result]) -> None:
+        if point[0].stopped != "unfinished":
+            for label, *cells in heading + [[r.algorithm, *(cell(r) for cell in _COLUMNS.values())] for r in point]:
+                print(f"{label:{width}}", *(f"{cell:>10}" for cell in cells), flush=True)
+            heading.clear()
+
+    return show
+
+
+@contextlib.contextmanager
+def _live_table() -> Iterator[Callable[[list[Result]], None]]:
+    from rich.live import Live
+    from rich.table import Table
+    from rich.text import Text
+
+    points: dict[float, list[Result]] = {}
+    with Live(Text("preparing the decoders..."), auto_refresh=False, transient=False) as live:
+
+        def show(point: list[Result]) -> None:
+            points[point[0].ebn0_db] = point
+            results = [result for own in points.values() for result in own]
+            columns = {"algorithm": [r.algorithm for r in results]}
+            columns |= {name: [cell(r) for r in results] for name, cell in _COLUMNS.items()}
+            for name in _LEAST_WANTED:
+                if sum(max(map(len, [key, *cells])) + 1 for key, cells in columns.items()) > live.console.width:
+                    del columns[name]
+            table = Table(box=None, padding=(0, 1, 0, 0), pad_edge=False)
+            for name in columns:
+                table.add_column(name, justify="left" if name == "algorithm" else "right")
+            for row in zip(*columns.values(), strict=True):
+                table.add_row(*map(Text, row))
+            live.update(table, refresh=True)
+
+        live.refresh()
+        yield show
+
+
+def run(arguments: argparse.Namespace) -> None:
+    values = [value for word in arguments.ebn0 for text in word.split(",") if text for value in _ebn0_values(text)]
+    algorithms = arguments.algorithm or ["fine-tuned"]
+    names = ("modulation", "channel", "min_errors", "max_frames", "max_seconds", "seed", "blind", "workers")
+    options = given(arguments, *names, "scheduler", "output", "overwrite") | decoder_options(arguments)
+    if arguments.output and os.path.exists(arguments.output) and not arguments.overwrite:
+        print(f"{arguments.output} exists: resuming, if it holds this experiment", file=sys.stderr)
+    plain = contextlib.nullcontext(_plain_table(max(9, *map(len, algorithms))))
+    with _live_table() if sys.stdout.isatty() else plain as show:
+        simulate(arguments.code, algorithms, values, progress=show, **options)

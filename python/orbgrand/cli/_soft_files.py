@@ -1,0 +1,122 @@
+"""Files of soft bits, read a piece at a time."""
+
+import math
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _npy, _text
+from .._checks import Array
+
+FORMATS = ("f32", "int8", "npy", "text")
+_SUFFIXES = {"f32": "f32", "float32": "f32", "i8": "int8", "s8": "int8", "int8": "int8", "npy": "npy"}
+_SUFFIXES |= dict.fromkeys(("txt", "csv", "tsv"), "text")
+_PIECE = 2**18  # values, or characters
+_BRACKETS = str.maketrans("[]", "  ")
+
+
+def _guess_format(name: str, start: bytes) -> str:
+    if start.startswith(_npy.MAGIC):
+        return "npy"
+    if start.startswith((b"PK\3\4", b"\x1f\x8b\x08", b"MATLAB")):
+        raise ValueError("it is an archive or a MATLAB file; save the soft bits as .npy, text or raw float32")
+    printable = re.fullmatch(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?(\0?[\t\r\n -~])+\0?", start[:256], re.DOTALL)
+    return _SUFFIXES.get(Path(name).suffix[1:].lower()) or ("text" if printable and re.search(rb"\d\0?[\s,;]", start) else "f32")
+
+
+def _raw(stream: Any, kind: Any, count: float = math.inf) -> Iterator[Array]:
+    size = np.dtype(kind).itemsize
+    while content := stream.read(int(min(_PIECE, count)) * size):
+        yield np.frombuffer(content, kind, len(content) // size)
+        count -= len(content) // size
+        if len(content) % size:
+            raise ValueError(f"it ends {len(content) % size} bytes into a value: it is cut short, or in another format")
+    if 0 < count < math.inf:
+        raise ValueError(f"it is cut short: {count} of the values in its header are missing")
+
+
+def _from_npy(stream: Any, n: int) -> Iterator[Array]:
+    shape, fortran, kind = _npy.read_header(stream)
+    if kind.kind not in "if":
+        raise ValueError(f"it holds {kind} values, but soft bits are signed: positive means 1")
+    lengths = [length for length in shape if length != 1]
+    if len(lengths) > 1 and lengths[-1] != n:
+        raise ValueError(f"its shape is {shape}, but a frame is a row of {n}")
+    if not (fortran and len(lengths) > 1):
+        yield from _raw(stream, kind, math.prod(shape))
+        return
+    if len(lengths) > 2 or not stream.seekable():
+        raise ValueError("it is in Fortran order, which needs two dimensions and an ordinary file")
+    start, frames, step = stream.tell(), lengths[0], _PIECE // n
+    if stream.seek(0, 2) < start + frames * n * kind.itemsize:
+        raise ValueError("it is cut short of the values in its header")
+    for first in range(0, frames, step):
+        columns = []
+        for column in range(n):
+            stream.seek(start + (column * frames + first) * kind.itemsize)
+            columns += _raw(stream, kind, min(step, frames - first))
+        yield np.stack(columns, axis=1).ravel()
+
+
+def _lines(text: Any) -> Iterator[tuple[int, str, bool]]:
+    """Yield (line number, text, whether it is the whole line). An endless line comes in pieces."""
+    number, carried, whole = 1, "", True
+    while piece := carried + text.readline(_PIECE):
+        if len(piece) - len(carried) < _PIECE or piece.endswith("\n"):
+            yield number, piece, whole
+            number, carried, whole = number + 1, "", True
+            continue
+        cut = max(map(piece.rfind, " \t,;"))
+        if cut < 0 or _text.without_comment(piece) != piece:
+            raise ValueError(f"line {number}: it is very long, and not a plain list of numbers")
+        yield number, piece[:cut], False
+        carried, whole = piece[cut + 1 :], False
+
+
+def _from_text(stream: Any, n: int) -> Iterator[Array]:
+    width = 0  # of the first line of numbers
+    for number, line, whole in _lines(_text.open_text(stream)):
+        cells = _text.cells(_text.without_comment(line).translate(_BRACKETS).strip(" "))
+        values = [_text.number(cell) for cell in cells]
+        is_heading = 2 * values.count(None) > len(values) or (len(values) > 2 and values[-n:] in ([*range(n)], [*range(1, n + 1)]))
+        if not cells or (not width and is_heading and "\0" not in line):
+            continue
+        if None in values:
+            raise ValueError(f"line {number}: {cells[values.index(None)][:20]!r} is not a number")
+        width = width or len(values)
+        # Rows about a frame long are taken for frames, since one stray value would shift all that follow.
+        if whole and len(values) != n and (width == n or (abs(width - n) == 1 and n > 3)):
+            raise ValueError(f"line {number}: {len(values)} values, but a frame has {n}")
+        yield np.array(values)
+
+
+def read_frames(name: str, form: str | None, n: int, skip: int = 0) -> Iterator[Array]:
+    """Yield arrays of shape (frames, n) from a file or "-". All whole frames come before any error."""
+    waiting: list[Array] = []
+    held, failure = 0, None
+    with open(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as stream:
+        try:
+            form = form or _guess_format(name, stream.peek(256))
+            if form in ("npy", "text"):
+                pieces = (_from_npy if form == "npy" else _from_text)(stream, n)
+            else:
+                pieces = _raw(stream, "<f4" if form == "f32" else "i1")
+            for piece in pieces:
+                waiting.append(piece[skip:])
+                held, skip = held + len(waiting[-1]), max(skip - len(piece), 0)
+                if held >= _PIECE or len(waiting) > _PIECE // 4:
+                    values, held = np.concatenate(waiting), held % n
+                    waiting = [values[len(values) - held :]]
+                    if len(values) > held:
+                        yield values[: len(values) - held].reshape(-1, n)
+        except ValueError as error:
+            failure = error
+    if held >= n:
+        yield np.concatenate(waiting)[: held - held % n].reshape(-1, n)
+    if failure or held % n:
+        cause = failure or f"it ends {held % n} soft bits into a frame of {n}: it is cut short, or not for this code"
+        raise ValueError(f"{'standard input' if name == '-' else name}: {cause}")

@@ -1,0 +1,77 @@
+"""Result curves, with their intervals."""
+
+import itertools
+import os
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from .. import _checks
+from .._figures import new_figure, save_figure
+from ._result import Result
+
+# The axis' title, and a result's (value, lower end, upper end).
+QUANTITIES: dict[str, tuple[str, Callable[[Result], tuple[float, float, float]]]] = {
+    "bler": ("Block error rate, with 95% intervals", lambda r: (r.bler, r.bler_low, r.bler_high)),
+    "ber": ("Bit error rate", lambda r: (r.ber, r.ber, r.ber)),
+    "queries": (
+        "Mean queries, with 95% intervals",
+        lambda r: (r.mean_queries, max(r.mean_queries - 1.96 * r.mean_queries_error, 1), r.mean_queries + 1.96 * r.mean_queries_error),
+    ),
+}
+
+
+def _descriptions(result: Result) -> tuple[str, ...]:
+    return result.code, result.modulation.upper(), result.channel.replace("awgn", "AWGN").replace("ray", "Ray")
+
+
+def _curves(results: list[Result]) -> tuple[str, dict[str, list[Result]]]:
+    """Group results into labelled curves. What all have in common goes into the title."""
+    varies = [len(set(values)) > 1 for values in zip(*map(_descriptions, results), strict=True)]
+    runs: dict[tuple[str, str], dict[float, Result]] = {}
+    for result in sorted(results, key=lambda result: result.frames):
+        runs.setdefault((result.algorithm, result.fingerprint), {})[result.ebn0_db] = result
+    curves: dict[str, list[Result]] = {}
+    for key in dict.fromkeys((result.algorithm, result.fingerprint) for result in results):
+        points = [runs[key][value] for value in sorted(runs[key])]
+        label = ", ".join([key[0], *itertools.compress(_descriptions(points[0]), varies)])
+        labels = itertools.chain([label], (f"{label} ({number})" for number in itertools.count(2)))
+        curves[next(name for name in labels if name not in curves)] = points
+    return ", ".join(text for text, differs in zip(_descriptions(results[0]), varies, strict=True) if not differs), curves
+
+
+def _plain(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def plot_results(
+    results: Iterable[Result], path: str | os.PathLike[str] | None = None, quantity: str = "bler", ml_bound: bool = False
+) -> Any:
+    """Draw "bler", "ber" or "queries" against Eb/N0, and return the matplotlib figure.
+
+    `path` may end in .png, .pdf or .svg. A point without errors shows its 95% upper bound as a hollow triangle.
+    `ml_bound` adds the ML lower bound of the curve for which it is highest.
+    """
+    title, measure = QUANTITIES[_checks.choice("quantity", quantity, QUANTITIES)]
+    begun = [result for result in results if result.frames]
+    if not begun:
+        raise ValueError("there are no results with frames to plot")
+    heading, curves = _curves(begun)
+    figure, axes = new_figure()
+    for (label, points), marker in zip(curves.items(), itertools.cycle("osD^xP*h+")):
+        rows = [(point.ebn0_db, *measure(point)) for point in points]
+        x, y, low, high = ([row[column] for row in rows if row[1]] for column in range(4))
+        bars = [[abs(value - end) for value, end in zip(y, ends, strict=True)] for ends in (low, high)]
+        line = axes.errorbar(x, y, bars, marker=marker, markersize=4, linewidth=1.1, capsize=2, label=_plain(label))[0]
+        bounds = [(row[0], row[3]) for row in rows if row[3] and not row[1]]
+        if bounds:
+            axes.plot(*zip(*bounds, strict=True), "v", color=line.get_color(), markerfacecolor="none")
+    if ml_bound:
+        if quantity != "bler" or len({_descriptions(result) for result in begun}) > 1:
+            raise ValueError("the ML bound is for the BLER of one code on one channel")
+        points = max(curves.values(), key=lambda points: sum(point.ml_bound for point in points))
+        axes.plot([p.ebn0_db for p in points], [p.ml_bound or float("nan") for p in points], "k--", label="ML lower bound")
+    axes.set(xlabel="Eb/N0 (dB)", ylabel=title, title=_plain(heading), yscale="log")
+    axes.legend(fontsize="small")
+    if path is not None:
+        save_figure(figure, path)
+    return figure

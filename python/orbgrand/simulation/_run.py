@@ -1,0 +1,169 @@
+"""A simulation from start to finish: when to stop, what to save, where to resume."""
+
+import math
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent import futures
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _checks, codes
+from ..patterns._weights import EBN0_LIMIT_DB
+from ._channel import Channel
+from ._experiment import Algorithms, Experiment
+from ._files import load_results, save_results
+from ._result import Counts, Result
+from ._workers import Workers, cluster_workers, local_workers
+
+_TASK_SECONDS, _REPORT_SECONDS = 0.2, 1.0
+
+
+class _Limits(NamedTuple):
+    errors: float
+    frames: int
+    seconds: float
+
+    def reached(self, counts: list[Counts], seconds: float, batch: int) -> str:
+        """Errors are judged only where a batch ends, so that an earlier limit on frames changes nothing."""
+        frames = counts[0].frames
+        if (frames % batch == 0 or frames >= self.frames) and min(own.block_errors for own in counts) >= self.errors:
+            return "errors"
+        return "frames" if frames >= self.frames else "time" if seconds >= self.seconds and frames else "unfinished"
+
+
+def _batches(experiment: Experiment, workers: Workers, ebn0_db: float, start: int, stop: int) -> Iterator[list[Counts]]:
+    """Yield each batch's counts in order, however the workers finish."""
+    running: deque[futures.Future[Any]] = deque()
+    size = 1
+    try:
+        while running or start < stop:
+            while len(running) < 2 * workers.count() and start < stop:
+                end = min((start // experiment.batch + size) * experiment.batch, stop)
+                running.append(workers.executor.submit(experiment.run, ebn0_db, start, end))
+                start = end
+            while not (running[0].done() or futures.wait([running[0]], _REPORT_SECONDS).done):
+                workers.count()
+            try:
+                batches, seconds = running.popleft().result()
+            except futures.CancelledError as error:
+                raise ConnectionError("the cluster dropped the work; a rerun resumes") from error
+            size = max(min(size + 1 + size // 4, int(_TASK_SECONDS * len(batches) / seconds)), 1)
+            yield from batches
+    finally:
+        for task in running:
+            task.cancel()
+
+
+def _advance(experiment: Experiment, workers: Workers, limits: _Limits, point: list[Result]) -> Iterator[list[Result]]:
+    """Yield one Eb/N0's results about once a second, and when a limit is reached."""
+    counts, seconds, reported = [result.counts for result in point], point[0].seconds, time.monotonic()
+    stopped, origin = limits.reached(counts, seconds, experiment.batch), None
+
+    def results() -> list[Result]:
+        return [replace(old, counts=own, stopped=stopped, seconds=seconds) for old, own in zip(point, counts, strict=True)]
+
+    if stopped == "unfinished":
+        for batch in _batches(experiment, workers, point[0].ebn0_db, counts[0].frames, limits.frames):
+            origin = origin or time.monotonic() - seconds  # preparing the decoders is not counted
+            counts, seconds = [own + more for own, more in zip(counts, batch, strict=True)], time.monotonic() - origin
+            stopped = limits.reached(counts, seconds, experiment.batch)
+            if stopped != "unfinished":
+                break
+            if time.monotonic() > reported + _REPORT_SECONDS:
+                yield results()
+                reported = time.monotonic()
+    yield results()
+
+
+def _stored_points(path: Path, experiment: Experiment) -> dict[float, list[Result]]:
+    """Return what an earlier run of this experiment left, or refuse a file that holds anything else."""
+    advice = "choose another file, or overwrite it with --overwrite (overwrite=True)"
+    try:
+        stored = {(result.ebn0_db, result.algorithm): result for result in load_results(path)}
+    except ValueError as error:
+        raise ValueError(f"{error}; {advice}") from error
+    for (ebn0_db, label), result in stored.items():
+        blank = experiment.blank_results(ebn0_db)
+        ours = next((own for own in blank if own.algorithm == label), blank[0])
+        if result.fingerprint != ours.fingerprint:
+            names = ("algorithm", "code", "modulation", "channel", "seed", "decoder")
+            changes = [f"{name} {getattr(result, name)}" for name in names if getattr(result, name) != getattr(ours, name)]
+            raise ValueError(f"{path} holds results for other settings ({[*changes, 'other algorithms or another matrix'][0]}); {advice}")
+        if any(getattr(stored.get((ebn0_db, own.algorithm)), "frames", None) != result.frames for own in blank):
+            raise ValueError(f"{path}: rows for {ebn0_db:g} dB are missing or changed; {advice}")
+    return {ebn0_db: [stored[ebn0_db, label] for label in experiment.options] for ebn0_db, _ in stored}
+
+
+def simulate(
+    code: codes.Code | str,
+    algorithms: Algorithms,
+    ebn0_db: Any,
+    *,
+    modulation: str = "bpsk",
+    channel: str = "awgn",
+    seed: int = 0,
+    min_errors: int = 100,
+    max_frames: int = 100_000_000,
+    max_seconds: float | None = None,
+    blind: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    output: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    progress: Callable[[list[Result]], None] | None = None,
+    **options: Any,
+) -> list[Result]:
+    """Run decoders on the same random frames at each Eb/N0, and return a Result for each pair.
+
+    Args:
+        algorithms: names, each with any options of its own ("fine-tuned:soft_values=2"); or a mapping from
+            labels to keywords of `orbgrand.Decoder`.
+        ebn0_db: one value or several.
+        min_errors, max_frames, max_seconds: an Eb/N0 ends when every algorithm has made this many block
+            errors (0: never), or at this many frames or seconds. Earlier runs' work counts.
+        blind: do not tell the decoders the Eb/N0. Only with BPSK or QPSK over AWGN are they ever told.
+        workers: threads; by default one a core.
+        scheduler: the address of a Dask scheduler, whose workers then do the work.
+        output: a .csv or .json file, saved every second. If it holds this experiment, the run resumes.
+        overwrite: replace `output`, whatever it holds.
+        progress: called about once a second with the results of the Eb/N0 in hand.
+        options: keywords of `orbgrand.Decoder` for all algorithms.
+
+    Unless time stops it, the counts depend on the seed but not on the workers or on interruptions.
+
+    >>> [result] = simulate("hamming:7,4", "ml", 3.0, min_errors=50)
+    >>> result.stopped, 0.02 < result.bler < 0.04
+    ('errors', True)
+    """
+    experiment = Experiment(codes.code(code), algorithms, Channel(modulation, channel), seed, blind, options)
+    values = np.ravel(_checks.numeric("ebn0_db", ebn0_db)).tolist()
+    wanted = list(dict.fromkeys(round(_checks.real("ebn0_db", v, -EBN0_LIMIT_DB, EBN0_LIMIT_DB), 6) for v in values))
+    if not wanted:
+        raise ValueError("give at least one Eb/N0")
+    limits = _Limits(
+        _checks.whole("min_errors", min_errors, 0) or math.inf,
+        _checks.whole("max_frames", max_frames, 1),
+        math.inf if max_seconds is None else _checks.positive("max_seconds", max_seconds),
+    )
+    path = None if output is None else Path(output)
+    points = _stored_points(path, experiment) if path and path.exists() and not overwrite else {}
+    points = {value: experiment.blank_results(value) for value in wanted} | points
+    experiment.decoders(wanted[0])  # a bad option is refused before the file is touched
+
+    def save() -> None:
+        if path:
+            save_results(path, [result for value in sorted(points) for result in points[value]])
+
+    with cluster_workers(scheduler) if scheduler else local_workers(workers) as pool:
+        save()
+        for value in wanted:
+            for points[value] in _advance(experiment, pool, limits, points[value]):
+                save()
+                if progress:
+                    progress(points[value])
+    return [result for value in wanted for result in points[value]]

@@ -1,0 +1,55 @@
+"""Who does the work: threads here, or a Dask cluster."""
+
+import contextlib
+import os
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from typing import NamedTuple
+
+from .. import _checks
+
+_CONNECT_SECONDS, _PATIENCE_SECONDS = 10, 60
+
+
+class Workers(NamedTuple):
+    executor: Executor
+    count: Callable[[], int]  # raises ConnectionError when waiting has become pointless
+
+
+@contextlib.contextmanager
+def local_workers(workers: int | None) -> Iterator[Workers]:
+    """Threads are enough, since the kernels and numpy's generator release the interpreter's lock."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    count = _checks.whole("workers", workers or 0, 0, 1024) or cores
+    with ThreadPoolExecutor(count, "simulate") as executor:
+        yield Workers(executor, lambda: count)
+
+
+@contextlib.contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    """Dask itself runs a lost worker's tasks again elsewhere."""
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise ValueError("a scheduler needs Dask: pip install 'dask[distributed]'") from error
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except OSError as error:
+        raise ConnectionError(f"no Dask scheduler answers at {address}") from error
+    asked, seen, threads = 0.0, time.monotonic(), 0
+
+    def count() -> int:
+        nonlocal asked, seen, threads
+        if time.monotonic() > asked + 1:
+            try:
+                asked, threads = time.monotonic(), sum(client.nthreads().values())
+            except Exception as error:
+                raise ConnectionError(f"the Dask scheduler at {address} has gone") from error
+        seen = time.monotonic() if threads else seen
+        if time.monotonic() > seen + _PATIENCE_SECONDS:
+            raise ConnectionError(f"the Dask scheduler at {address} has had no worker for {_PATIENCE_SECONDS} s")
+        return max(threads, 1)
+
+    with client:
+        yield Workers(client.get_executor(pure=False, retries=2), count)
