@@ -14,6 +14,7 @@ from ._link_receiver import link_receiver
 from ._link_transmitter import link_transmitter
 from ._pdu_decoder import pdu_decoder
 from ._pdu_encoder import pdu_encoder
+from ._radio import radio_sink, radio_source
 from ._soft_demapper import soft_demapper
 from ._test_frame_source import test_frame_source
 
@@ -32,6 +33,8 @@ __all__ = [
     "link_transmitter",
     "pdu_decoder",
     "pdu_encoder",
+    "radio_sink",
+    "radio_source",
     "soft_demapper",
     "test_frame_source",
 ]

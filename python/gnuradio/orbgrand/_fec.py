@@ -10,7 +10,6 @@ ADAPTER = "gnuradio.orbgrand._fec_adapter"
 
 
 def _adapter() -> Any:
-    importlib.import_module("gnuradio.fec")  # it registers the base classes
     try:
         return importlib.import_module(ADAPTER)
     except ImportError as error:
@@ -25,15 +24,15 @@ def fec_encoder(code: orbgrand.Code | str) -> Any:
     """Return a `fec.generic_encoder`: k bits in, n bits out, one a byte. Make one for each block."""
     adapter, code = _adapter(), orbgrand.code(code)
     callback = encoder_callback(code)
-    return adapter.encoder(callback.function, callback.state, code.k, code.n, callback)
+    return adapter.encoder(callback, code.k, code.n, code.k)
 
 
 def fec_decoder(code: orbgrand.Code | str, algorithm: str = "fine-tuned", **options: Any) -> Any:
     """Return a `fec.generic_decoder`: n soft bits in, k bits out. Make one for each block.
 
     `options` are the keywords of `orbgrand.Decoder`; the adapter itself always uses one thread.
-    Its `get_iterations()` is the last frame's queries, negated if the frame was not decoded.
+    Its `get_iterations()` is the last packet's queries, negated if a frame of it was not decoded.
     """
     adapter, decoder = _adapter(), orbgrand.Decoder(code, algorithm, **options)
     callback = decoder_callback(decoder)
-    return adapter.decoder(callback.function, callback.state, decoder.code.n, decoder.code.k, callback)
+    return adapter.decoder(callback, decoder.code.n, decoder.code.k, decoder.code.k)

@@ -43,7 +43,7 @@ class link_receiver(gr.hier_block2):
         frequency_bandwidth = _checks.real("frequency_bandwidth", frequency_bandwidth, 0, 0.5)
         timing_bandwidth = _checks.real("timing_bandwidth", timing_bandwidth, 1e-6, 0.5)
         phase_bandwidth = _checks.real("phase_bandwidth", phase_bandwidth, 1e-6, 0.5)
-        outputs = gr.io_signature.makev(1, 2, [gr.sizeof_float, gr.sizeof_gr_complex])
+        outputs = gr.io_signature.makev(2, 2, [gr.sizeof_float, gr.sizeof_gr_complex])
         super().__init__("orbgrand_link_receiver", gr.io_signature(1, 1, gr.sizeof_gr_complex), outputs)
         self._finder = BurstFinder(layout, threshold)
         rate = int(samples_per_symbol)

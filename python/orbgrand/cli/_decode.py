@@ -68,7 +68,7 @@ def run(arguments: argparse.Namespace) -> None:
             totals.update(frames=len(frames), decoded=int(result.decoded.sum()), queries=int(result.queries.sum()))
             totals.update(corrected=int(np.count_nonzero(result.flips)))
     if not totals["frames"]:
-        raise ValueError(f"{arguments.file}: it holds no soft bits")
+        raise ValueError(f"{arguments.file}: it holds no whole frame of {code.n} soft bits")
 
 
 def _summarise(totals: Counter[str]) -> None:

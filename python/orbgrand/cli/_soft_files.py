@@ -3,6 +3,7 @@
 import math
 import re
 import sys
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -117,6 +118,8 @@ def read_frames(name: str, form: str | None, n: int, skip: int = 0) -> Iterator[
             failure = error
     if held >= n:
         yield np.concatenate(waiting)[: held - held % n].reshape(-1, n)
-    if failure or held % n:
-        cause = failure or f"it ends {held % n} soft bits into a frame of {n}: it is cut short, or not for this code"
-        raise ValueError(f"{'standard input' if name == '-' else name}: {cause}")
+    source = "standard input" if name == "-" else name
+    if failure:
+        raise ValueError(f"{source}: {failure}")
+    if held % n:
+        warnings.warn(f"{source}: it ends {held % n} soft bits into a frame of {n}; those were not used", stacklevel=2)

@@ -1,0 +1,50 @@
+id: orbgrand_code
+label: GRAND Code
+category: '[ORBGRAND]'
+flags: [show_id, python]
+
+parameters:
+-   id: source
+    label: Source
+    dtype: enum
+    options: [spec, file]
+    option_labels: [Family or Standard, Matrix File]
+    hide: part
+-   id: spec
+    label: Spec
+    dtype: string
+    default: 'bch:127,113'
+    options: ['bch:127,113', 'ebch:128,113', 'hamming:15,11', 'golay:24,12', 'rm:32,16',
+        'random:128,112,seed=1', 'polar:128,105',
+        'pac:128,106', 'crc:112,88,mode-s', 'crc:144,128,x25', 'crc:160,128,crc-32', 'crc:128,116,poly=0x11e7', 'pocsag',
+        'ccsds-tc']
+    hide: ${ 'none' if source == 'spec' else 'all' }
+-   id: path
+    label: File
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if source == 'file' else 'all' }
+-   id: file_options
+    label: Options
+    dtype: string
+    default: ''
+    hide: ${ 'part' if source == 'file' else 'all' }
+
+value: ${ orbgrand.code(spec if source == 'spec' else 'file:' + path + (file_options and ',' + file_options)) }
+
+templates:
+    imports: from gnuradio import orbgrand
+    var_make: >-
+        self.${id} = ${id} = orbgrand.code(${ spec if source == 'spec' else '"file:" + %s + %s' % (path,
+        '"," + ' + file_options if context['file_options']() else '""') })
+
+documentation: |-
+    A binary linear code, as a variable that the other blocks share. Its ID.n and ID.k are the codeword and message lengths.
+
+    Spec: pick one and edit it. Families: bch, ebch, hamming, golay, rm, random, polar, pac, crc, pocsag, ccsds-tc. Append ,shorten=N or ,extend to any of them.
+
+    File: a parity-check matrix as alist, text, CSV, .npy or .mat. Options, separated by commas: matrix=g for a generator matrix, variable=NAME in a .mat file, shorten=N, extend.
+
+    Limits: 8,192 bits and 64 checks. Guessing works best with up to about 26 checks.
+
+file_format: 1

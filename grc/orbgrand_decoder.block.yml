@@ -1,0 +1,133 @@
+id: orbgrand_decoder
+label: GRAND Decoder
+category: '[ORBGRAND]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: 'code'
+-   id: algorithm
+    label: Algorithm
+    dtype: string
+    default: 'fine-tuned'
+    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand]
+-   id: max_queries
+    label: Max Queries
+    dtype: int
+    default: '10000'
+-   id: ebn0_db
+    label: Eb/N0 (dB)
+    dtype: raw
+    default: 'None'
+    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand') else 'part' if ebn0_db is None else 'none' }
+-   id: soft_values
+    label: Soft Values
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if algorithm in ('fine-tuned', 'conditional') else 'all' }
+-   id: min_confidence
+    label: Min Confidence
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if min_confidence else 'part' }
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
+-   id: output
+    label: Output
+    dtype: enum
+    options: ["'message'", "'codeword'"]
+    option_labels: [Message, Codeword]
+    hide: part
+-   id: packed
+    label: Packed Output
+    dtype: bool
+    default: 'False'
+    hide: part
+-   id: negate
+    label: Positive Means
+    dtype: enum
+    options: ['False', 'True']
+    option_labels: ['1', '0']
+    hide: part
+-   id: status_tags
+    label: Status Tags
+    dtype: enum
+    options: ["'none'", "'failed'", "'all'"]
+    option_labels: [None, Failed Frames, All Frames]
+    hide: part
+-   id: confidence
+    label: Confidence Tag
+    dtype: bool
+    default: 'False'
+    hide: ${ 'all' if 'none' in status_tags else 'part' }
+-   id: drop_failed
+    label: Drop Failed Frames
+    dtype: bool
+    default: 'False'
+    hide: part
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: 'packet_len'
+    hide: part
+-   id: reset_on
+    label: Reset On Change Of
+    dtype: raw
+    default: 'None'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: float
+
+outputs:
+-   domain: stream
+    dtype: byte
+
+asserts:
+- ${ hasattr(code, 'H') or isinstance(code, str) }
+- ${ 1 <= max_queries <= 10000000 }
+- ${ ebn0_db is None or -60 <= ebn0_db <= 60 }
+- ${ 1 <= soft_values <= 3 }
+- ${ 0 <= min_confidence <= 1 }
+- ${ 0 <= threads <= 256 }
+
+templates:
+    imports: from gnuradio import orbgrand
+    make: >-
+        orbgrand.decoder(${code}, ${algorithm}, max_queries=${max_queries}, ebn0_db=${ebn0_db},
+        soft_values=${soft_values}, min_confidence=${min_confidence}, threads=${threads},
+        confidence=${confidence}, output=${output}, packed=${packed}, negate=${negate},
+        status_tags=${status_tags}, drop_failed=${drop_failed}, length_tag=${length_tag})
+    callbacks:
+    - set_algorithm(${algorithm})
+    - set_max_queries(${max_queries})
+    - set_ebn0_db(${ebn0_db})
+    - set_soft_values(${soft_values})
+    - set_min_confidence(${min_confidence})
+    - set_threads(${threads})
+    - 'reset()  # when this changes: ${reset_on}'
+
+documentation: |-
+    Takes n soft bits a frame (ln P(1)/P(0), at any scale) and gives the message or the codeword. A frame that is not decoded holds its hard decision.
+
+    Algorithm: ml is the fastest and makes the fewest errors. fine-tuned is the method of Wan, Yin and Zhang.
+
+    Max Queries bounds the work on one frame.
+
+    Eb/N0: leave it at None unless you know it and the soft bits are true LLRs.
+
+    Soft Values: the exact reliabilities that fine-tuned or conditional uses.
+
+    Min Confidence: a word less sure than this counts as not decoded. It needs true LLRs.
+
+    Status Tags mark a frame's first item with queries, flips, abandoned, rejected and proven. They cost time on every frame that gets them.
+
+    Reset On Change Of: variables, such as (ebn0, algorithm), whose change clears the counts. A Function Probe can read frames, abandoned, rejected, corrected and mean_queries.
+
+file_format: 1

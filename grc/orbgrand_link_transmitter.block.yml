@@ -1,0 +1,56 @@
+id: orbgrand_link_transmitter
+label: Link Transmitter
+category: '[ORBGRAND]/Link'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: 'code'
+-   id: modulation
+    label: Modulation
+    dtype: string
+    default: 'qpsk'
+    options: [bpsk, qpsk]
+-   id: samples_per_symbol
+    label: Samples/Symbol
+    dtype: int
+    default: '4'
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.35'
+    hide: part
+-   id: amplitude
+    label: Amplitude
+    dtype: real
+    default: '0.5'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: byte
+
+outputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ hasattr(code, 'H') or isinstance(code, str) }
+- ${ 2 <= samples_per_symbol <= 64 }
+- ${ 0.1 <= rolloff <= 1 }
+- ${ amplitude > 0 }
+
+templates:
+    imports: from gnuradio import orbgrand
+    make: >-
+        orbgrand.link_transmitter(${code}, ${modulation}, ${samples_per_symbol}, rolloff=${rolloff},
+        amplitude=${amplitude})
+
+documentation: |-
+    Turns codewords, one bit a byte, into baseband samples for the Link Receiver: scrambling, mapping, a preamble each burst and root-raised-cosine shaping.
+
+    Amplitude is the root-mean-square value. Peaks stay below twice that.
+
+file_format: 1

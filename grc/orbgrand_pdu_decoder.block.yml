@@ -1,0 +1,114 @@
+id: orbgrand_pdu_decoder
+label: GRAND PDU Decoder
+category: '[ORBGRAND]/Packets'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: 'code'
+-   id: algorithm
+    label: Algorithm
+    dtype: string
+    default: 'fine-tuned'
+    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand]
+-   id: max_queries
+    label: Max Queries
+    dtype: int
+    default: '10000'
+-   id: ebn0_db
+    label: Eb/N0 (dB)
+    dtype: raw
+    default: 'None'
+    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand') else 'part' if ebn0_db is None else 'none' }
+-   id: soft_values
+    label: Soft Values
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if algorithm in ('fine-tuned', 'conditional') else 'all' }
+-   id: min_confidence
+    label: Min Confidence
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if min_confidence else 'part' }
+-   id: output
+    label: Output
+    dtype: enum
+    options: ["'message'", "'codeword'"]
+    option_labels: [Message, Codeword]
+    hide: part
+-   id: packed
+    label: Packed Bytes
+    dtype: bool
+    default: 'False'
+    hide: part
+-   id: negate
+    label: Positive Means
+    dtype: enum
+    options: ['False', 'True']
+    option_labels: ['1', '0']
+    hide: part
+-   id: variable_length
+    label: Variable Length (CRC)
+    dtype: bool
+    default: 'False'
+    hide: part
+-   id: reset_on
+    label: Reset On Change Of
+    dtype: raw
+    default: 'None'
+    hide: part
+
+inputs:
+-   domain: message
+    id: in
+    optional: true
+
+outputs:
+-   domain: message
+    id: out
+    optional: true
+-   domain: message
+    id: fail
+    optional: true
+
+asserts:
+- ${ hasattr(code, 'H') or isinstance(code, str) }
+- ${ 1 <= max_queries <= 10000000 }
+- ${ ebn0_db is None or -60 <= ebn0_db <= 60 }
+- ${ 1 <= soft_values <= 3 }
+- ${ 0 <= min_confidence <= 1 }
+
+templates:
+    imports: from gnuradio import orbgrand
+    make: >-
+        orbgrand.pdu_decoder(${code}, ${algorithm}, max_queries=${max_queries}, ebn0_db=${ebn0_db},
+        soft_values=${soft_values}, min_confidence=${min_confidence}, output=${output},
+        packed=${packed}, negate=${negate}, variable_length=${variable_length})
+    callbacks:
+    - set_algorithm(${algorithm})
+    - set_max_queries(${max_queries})
+    - set_ebn0_db(${ebn0_db})
+    - set_soft_values(${soft_values})
+    - set_min_confidence(${min_confidence})
+    - 'reset()  # when this changes: ${reset_on}'
+
+documentation: |-
+    Decodes one codeword a PDU: float soft bits, or bytes of hard bits. The metadata gains queries, flips, confidence and proven. Frames that are not decoded, and PDUs of the wrong length, go to fail.
+
+    Algorithm: ml is the fastest and makes the fewest errors. fine-tuned is the method of Wan, Yin and Zhang.
+
+    Max Queries bounds the work on one frame.
+
+    Eb/N0: leave it at None unless you know it and the soft bits are true LLRs.
+
+    Soft Values: the exact reliabilities that fine-tuned or conditional uses.
+
+    Min Confidence: a word less sure than this counts as not decoded. It needs true LLRs.
+
+    Variable Length: with a CRC code, take frames of any length, in place of a CRC Check block. Correcting spends some of the CRC's power to detect errors, so set Min Confidence.
+
+    Reset On Change Of: variables, such as (ebn0, algorithm), whose change clears the counts.
+
+file_format: 1

@@ -1,0 +1,49 @@
+id: orbgrand_radio_sink
+label: Radio Sink
+category: '[ORBGRAND]/Link'
+flags: [python, throttle]
+
+parameters:
+-   id: device
+    label: Device
+    dtype: string
+    default: ''
+-   id: frequency
+    label: Frequency (Hz)
+    dtype: real
+    default: '0'
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: 'samp_rate'
+-   id: gain
+    label: Gain (dB)
+    dtype: real
+    default: '0'
+-   id: antenna
+    label: Antenna
+    dtype: string
+    default: ''
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ sample_rate > 0 }
+
+templates:
+    imports: from gnuradio import orbgrand
+    make: >-
+        orbgrand.radio_sink(${device}, ${frequency}, ${sample_rate}, ${gain}, antenna=${antenna})
+    callbacks:
+    - set_frequency(${frequency})
+    - set_gain(${gain})
+
+documentation: |-
+    Transmits through any Soapy device. It refuses to start until it has a Device that names its driver, such as driver=hackrf, and a Frequency.
+
+    Transmit only where you are allowed to, or through a cable with an attenuator.
+
+file_format: 1

@@ -1,0 +1,60 @@
+id: orbgrand_radio_source
+label: Radio Source
+category: '[ORBGRAND]/Link'
+flags: [python, throttle]
+
+parameters:
+-   id: device
+    label: Device
+    dtype: string
+    default: ''
+    hide: ${ 'all' if recording else 'none' }
+-   id: frequency
+    label: Frequency (Hz)
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if recording else 'none' }
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: 'samp_rate'
+-   id: gain
+    label: Gain (dB)
+    dtype: real
+    default: '20'
+    hide: ${ 'all' if recording else 'none' }
+-   id: antenna
+    label: Antenna
+    dtype: string
+    default: ''
+    hide: ${ 'all' if recording else 'part' }
+-   id: recording
+    label: Or a Recording
+    dtype: file_open
+    default: ''
+    hide: part
+
+outputs:
+-   domain: stream
+    dtype: complex
+
+asserts:
+- ${ sample_rate > 0 }
+
+templates:
+    imports: from gnuradio import orbgrand
+    make: >-
+        orbgrand.radio_source(${device}, ${frequency}, ${sample_rate}, ${gain}, antenna=${antenna},
+        recording=${recording})
+    callbacks:
+    - set_frequency(${frequency})
+    - set_gain(${gain})
+
+documentation: |-
+    Samples from any Soapy device, or from a recording.
+
+    Device: Soapy's device string, which must name the driver, such as driver=rtlsdr. An empty Antenna leaves the device's own choice.
+
+    Recording: SigMF, or raw I/Q whose suffix gives the format (.cu8, .ci8, .ci16, .cf32; anything else is read as cu8).
+
+file_format: 1

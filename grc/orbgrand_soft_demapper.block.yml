@@ -1,0 +1,72 @@
+id: orbgrand_soft_demapper
+label: GRAND Soft Demapper
+category: '[ORBGRAND]'
+flags: [python]
+
+parameters:
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: '"bpsk"'
+-   id: noise_power
+    label: Noise Power
+    dtype: raw
+    default: 'None'
+-   id: method
+    label: Method
+    dtype: enum
+    options: ["'exact'", "'max-log'"]
+    option_labels: [Exact, Max-Log]
+    hide: part
+-   id: gains
+    label: Gain Input
+    dtype: bool
+    default: 'False'
+    hide: part
+-   id: noise_tag
+    label: Noise Power Tag
+    dtype: string
+    default: ''
+    hide: part
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: 'packet_len'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+-   domain: stream
+    label: gain
+    dtype: complex
+    hide: ${ not gains }
+-   domain: message
+    id: noise_power
+    optional: true
+
+outputs:
+-   domain: stream
+    dtype: float
+
+asserts:
+- ${ noise_power is None or noise_power > 0 }
+
+templates:
+    imports: from gnuradio import orbgrand
+    make: >-
+        orbgrand.soft_demapper(${constellation}, ${noise_power}, ${method}, gains=${gains},
+        noise_tag=${noise_tag}, length_tag=${length_tag})
+    callbacks:
+    - set_noise_power(${noise_power})
+
+documentation: |-
+    Turns symbols into true LLRs, positive meaning 1, highest bit first.
+
+    Constellation: a Constellation Object, a list of points, or "bpsk", "qpsk", "8psk", "16qam".
+
+    Noise Power: the variance per complex sample, which is the square of a Noise Source's amplitude. None estimates it, and the signal's amplitude too. A message, or a tag with the given key, also sets it.
+
+    Gain Input: a second stream with each symbol's complex channel gain.
+
+file_format: 1
