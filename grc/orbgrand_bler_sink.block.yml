@@ -12,7 +12,7 @@ parameters:
     label: Compare With
     dtype: enum
     options: ['False', 'True']
-    option_labels: [Sent Input, Test Frames]
+    option_labels: [Sent Bits, Test Frames]
     hide: part
 -   id: seed
     label: Seed
@@ -41,12 +41,8 @@ parameters:
 
 inputs:
 -   domain: stream
-    label: sent
     dtype: byte
-    hide: ${ test_frames == 'True' }
--   domain: stream
-    label: decoded
-    dtype: byte
+    multiplicity: ${ 1 if test_frames == 'True' else 2 }
 -   domain: message
     id: reset
     optional: true
@@ -72,7 +68,7 @@ templates:
 documentation: |-
     Counts frames, block errors and bit errors, and gives the block error rate with its 95% interval. Bits are one a byte.
 
-    Compare With: the sent bits, or the frames of a Test Frame Source with the same Seed, which needs no wire from the transmitter and also counts lost frames. Abandoned frames are counted apart if the decoder tags them.
+    Compare With: the sent bits (one input each for sent and decoded), or the frames of a Test Frame Source with the same Seed, which needs no wire from the transmitter and also counts lost frames. Abandoned frames are counted apart if the decoder tags them.
 
     Stop After Errors ends the flowgraph; 0 means never. Print As prints the figures at the end; leave it empty for silence.
 

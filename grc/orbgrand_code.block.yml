@@ -39,7 +39,7 @@ templates:
         '"," + ' + file_options if context['file_options']() else '""') })
 
 documentation: |-
-    A binary linear code, as a variable that the other blocks share. Its ID.n and ID.k are the codeword and message lengths.
+    A binary linear code, as a variable that the other blocks share. Its ID.n and ID.k are the codeword and message lengths. In a variable or anything that changes while running, write (ID).k or (ID).rate: Companion does not follow ID without the brackets.
 
     Spec: pick one and edit it. Families: bch, ebch, hamming, golay, rm, random, polar, pac, crc, pocsag, ccsds-tc. Append ,shorten=N or ,extend to any of them.
 

@@ -35,7 +35,7 @@ parameters:
 -   id: phase_bandwidth
     label: Phase Loop Bandwidth
     dtype: real
-    default: '0.01'
+    default: '0.015'
     hide: part
 -   id: threshold
     label: Preamble Threshold

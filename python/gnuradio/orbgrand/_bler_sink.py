@@ -110,7 +110,7 @@ class bler_sink(FrameBlock):
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
         streams = [_checks.bits("the BLER sink's input", frames) for frames in self._take_frames(inputs, [])]
-        count, abandoned = len(streams[0]), self._tagged_abandoned(len(inputs) - 1, len(streams[0]))
+        count, abandoned = len(streams[0]), self._tagged_abandoned(len(inputs), len(streams[0]))
         with self._counting:
             if self._checker:
                 errors, lost = self._checker.check(streams[0])
@@ -124,10 +124,11 @@ class bler_sink(FrameBlock):
             self._print()
         return DONE if 0 < self._max_errors <= counts.block_errors else count
 
-    def _tagged_abandoned(self, port: int, frames: int) -> Array:
-        abandoned, read = np.zeros(frames, bool), self.nitems_read(port)
-        for tag in self.get_tags_in_window(port, 0, frames * self._taken, _ABANDONED):
-            abandoned[(tag.offset - read) // self._taken] |= pmt.is_true(tag.value)
+    def _tagged_abandoned(self, ports: int, frames: int) -> Array:
+        abandoned, read = np.zeros(frames, bool), self.nitems_read(0)
+        for port in range(ports):
+            for tag in self.get_tags_in_window(port, 0, frames * self._taken, _ABANDONED):
+                abandoned[(tag.offset - read) // self._taken] |= pmt.is_true(tag.value)
         return abandoned
 
     def _publish(self, counts: ErrorCounts) -> None:

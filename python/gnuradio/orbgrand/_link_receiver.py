@@ -1,5 +1,7 @@
 """The test link's receiver."""
 
+import math
+
 from gnuradio import gr
 
 import orbgrand
@@ -8,6 +10,9 @@ from orbgrand.link._framing import BurstFinder, BurstFormat
 
 from ._frame_sync import FrameSync
 from ._soft_demapper import soft_demapper
+
+# As shares of the symbol rate. On noise a loop wanders, and must stay near enough to lock when a signal comes.
+_CARRIER_RANGE, _RESIDUAL_RANGE, _CLOCK_RANGE = 0.4, 0.02, 0.0005
 
 
 class link_receiver(gr.hier_block2):
@@ -32,11 +37,12 @@ class link_receiver(gr.hier_block2):
         rolloff: float = 0.35,
         frequency_bandwidth: float = 0.002,
         timing_bandwidth: float = 0.01,
-        phase_bandwidth: float = 0.01,
+        phase_bandwidth: float = 0.015,
         threshold: float = 0.35,
     ) -> None:
-        from gnuradio import analog, blocks, digital, filter
+        from gnuradio import blocks, digital, filter
 
+        from ._gain_control import gain_control
         from ._pulse import pulse_taps
 
         layout, taps = BurstFormat(orbgrand.code(code).n, modulation), pulse_taps(samples_per_symbol, rolloff)
@@ -49,13 +55,18 @@ class link_receiver(gr.hier_block2):
         rate = int(samples_per_symbol)
         sync, descrambler = FrameSync(self._finder), blocks.multiply_ff()
         self.connect(blocks.vector_source_f((1.0 - 2 * layout.scrambler).tolist(), True), (descrambler, 1))
+        frequency_loop = digital.fll_band_edge_cc(rate, rolloff, 6 * rate + 1, frequency_bandwidth)
+        phase_loop = digital.costas_loop_cc(phase_bandwidth, len(layout.constellation.points))
+        for loop, limit in ((frequency_loop, _CARRIER_RANGE / rate), (phase_loop, _RESIDUAL_RANGE)):
+            loop.set_max_freq(2 * math.pi * limit)
+            loop.set_min_freq(-2 * math.pi * limit)
         self.connect(
             self,
-            analog.agc3_cc(1e-3, 1e-4, 1.0, 1.0, 1),
-            digital.fll_band_edge_cc(rate, rolloff, 6 * rate + 1, frequency_bandwidth),
+            gain_control(),
+            frequency_loop,
             filter.fir_filter_ccf(1, taps / rate**0.5),
-            digital.symbol_sync_cc(digital.TED_GARDNER, rate, timing_bandwidth, 1.0, 1.0, 0.002 * rate, 1),
-            digital.costas_loop_cc(phase_bandwidth, len(layout.constellation.points)),
+            digital.symbol_sync_cc(digital.TED_GARDNER, rate, timing_bandwidth, 1.0, 1.0, _CLOCK_RANGE * rate, 1),
+            phase_loop,
             sync,
             soft_demapper(layout.constellation),
             descrambler,

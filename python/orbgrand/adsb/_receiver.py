@@ -115,7 +115,7 @@ class Receiver:
                 refine_timing(self._trellis, rows, carriers, timing)
             llr, envelopes = np.empty((len(rows), BITS), np.float32), np.zeros_like(envelopes)
             demodulate(self._trellis, rows, carriers, timing, llr, envelopes)
-            found += self._decode(llr, places + np.rint(timing[:, 0]).astype(int))
+            found += self._decode(llr, places + np.ceil(timing[:, 0]).astype(int))
             after = places[:, None] + _MARGIN - np.array([frame.sample for frame in found + self._latest], int)
             covered = ((after > -_MARGIN) & (after < self._row - 3 * _MARGIN)).any(axis=1)
             left = ~covered & _promising(llr, *_WORTH_ANOTHER_ROUND)

@@ -28,10 +28,9 @@ def without_offset(samples: Array) -> Array:
 def noise_floor(power: Array) -> float:
     """Return the noise power per sample: the lowest cluster among the slices, however busy the sky."""
     means = _slices(power)
-    means = means[means > 0]
-    noise = float(np.quantile(means, 0.02)) if len(means) else 0.0
-    for _ in range(7 * bool(noise)):
-        noise = float(means[means < 1.35 * noise].mean()) * 1.05  # noise loses 5% by that cut
+    noise = float(np.quantile(means, 0.02))
+    for _ in range(7):
+        noise = float(means[means <= 1.35 * noise].mean()) * 1.05  # noise loses 5% by that cut
     return noise
 
 

@@ -46,6 +46,20 @@ def _read(_: Any, pointer: Any) -> Any:
     return pointer.dtype(pointer), emit
 
 
+@intrinsic
+def _array_at(_: Any, pointer: Any, length: Any) -> Any:
+    """Return a pointer as an array. numba.carray needs numba's runtime, which kernels do without."""
+    kind = types.Array(pointer.dtype, 1, "C")
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        array = context.make_array(kind)(context, builder)
+        size = context.get_constant(types.intp, pointer.dtype.bitwidth // 8)
+        context.populate_array(array, data=args[0], shape=[args[1]], strides=[size], itemsize=size, meminfo=None)
+        return array._getvalue()
+
+    return kind(pointer, types.intp), emit
+
+
 @kernel
 def _freeze(memory: Array, state: Any) -> None:
     """Store the state as compiled code holds it. Its arrays are stored as pointers."""
@@ -56,16 +70,16 @@ def _encode(state: Any, message: Any, word: Any) -> int:
     code, bits, spare = _read(state)
     for bit in range(len(bits)):
         bits[bit] = message[bit] & 1  # as GNU Radio's own encoders read their input
-    encode_frame(code, bits, numba.carray(word, len(code.columns)), spare)
+    encode_frame(code, bits, _array_at(word, len(code.columns)), spare)
     return 0
 
 
 def _decode(state: Any, llr: Any, message: Any) -> int:
     (code, tables, scratch, frame, threshold), word, spare = _read(state)
     status, queries, _, _ = decode_frame(
-        code, tables, scratch, frame, threshold, numba.carray(llr, len(word)), word
+        code, tables, scratch, frame, threshold, _array_at(llr, len(word)), word
     )
-    extract_message(code, word, numba.carray(message, len(code.message_positions)), spare)
+    extract_message(code, word, _array_at(message, len(code.message_positions)), spare)
     return queries if status >= FOUND else -queries
 
 

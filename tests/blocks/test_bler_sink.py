@@ -1,0 +1,40 @@
+import numpy as np
+import pmt
+from gnuradio import blocks, gr, orbgrand
+
+import graphs
+
+SENT = np.zeros((1000, 20), np.uint8)
+DECODED = SENT.copy()
+DECODED[100::100, :3] = 1
+
+
+def measure(sink, decoded, tags=()):
+    top, store = gr.top_block(), blocks.message_debug()
+    top.connect(graphs.source(SENT), sink)
+    top.connect(graphs.source(decoded, tags), (sink, 1))
+    top.msg_connect(sink, "stats", store, "store")
+    graphs.run(top)
+    return pmt.to_python(store.get_message(store.num_messages() - 1))
+
+
+def test_errors_are_counted_and_published():
+    sink = orbgrand.bler_sink(20)
+    stats = measure(sink, DECODED, [(2000, "abandoned", True), (4000, "abandoned", False)])
+    assert (sink.frames(), sink.block_errors(), sink.abandoned(), sink.bit_errors(), sink.bler()) == (1000, 9, 1, 27, 0.009)
+    assert (stats["frames"], stats["bler_low"], stats["bler_high"]) == (1000, *sink.bler_interval())
+    sink.reset()
+    assert sink.frames() == 0
+
+
+def test_no_errors_give_an_upper_bound(capsys):
+    measure(orbgrand.bler_sink(20, label="clean"), SENT)
+    assert "clean: BLER below 2.99e-03" in capsys.readouterr().out
+
+
+def test_it_stops_an_endless_flowgraph_at_the_error_limit():
+    top, sink = gr.top_block(), orbgrand.bler_sink(20, max_errors=5)
+    for port, bits in enumerate((SENT, DECODED)):
+        top.connect(blocks.vector_source_b(bits.ravel().tolist(), True), (sink, port))
+    graphs.run(top)
+    assert (sink.frames(), sink.block_errors()) == (501, 5)

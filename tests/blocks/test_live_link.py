@@ -1,0 +1,63 @@
+"""The link's transmitter and receiver, with a carrier offset of 0.5% and a clock offset of 50 ppm."""
+
+import functools
+
+import numpy as np
+import pytest
+from gnuradio import blocks, channels, gr, orbgrand
+
+import graphs
+import plain
+
+CODE = orbgrand.code("bch:127,113")
+IDEAL_EBN0_DB = 4.55  # where `ml` has a BLER of 1e-2
+PREAMBLE_DB = 0.24
+
+
+@functools.cache
+def transmitted(modulation, frames):
+    top, sink = gr.top_block(), blocks.vector_sink_c()
+    chain = orbgrand.test_frame_source(CODE.k, 5, frames), orbgrand.encoder(CODE), orbgrand.link_transmitter(CODE, modulation)
+    top.connect(*chain, channels.channel_model(0, 0.005 / 4, 1 + 50e-6, [0.6 + 0.8j]), sink)
+    graphs.run(top)
+    return np.array(sink.data(), np.complex64)
+
+
+def receive(tmp_path, samples, modulation, ebn0_db, level=1.0):
+    noise_power = 0.25 * 4 / (1 + (modulation == "qpsk")) / CODE.rate / 10 ** (ebn0_db / 10)
+    noisy = level * (samples + plain.complex_noise(np.random.default_rng(0), len(samples), noise_power))
+    noisy.astype(np.complex64).tofile(tmp_path / "air")
+    top, sink = gr.top_block(), orbgrand.bler_sink(CODE.k, test_frames=True, seed=5)
+    chain = orbgrand.link_receiver(CODE, modulation), orbgrand.decoder(CODE, "ml", status_tags="failed")
+    top.connect(blocks.file_source(8, str(tmp_path / "air")), *chain, sink)
+    graphs.run(top)
+    return sink.counts()
+
+
+@pytest.mark.parametrize(("modulation", "level"), [("bpsk", 1e-3), ("qpsk", 40.0)])
+def test_the_link_is_within_one_decibel_of_ideal(tmp_path, modulation, level):
+    counts = receive(tmp_path, transmitted(modulation, 9000), modulation, IDEAL_EBN0_DB + 1 - PREAMBLE_DB, level)
+    assert 9000 - counts.right < 90
+
+
+def test_it_recovers_from_dropped_samples_and_counts_the_loss(tmp_path):
+    counts = receive(tmp_path, np.delete(transmitted("qpsk", 1800), slice(200_000, 250_001)), "qpsk", 12)
+    assert counts.frames > 1770 and 180 <= counts.lost <= counts.block_errors < 270
+
+
+def test_silence_and_absurd_samples_do_not_stop_it(tmp_path):
+    samples = np.concatenate([np.zeros(100_000), transmitted("qpsk", 1800)])
+    samples[[200_000, 300_000, 400_000]] = np.nan, np.inf, 3e38
+    with np.errstate(invalid="ignore"):
+        assert receive(tmp_path, samples, "qpsk", 300).right > 1700
+
+
+def test_noise_alone_gives_no_frames(tmp_path):
+    assert receive(tmp_path, np.zeros(1_000_000), "qpsk", 0).frames == 0
+
+
+@pytest.mark.parametrize(("device", "frequency"), [("", 1e9), ("serial=1", 1e9), ("driver=", 1e9), ("driver=file", 0)])
+def test_nothing_transmits_without_a_device_and_a_frequency(monkeypatch, device, frequency):
+    monkeypatch.setattr("gnuradio.soapy.sink", lambda *_: pytest.fail("a device was opened"))
+    with pytest.raises(ValueError, match="name a"):
+        orbgrand.radio_sink(device, frequency, 1e6)

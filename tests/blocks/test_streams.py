@@ -1,0 +1,149 @@
+"""The encoder, the decoder and the demapper under the scheduler."""
+
+import gc
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, digital, gr, orbgrand
+
+import graphs
+import plain
+from orbgrand import Decoder
+
+CODE = orbgrand.code("bch:127,113")
+MESSAGES, WORDS, LLR = plain.transmit(CODE, 3.5, 300)
+CORE = Decoder(CODE).decode(LLR)
+
+
+@pytest.mark.parametrize("most_items", [0, 7, 127, 1000])
+def test_the_decoder_equals_the_core_however_the_stream_is_cut(most_items):
+    block = orbgrand.decoder(CODE)
+    assert graphs.through(LLR, block, most_items=most_items)[0].tolist() == CORE.messages.ravel().tolist()
+    assert (block.frames(), block.abandoned()) == (300, (~CORE.decoded).sum())
+    assert block.mean_queries() == pytest.approx(CORE.queries.mean())
+
+
+def test_packed_codewords_from_negated_soft_bits():
+    items, _ = graphs.through(-LLR, orbgrand.decoder(CODE, output="codeword", packed=True, negate=True))
+    assert items.tolist() == np.packbits(CORE.codewords, axis=1).ravel().tolist()
+
+
+def test_the_encoder_takes_packed_or_unpacked_messages():
+    assert graphs.through(MESSAGES, orbgrand.encoder(CODE), most_items=50)[0].tolist() == WORDS.ravel().tolist()
+    packed = np.packbits(MESSAGES, axis=1)
+    assert graphs.through(packed, orbgrand.encoder(CODE, packed=True))[0].tolist() == WORDS.ravel().tolist()
+
+
+def test_tags_cross_the_rate_change():
+    tags = [(0, "packet_len", 254), (254, "packet_len", 127), (299 * 127 + 126, "last", 1.5)]
+    expected = [(0, "packet_len", 226), (226, "packet_len", 113), (299 * 113 + 112, "last", 1.5)]
+    assert graphs.through(LLR, orbgrand.decoder(CODE), tags=tags, most_items=500)[1] == expected
+
+
+def test_status_tags_and_dropped_frames():
+    failed = np.flatnonzero(~CORE.decoded)
+    _, tags = graphs.through(LLR, orbgrand.decoder(CODE, status_tags="failed"))
+    assert [at for at, key, value in tags if key == "abandoned" and value] == (113 * failed).tolist() != []
+    items, tags = graphs.through(LLR, orbgrand.decoder(CODE, status_tags="all", drop_failed=True))
+    assert items.tolist() == CORE.messages[CORE.decoded].ravel().tolist()
+    assert [value for _, key, value in tags if key == "queries"] == CORE.queries[CORE.decoded].tolist()
+
+
+def test_a_partial_last_frame_is_reported(caplog):
+    block = orbgrand.decoder(CODE)
+    assert len(graphs.through(LLR.ravel()[:300], block)[0]) == 226
+    assert block.incomplete_items() == 46 and "46 items into a frame" in caplog.text
+
+
+def test_the_longest_frames_pass():
+    code = orbgrand.code("crc:8192,8160,crc-32")
+    messages = plain.transmit(code, 9.0, 3)[0]
+    chain = orbgrand.encoder(code), digital.chunks_to_symbols_bf([-1, 1]), orbgrand.decoder(code, "ml")
+    assert graphs.through(messages, *chain)[0].tolist() == messages.ravel().tolist()
+
+
+def test_an_error_ends_the_flowgraph_with_a_message(caplog):
+    top, block = gr.top_block(), orbgrand.encoder(CODE)
+    top.connect(blocks.vector_source_b([0, 255], True), block, blocks.null_sink(1))
+    graphs.run(top)
+    assert "only 0 and 1" in str(block.error) and "only 0 and 1" in caplog.text
+
+
+def test_blocks_survive_without_a_reference():
+    top, sink = gr.top_block(), blocks.vector_sink_b()
+    top.connect(graphs.source(LLR), orbgrand.decoder(CODE), sink)
+    gc.collect()
+    graphs.run(top)
+    assert len(sink.data()) == 300 * 113
+
+
+def test_a_lone_frame_comes_out_while_the_stream_goes_on():
+    from gnuradio import pdu
+
+    top, feed, sink = gr.top_block(), pdu.pdu_to_tagged_stream(gr.types.float_t), blocks.vector_sink_b()
+    top.connect(feed, orbgrand.decoder(CODE), sink)
+    top.start()
+    feed.to_basic_block()._post(pmt.intern("pdus"), graphs.pdu(LLR[0]))
+    graphs.wait_until(lambda: len(sink.data()) == 113)
+    top.stop()
+    top.wait()
+    assert sink.data() == CORE.messages[0].tolist()
+
+
+def test_settings_change_while_running():
+    top, block = gr.top_block(), orbgrand.decoder(CODE, max_queries=1)
+    top.connect(blocks.vector_source_f(LLR.ravel().tolist(), True), block, blocks.null_sink(1))
+    top.start()
+    graphs.wait_until(lambda: block.frames())
+    assert block.mean_queries() == 1
+    with pytest.raises(ValueError, match="max_queries"):
+        block.set_max_queries(0)
+    block.set_algorithm("ml")
+    block.set_max_queries(1000)
+    graphs.wait_until(lambda: block.corrected())
+    top.stop()
+    top.wait()
+    assert block.error is None
+
+
+def test_threaded_decoders_share_a_flowgraph():
+    llr = np.tile(LLR, (10, 1))
+    top, start, sinks = gr.top_block(), graphs.source(llr), [blocks.vector_sink_b() for _ in range(3)]
+    for sink in sinks:
+        top.connect(start, orbgrand.decoder(CODE, threads=2), sink)
+    graphs.run(top)
+    assert [sink.data() for sink in sinks] == [CORE.messages.ravel().tolist() * 10] * 3
+
+
+@pytest.mark.parametrize("name", ["bpsk", "qpsk", "dqpsk", "8psk", "16qam"])
+def test_the_demapper_gives_true_llrs_for_gnu_radios_constellations(name):
+    constellation = getattr(digital, f"constellation_{name}")().base()
+    rng, bits = np.random.default_rng(0), constellation.bits_per_symbol()
+    labels = rng.integers(0, 2**bits, 2**bits * 40, dtype=np.uint8)
+    relabel = digital.map_bb(constellation.pre_diff_code() if constellation.apply_pre_diff_code() else range(256))
+    sent, _ = graphs.through(labels, relabel, digital.chunks_to_symbols_bc(constellation.points()), kind="c")
+    points = [sent[labels == label][0] for label in range(2**bits)]
+    symbols = (sent + plain.complex_noise(rng, len(sent), 0.3)).astype(np.complex64)
+    llr, _ = graphs.through(symbols, orbgrand.soft_demapper(constellation, 0.3), kind="f", most_items=33)
+    assert llr == pytest.approx(plain.exact_llr(points, symbols, 0.3), rel=1e-4, abs=1e-4)
+
+
+def test_the_noise_power_comes_by_setter_tag_or_message():
+    block, ones = orbgrand.soft_demapper("bpsk", 4.0, noise_tag="n0"), np.ones(4, np.complex64)
+    assert graphs.through(ones, block, tags=[(1, "n0", 2.0), (2, "n0", -1), (3, "n0", 1)], kind="f")[0].tolist() == [1, 2, 2, 4]
+    block.set_noise_power(8)
+    assert graphs.through(ones, block, kind="f")[0].tolist() == [0.5] * 4
+    block.to_basic_block()._post(pmt.intern("noise_power"), pmt.cons(pmt.intern("n0"), pmt.from_double(0.5)))
+    assert graphs.through(ones, block, kind="f")[0].tolist() == [8] * 4
+
+
+def test_the_demapper_estimates_noise_under_known_gains():
+    rng = np.random.default_rng(1)
+    gains = plain.complex_noise(rng, 6000, 1).astype(np.complex64)
+    symbols = (gains * rng.choice([-1, 1], 6000) + plain.complex_noise(rng, 6000, 0.2)).astype(np.complex64)
+    top, block, sink = gr.top_block(), orbgrand.soft_demapper("bpsk", gains=True), blocks.vector_sink_f()
+    top.connect(graphs.source(symbols), block, sink)
+    top.connect(graphs.source(gains), (block, 1))
+    graphs.run(top)
+    assert sink.data()[2100:] == pytest.approx(plain.exact_llr([-1, 1], symbols, 0.2, gains)[2100:], rel=0.15)

@@ -1,0 +1,116 @@
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import plain
+from orbgrand.simulation import Channel, load_results, plot_results, simulate
+from orbgrand.simulation._gaussian import normals
+
+RUN = {"code": "bch:63,51", "algorithms": ["ml", "orbgrand:max_queries=50"], "ebn0_db": [4, 5], "seed": 3}
+
+
+def test_the_noise_is_gaussian_far_into_its_tails():
+    values = normals(np.random.default_rng(0), 20_000_000)
+    assert stats.kstest(values[:1_000_000], "norm").pvalue > 1e-3
+    for limit in (1, 2, 3, 4, 4.5):
+        assert plain.counts_agree((np.abs(values) > limit).sum(), 2 * stats.norm.sf(limit) * len(values), 3)
+    for lag in (1, 32):
+        assert abs(np.corrcoef(values[lag:1_000_000] ** 2, values[: 1_000_000 - lag] ** 2)[0, 1]) < 4e-3
+
+
+@pytest.mark.parametrize(
+    ("modulation", "kind", "formula"),
+    [
+        ("bpsk", "awgn", lambda snr: stats.norm.sf((2 * snr) ** 0.5)),
+        ("qpsk", "awgn", lambda snr: stats.norm.sf((2 * snr) ** 0.5)),
+        ("8psk", "awgn", lambda snr: 2 / 3 * stats.norm.sf((6 * snr) ** 0.5 * math.sin(math.pi / 8))),
+        ("16qam", "awgn", lambda snr: 0.75 * stats.norm.sf((0.8 * snr) ** 0.5)),
+        ("bpsk", "rayleigh", lambda snr: (1 - (snr / (1 + snr)) ** 0.5) / 2),
+        ("qpsk", "rayleigh", lambda snr: (1 - (snr / (1 + snr)) ** 0.5) / 2),
+    ],
+)
+def test_channels_meet_the_textbook_and_give_true_llrs(modulation, kind, formula):
+    rng = np.random.default_rng(1)
+    bits = rng.integers(0, 2, (4001, 127), dtype=np.uint8)
+    llr = Channel(modulation, kind).transmit(bits, 0.5, 10.0, rng)
+    errors = ((llr > 0) != bits).sum()
+    assert plain.counts_agree(errors, formula(5.0) * bits.size, 3)
+    assert plain.counts_agree(errors, (1 / (1 + np.exp(np.minimum(np.abs(llr), 80)))).sum(), 3)
+
+
+def test_counts_hang_together():
+    best, limited = simulate(**RUN | {"ebn0_db": 3})
+    assert best.frames == limited.frames and best.stopped == "errors" and best.block_errors >= 100
+    assert best.counts.ml_errors == best.block_errors < limited.block_errors
+    assert limited.counts.abandoned > 0 and limited.p999_queries == 50
+    assert best.bler_low < best.bler < best.bler_high and best.bler * 0.02 < best.ber < best.bler
+
+
+def test_each_limit_is_named():
+    assert [(r.stopped, r.frames) for r in simulate("bch:63,51", "ml", 9, max_frames=5000)] == [("frames", 5000)]
+    assert simulate("bch:63,51", "ml", 12, max_seconds=0.05)[0].stopped == "time"
+
+
+@pytest.mark.parametrize("name", ["r.csv", "r.JSON"])
+def test_workers_and_resuming_change_no_count(tmp_path, name):
+    straight = simulate(**RUN, workers=1)
+    assert simulate(**RUN, workers=5) == straight
+    simulate(**RUN | {"ebn0_db": 5}, max_frames=5001, output=tmp_path / name)
+    assert simulate(**RUN, output=tmp_path / name) == straight == load_results(tmp_path / name)
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+@pytest.mark.parametrize(
+    "change", [{"seed": 4}, {"code": "bch:63,45"}, {"algorithms": "ml"}, {"max_queries": 99}, {"modulation": "qpsk"}]
+)
+def test_other_settings_are_never_merged(tmp_path, change):
+    path = tmp_path / "r.csv"
+    simulate(**RUN, max_frames=10, output=path)
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match="other settings"):
+        simulate(**RUN | change, max_frames=10, output=path)
+    assert path.read_bytes() == before
+    assert simulate(**RUN | change, max_frames=10, output=path, overwrite=True) == load_results(path)
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda text: "notes", "not a result file"),
+        (lambda text: text[:-40], "line 5"),
+        (lambda text: text.replace(",1\n", ",2\n"), "version is 2"),
+        (lambda text: text.replace("4.0,10,", "4.0,11,"), "contradict"),
+        (lambda text: text + text.splitlines()[1], "repeats"),
+        (lambda text: "\n".join(text.splitlines()[:-1]), "missing"),
+    ],
+)
+def test_a_foreign_or_damaged_file_is_left_alone(tmp_path, damage, cause):
+    path = tmp_path / "r.csv"
+    simulate(**RUN, max_frames=10, output=path)
+    path.write_text(text := damage(path.read_text()))
+    with pytest.raises(ValueError, match=cause):
+        simulate(**RUN, output=path)
+    assert path.read_text() == text
+
+
+@pytest.mark.parametrize("name", ["version-1.csv", "version-1.json"])
+def test_stored_files_still_open_and_resume(tmp_path, name):
+    """These files are never made again: they stand for what users have kept."""
+    (tmp_path / name).write_bytes((Path(__file__).parent / "stored" / name).read_bytes())
+    assert [result.frames for result in load_results(tmp_path / name)] == [100] * 4
+    assert simulate(**RUN, output=tmp_path / name) == simulate(**RUN)
+
+
+def test_json_states_its_version(tmp_path):
+    simulate(**RUN, max_frames=10, output=tmp_path / "r.json")
+    assert json.loads((tmp_path / "r.json").read_text())["version"] == 1
+
+
+def test_plots_tell_runs_apart():
+    results = simulate(**RUN | {"ebn0_db": [3, 9]}, max_frames=999) + simulate("golay", "ml", 3, max_frames=999)
+    labels = [text.get_text() for text in plot_results(results).axes[0].get_legend().get_texts()]
+    assert labels == ["ml, bch:63,51", "orbgrand:max_queries=50, bch:63,51", "ml, golay"]
