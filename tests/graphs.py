@@ -19,8 +19,15 @@ def run(top):
 
 
 def source(values, tags=()):
-    made = [gr.python_to_tag({"offset": at, "key": pmt.intern(key), "value": pmt.to_pmt(value), "srcid": pmt.PMT_F}) for at, key, value in tags]
-    return getattr(blocks, f"vector_source_{_TYPES[values.dtype.name]}")(values.ravel().tolist(), False, 1, made)
+    made = [
+        gr.python_to_tag(
+            {"offset": at, "key": pmt.intern(key), "value": pmt.to_pmt(value), "srcid": pmt.PMT_F}
+        )
+        for at, key, value in tags
+    ]
+    return getattr(blocks, f"vector_source_{_TYPES[values.dtype.name]}")(
+        values.ravel().tolist(), False, 1, made
+    )
 
 
 def through(values, *chain, tags=(), most_items=0, kind="b"):
@@ -30,7 +37,9 @@ def through(values, *chain, tags=(), most_items=0, kind="b"):
     cutter.set_max_noutput_items(most_items or 2**20)
     top.connect(start, cutter, *chain, sink)
     run(top)
-    return np.array(sink.data()), sorted((tag.offset, str(tag.key), pmt.to_python(tag.value)) for tag in sink.tags())
+    return np.array(sink.data()), sorted(
+        (tag.offset, str(tag.key), pmt.to_python(tag.value)) for tag in sink.tags()
+    )
 
 
 def wait_until(condition):
@@ -56,4 +65,6 @@ def exchange(block, messages, ports=("out", "fail")):
     top.stop()
     top.wait()
     given = [[store.get_message(place) for place in range(store.num_messages())] for store in stores]
-    return [[(pmt.to_python(pmt.car(one)) or {}, pmt.to_python(pmt.cdr(one))) for one in port] for port in given]
+    return [
+        [(pmt.to_python(pmt.car(one)) or {}, pmt.to_python(pmt.cdr(one))) for one in port] for port in given
+    ]

@@ -25,7 +25,9 @@ def transmit(frames, rate, snr_db, rng, coherent=True, bandwidth=1e6):
         phases = np.cumsum(rng.uniform(0, 7, len(chips)) * (np.diff(chips, prepend=0) > 0)) * (not coherent)
         pulses = np.repeat(chips * np.exp(1j * (phases + rng.uniform(0, 7))), 12)
         start = rng.integers(100, 4000)
-        row[start : start + len(pulses)] = pulses * np.exp(2j * np.pi * rng.normal(0, 1e5 / _FINE) * np.arange(len(pulses)))
+        row[start : start + len(pulses)] = pulses * np.exp(
+            2j * np.pi * rng.normal(0, 1e5 / _FINE) * np.arange(len(pulses))
+        )
     samples = signal.upfirdn(signal.firwin(61, bandwidth, fs=_FINE), fine.ravel(), down=round(_FINE / rate))
     return (samples * 10 ** (snr_db / 20) + plain.complex_noise(rng, len(samples), 1)).astype(np.complex64)
 

@@ -45,7 +45,8 @@ def _source_digest() -> str:
         "modem/_metrics.py",
         "codes/_tables.py",
         "patterns/*.py",
-        "decoding/*.py", "adsb/_waveform.py",
+        "decoding/*.py",
+        "adsb/_waveform.py",
     ):
         for path in sorted(root.glob(pattern)):
             digest.update(path.read_bytes())

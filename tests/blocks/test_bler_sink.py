@@ -21,7 +21,13 @@ def measure(sink, decoded, tags=()):
 def test_errors_are_counted_and_published():
     sink = orbgrand.bler_sink(20)
     stats = measure(sink, DECODED, [(2000, "abandoned", True), (4000, "abandoned", False)])
-    assert (sink.frames(), sink.block_errors(), sink.abandoned(), sink.bit_errors(), sink.bler()) == (1000, 9, 1, 27, 0.009)
+    assert (sink.frames(), sink.block_errors(), sink.abandoned(), sink.bit_errors(), sink.bler()) == (
+        1000,
+        9,
+        1,
+        27,
+        0.009,
+    )
     assert (stats["frames"], stats["bler_low"], stats["bler_high"]) == (1000, *sink.bler_interval())
     sink.reset()
     assert sink.frames() == 0

@@ -37,7 +37,9 @@ def built(tmp_path_factory):
 def soapy(tmp_path_factory):
     """An environment in which the file-backed driver is Soapy's only module."""
     folder, source = tmp_path_factory.mktemp("soapy"), Path(__file__).with_name("soapy_file_driver.cc")
-    subprocess.run(["g++", "-std=c++17", "-shared", "-fPIC", source, "-lSoapySDR", "-o", folder / "file.so"], check=True)
+    subprocess.run(
+        ["g++", "-std=c++17", "-shared", "-fPIC", source, "-lSoapySDR", "-o", folder / "file.so"], check=True
+    )
     return os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(folder), "SOAPY_SDR_ROOT": str(folder)}
 
 
@@ -71,7 +73,10 @@ def test_every_example_has_a_test():
 
 def test_the_links_agree_with_the_core(built):
     [core] = simulate("bch:127,113", "fine-tuned", 5.0, min_errors=0, max_frames=50_001)
-    for text in (output_of(built, "bch_link", "--frames", 50_001), output_of(built, "channel_model_link", "--frames", 50_001)):
+    for text in (
+        output_of(built, "bch_link", "--frames", 50_001),
+        output_of(built, "channel_model_link", "--frames", 50_001),
+    ):
         [(frames, errors)] = counts(text)
         assert frames == 50_001 and plain.counts_agree(errors, core.block_errors)
 
@@ -84,7 +89,9 @@ def test_the_fec_api_forms_agree(built):
 def test_real_soft_bits_from_a_file(built, data, tmp_path):
     files = "--soft-bits", data / "adsb/noisy_soft_bits.f32", "--output", tmp_path / "out"
     text = output_of(built, "decode_file", *files, "--spec", "crc:112,88,mode-s")
-    sent = [bytes.fromhex(line.strip("*;"))[:11] for line in (data / "adsb/noisy_sent.txt").read_text().split()]
+    sent = [
+        bytes.fromhex(line.strip("*;"))[:11] for line in (data / "adsb/noisy_sent.txt").read_text().split()
+    ]
     decoded = np.fromfile(tmp_path / "out", np.uint8).reshape(209, 11)
     right = {place for place, frame in enumerate(decoded) if frame.tobytes() == sent[place]}
     abandoned = {int(offset) // 11 for offset in re.findall(r"Offset: (\d+)", text)}
@@ -100,7 +107,9 @@ def test_the_link_through_soapy(built, soapy, tmp_path):
     radio = "--device", f"driver=file,path={tmp_path / 'air.cf32'}", "--frequency", "434M", "--gain", "7"
     tuning = output_of(built, "link_transmit", *radio, "--frames", 3600, env=soapy)
     assert {"frequency 434000000", "rate 1000000", "gain 7"} <= set(tuning.splitlines())
-    frames, errors = counts(output_until(counts, built, "link_receive", *radio, "--skip", "100", env=soapy))[0]
+    frames, errors = counts(output_until(counts, built, "link_receive", *radio, "--skip", "100", env=soapy))[
+        0
+    ]
     assert errors < 0.02 * frames  # the file's ends do not join
     frames, errors = counts(output_of(built, "link_receive", "--recording", tmp_path / "air.cf32"))[-1]
     assert frames > 1500 and errors == 0
@@ -139,7 +148,9 @@ os._exit(0)
 
 def drive(folder, name):
     command = ["xvfb-run", "-a", sys.executable, "-c", _DRIVE_DASHBOARD, folder, name]
-    return subprocess.run(command, stdout=subprocess.PIPE, text=True, timeout=200, check=True).stdout.splitlines()
+    return subprocess.run(
+        command, stdout=subprocess.PIPE, text=True, timeout=200, check=True
+    ).stdout.splitlines()
 
 
 def test_the_dashboard_follows_its_slider(built):
@@ -155,16 +166,21 @@ def edited_example(tmp_path, name, block, **parameters):
 
 
 def test_an_awkward_path_survives_code_generation(tmp_path):
-    path = tmp_path / "Zoë's \"best\" code, v2 ${x}.alist"
+    path = tmp_path / 'Zoë\'s "best" code, v2 ${x}.alist'
     orbgrand.code("bch:31,21").save_alist(path)
-    flowgraph = edited_example(tmp_path, "bch_link", "code", source="file", path=str(path), file_options="extend")
+    flowgraph = edited_example(
+        tmp_path, "bch_link", "code", source="file", path=str(path), file_options="extend"
+    )
     assert grcc(tmp_path, flowgraph).returncode == 0
     assert str(path) in output_of(tmp_path, "bch_link", "--frames", 10)
 
 
 @pytest.mark.parametrize(
     ("block", "parameters", "cause"),
-    [("code", {"spec": "bch:127,112"}, "nearest: 113"), ("decoder", {"max_queries": "0"}, "1 <= max_queries")],
+    [
+        ("code", {"spec": "bch:127,112"}, "nearest: 113"),
+        ("decoder", {"max_queries": "0"}, "1 <= max_queries"),
+    ],
 )
 def test_companion_names_a_wrong_parameter(tmp_path, block, parameters, cause):
     done = grcc(tmp_path, edited_example(tmp_path, "bch_link", block, **parameters))

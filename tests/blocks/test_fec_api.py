@@ -23,7 +23,10 @@ def case(request):
 
 def test_stream_blocks(case):
     encoder, decoder, messages, words, llr, core = case
-    assert graphs.through(messages, fec.extended_encoder(encoder, None, "11"))[0].tolist() == words.ravel().tolist()
+    assert (
+        graphs.through(messages, fec.extended_encoder(encoder, None, "11"))[0].tolist()
+        == words.ravel().tolist()
+    )
     decoded, _ = graphs.through(llr, fec.extended_decoder(decoder, None, puncpat="11"))
     assert decoded.tolist() == core.messages.ravel().tolist()
 
@@ -43,12 +46,19 @@ def test_tagged_blocks_with_one_or_several_frames_a_packet(case):
 
 def test_async_blocks(case):
     encoder, decoder, messages, words, llr, core = case
-    (encoded,) = graphs.exchange(fec.async_encoder(encoder, False, False, False), list(map(graphs.pdu, messages)), ["out"])
+    (encoded,) = graphs.exchange(
+        fec.async_encoder(encoder, False, False, False), list(map(graphs.pdu, messages)), ["out"]
+    )
     assert [items.tolist() for _, items in encoded] == words.tolist()
     pdus = [*map(graphs.pdu, llr), graphs.pdu(llr[:2].ravel())]
     (decoded,) = graphs.exchange(fec.async_decoder(decoder, False, False), pdus, ["out"])
-    assert [items.tolist() for _, items in decoded] == [*core.messages.tolist(), core.messages[:2].ravel().tolist()]
-    assert [data["iterations"] for data, _ in decoded[:-1]] == np.where(core.decoded, core.queries, -core.queries).tolist()
+    assert [items.tolist() for _, items in decoded] == [
+        *core.messages.tolist(),
+        core.messages[:2].ravel().tolist(),
+    ]
+    assert [data["iterations"] for data, _ in decoded[:-1]] == np.where(
+        core.decoded, core.queries, -core.queries
+    ).tolist()
 
 
 def test_without_the_adapter_the_error_says_how_to_build_it(monkeypatch):

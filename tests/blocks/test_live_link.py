@@ -17,7 +17,11 @@ PREAMBLE_DB = 0.24
 @functools.cache
 def transmitted(modulation, frames):
     top, sink = gr.top_block(), blocks.vector_sink_c()
-    chain = orbgrand.test_frame_source(CODE.k, 5, frames), orbgrand.encoder(CODE), orbgrand.link_transmitter(CODE, modulation)
+    chain = (
+        orbgrand.test_frame_source(CODE.k, 5, frames),
+        orbgrand.encoder(CODE),
+        orbgrand.link_transmitter(CODE, modulation),
+    )
     top.connect(*chain, channels.channel_model(0, 0.005 / 4, 1 + 50e-6, [0.6 + 0.8j]), sink)
     graphs.run(top)
     return np.array(sink.data(), np.complex64)
@@ -36,7 +40,9 @@ def receive(tmp_path, samples, modulation, ebn0_db, level=1.0):
 
 @pytest.mark.parametrize(("modulation", "level"), [("bpsk", 1e-3), ("qpsk", 40.0)])
 def test_the_link_is_within_one_decibel_of_ideal(tmp_path, modulation, level):
-    counts = receive(tmp_path, transmitted(modulation, 9000), modulation, IDEAL_EBN0_DB + 1 - PREAMBLE_DB, level)
+    counts = receive(
+        tmp_path, transmitted(modulation, 9000), modulation, IDEAL_EBN0_DB + 1 - PREAMBLE_DB, level
+    )
     assert 9000 - counts.right < 90
 
 
@@ -56,7 +62,9 @@ def test_noise_alone_gives_no_frames(tmp_path):
     assert receive(tmp_path, np.zeros(1_000_000), "qpsk", 0).frames == 0
 
 
-@pytest.mark.parametrize(("device", "frequency"), [("", 1e9), ("serial=1", 1e9), ("driver=", 1e9), ("driver=file", 0)])
+@pytest.mark.parametrize(
+    ("device", "frequency"), [("", 1e9), ("serial=1", 1e9), ("driver=", 1e9), ("driver=file", 0)]
+)
 def test_nothing_transmits_without_a_device_and_a_frequency(monkeypatch, device, frequency):
     monkeypatch.setattr("gnuradio.soapy.sink", lambda *_: pytest.fail("a device was opened"))
     with pytest.raises(ValueError, match="name a"):

@@ -11,18 +11,29 @@ MESSAGES, WORDS, LLR = plain.transmit(CODE, 5.0, 20)
 
 
 def test_pdus_are_encoded_and_decoded_with_their_metadata():
-    words, _ = graphs.exchange(orbgrand.pdu_encoder(CODE), [graphs.pdu(message, hop=3) for message in MESSAGES])
-    assert [(data, items.tolist()) for data, items in words] == [({"hop": 3}, word) for word in WORDS.tolist()]
+    words, _ = graphs.exchange(
+        orbgrand.pdu_encoder(CODE), [graphs.pdu(message, hop=3) for message in MESSAGES]
+    )
+    assert [(data, items.tolist()) for data, items in words] == [
+        ({"hop": 3}, word) for word in WORDS.tolist()
+    ]
     decoded, _ = graphs.exchange(orbgrand.pdu_decoder(CODE), [graphs.pdu(frame, hop=3) for frame in LLR])
     assert [items.tolist() for _, items in decoded] == MESSAGES.tolist()
     assert [data["flips"] for data, _ in decoded] == ((LLR > 0) != WORDS).sum(axis=1).tolist()
-    assert all(data["hop"] == 3 and data["queries"] >= 1 and 0 < data["confidence"] <= 1 for data, _ in decoded)
+    assert all(
+        data["hop"] == 3 and data["queries"] >= 1 and 0 < data["confidence"] <= 1 for data, _ in decoded
+    )
 
 
 def test_bad_messages_are_reported_and_the_block_carries_on():
     block = orbgrand.pdu_decoder(CODE, min_confidence=0.9)
     noise = np.random.default_rng(0).standard_normal(63, np.float32)
-    bad = [graphs.pdu(LLR[0, :60]), pmt.intern("hello"), graphs.pdu(LLR[0].astype(np.complex64)), graphs.pdu(noise)]
+    bad = [
+        graphs.pdu(LLR[0, :60]),
+        pmt.intern("hello"),
+        graphs.pdu(LLR[0].astype(np.complex64)),
+        graphs.pdu(noise),
+    ]
     decoded, failed = graphs.exchange(block, [*bad, graphs.pdu(np.float32(16) * WORDS[0] - 8)])
     assert len(decoded) == 1 and block.malformed() == 3
     assert "60 items, but the code needs 63" in failed[0][0]["error"] and failed[3][0]["rejected"]
@@ -43,7 +54,9 @@ def test_crc_packets_of_any_length_agree_with_the_stock_crc_block(spec, stock):
     code, rng = orbgrand.code(spec), np.random.default_rng(0)
     payloads = [rng.integers(0, 256, size, dtype=np.uint8) for size in (1, 4, 9, 60)]
     (theirs,) = graphs.exchange(digital.crc_append(*stock), list(map(graphs.pdu, payloads)), ["out"])
-    ours, _ = graphs.exchange(orbgrand.pdu_encoder(code, packed=True, variable_length=True), list(map(graphs.pdu, payloads)))
+    ours, _ = graphs.exchange(
+        orbgrand.pdu_encoder(code, packed=True, variable_length=True), list(map(graphs.pdu, payloads))
+    )
     assert [items.tolist() for _, items in ours] == [items.tolist() for _, items in theirs]
     soft = [np.unpackbits(items, bitorder=code.bit_order).astype(np.float32) * 16 - 8 for _, items in theirs]
     for frame in soft:

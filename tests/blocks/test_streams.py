@@ -30,7 +30,9 @@ def test_packed_codewords_from_negated_soft_bits():
 
 
 def test_the_encoder_takes_packed_or_unpacked_messages():
-    assert graphs.through(MESSAGES, orbgrand.encoder(CODE), most_items=50)[0].tolist() == WORDS.ravel().tolist()
+    assert (
+        graphs.through(MESSAGES, orbgrand.encoder(CODE), most_items=50)[0].tolist() == WORDS.ravel().tolist()
+    )
     packed = np.packbits(MESSAGES, axis=1)
     assert graphs.through(packed, orbgrand.encoder(CODE, packed=True))[0].tolist() == WORDS.ravel().tolist()
 
@@ -121,7 +123,9 @@ def test_the_demapper_gives_true_llrs_for_gnu_radios_constellations(name):
     constellation = getattr(digital, f"constellation_{name}")().base()
     rng, bits = np.random.default_rng(0), constellation.bits_per_symbol()
     labels = rng.integers(0, 2**bits, 2**bits * 40, dtype=np.uint8)
-    relabel = digital.map_bb(constellation.pre_diff_code() if constellation.apply_pre_diff_code() else range(256))
+    relabel = digital.map_bb(
+        constellation.pre_diff_code() if constellation.apply_pre_diff_code() else range(256)
+    )
     sent, _ = graphs.through(labels, relabel, digital.chunks_to_symbols_bc(constellation.points()), kind="c")
     points = [sent[labels == label][0] for label in range(2**bits)]
     symbols = (sent + plain.complex_noise(rng, len(sent), 0.3)).astype(np.complex64)
@@ -131,7 +135,9 @@ def test_the_demapper_gives_true_llrs_for_gnu_radios_constellations(name):
 
 def test_the_noise_power_comes_by_setter_tag_or_message():
     block, ones = orbgrand.soft_demapper("bpsk", 4.0, noise_tag="n0"), np.ones(4, np.complex64)
-    assert graphs.through(ones, block, tags=[(1, "n0", 2.0), (2, "n0", -1), (3, "n0", 1)], kind="f")[0].tolist() == [1, 2, 2, 4]
+    assert graphs.through(ones, block, tags=[(1, "n0", 2.0), (2, "n0", -1), (3, "n0", 1)], kind="f")[
+        0
+    ].tolist() == [1, 2, 2, 4]
     block.set_noise_power(8)
     assert graphs.through(ones, block, kind="f")[0].tolist() == [0.5] * 4
     block.to_basic_block()._post(pmt.intern("noise_power"), pmt.cons(pmt.intern("n0"), pmt.from_double(0.5)))

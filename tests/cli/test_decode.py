@@ -24,7 +24,9 @@ WRITERS = {
     "rows.txt": lambda path: np.savetxt(path, SOFT),
     "column": lambda path: np.savetxt(path, SOFT.ravel(), header="llr"),
     "endless.txt": lambda path: np.savetxt(path, SOFT.reshape(1, -1), "%60.3f", ","),
-    "excel.CSV": lambda path: np.savetxt(path, SOFT, "%d,0", ";", "\r\n", "a;b", comments="", encoding="utf-16"),
+    "excel.CSV": lambda path: np.savetxt(
+        path, SOFT, "%d,0", ";", "\r\n", "a;b", comments="", encoding="utf-16"
+    ),
     "pandas.csv": lambda path: np.savetxt(path, [range(40), *SOFT], "%d", ","),
 }
 

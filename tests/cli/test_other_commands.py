@@ -21,10 +21,14 @@ def test_info_describes_and_warns(cli):
 def sky():
     rng = np.random.default_rng(0)
     frames = mode_s.squitters(40, rng)
-    return mode_s.transmit(frames, 2.4e6, 20, rng).view(np.float32), [f"*{one.hex()};" for one in mode_s.as_bytes(frames)]
+    return mode_s.transmit(frames, 2.4e6, 20, rng).view(np.float32), [
+        f"*{one.hex()};" for one in mode_s.as_bytes(frames)
+    ]
 
 
-@pytest.mark.parametrize(("form", "kind", "gain", "offset"), [("cu8", "u1", 5, 128), ("ci16", "<i2", 99, 0), ("cf32", "<f4", 1, 0)])
+@pytest.mark.parametrize(
+    ("form", "kind", "gain", "offset"), [("cu8", "u1", 5, 128), ("ci16", "<i2", 99, 0), ("cf32", "<f4", 1, 0)]
+)
 def test_adsb_reads_raw_files(cli, sky, form, kind, gain, offset):
     (sky[0] * gain + offset).astype(kind).tofile("sky")
     assert cli("adsb", "sky", "--rate", "2.4e6", "--format", form)[1].split() == sky[1]
@@ -55,7 +59,10 @@ def test_doctor_passes_this_installation(cli):
 
 @pytest.mark.parametrize(
     ("failure", "advice"),
-    [("numpy.core.multiarray failed to import", "numpy mismatch"), ("No module named 'gnuradio.gr'", "wrong interpreter")],
+    [
+        ("numpy.core.multiarray failed to import", "numpy mismatch"),
+        ("No module named 'gnuradio.gr'", "wrong interpreter"),
+    ],
 )
 def test_doctor_explains_a_broken_gnu_radio(cli, monkeypatch, tmp_path, failure, advice):
     (tmp_path / "gnuradio").mkdir()

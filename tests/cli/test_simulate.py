@@ -22,7 +22,10 @@ def test_piped_output_is_plain_and_the_file_plots(cli):
     assert [row["ebn0_db"] for row in rows[::2]] == ["-1.0", "-0.5", "0.0", "4.0"]
     assert float(rows[0]["bler_low"]) < float(rows[0]["bler"]) < float(rows[0]["bler_high"])
     for name, magic in (("a.png", b"PNG"), ("a.PDF", b"%PDF"), ("a.svg", b"<svg")):
-        assert cli("plot", "r.csv", "r.csv", "-o", name, "--ml-bound")[0] == 0 and magic in Path(name).read_bytes()[:400]
+        assert (
+            cli("plot", "r.csv", "r.csv", "-o", name, "--ml-bound")[0] == 0
+            and magic in Path(name).read_bytes()[:400]
+        )
 
 
 def test_a_terminal_gets_a_live_table(cli, monkeypatch):
@@ -50,8 +53,21 @@ def test_bad_arguments_name_the_cause(cli, words, cause):
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_run_resumes_to_the_same_counts(tmp_path, how):
     path = tmp_path / "r.csv"
-    command = [sys.executable, "-m", "orbgrand", *COMMAND, "--ebn0", "5", "--min-errors", "0", "--output", path]
-    with subprocess.Popen(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    command = [
+        sys.executable,
+        "-m",
+        "orbgrand",
+        *COMMAND,
+        "--ebn0",
+        "5",
+        "--min-errors",
+        "0",
+        "--output",
+        path,
+    ]
+    with subprocess.Popen(
+        command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as process:
         while process.poll() is None and not (path.exists() and load_results(path)[0].frames):
             time.sleep(0.05)
         process.send_signal(how)
@@ -65,7 +81,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path, monkeypat
     from distributed import Client, LocalCluster
 
     monkeypatch.setattr("orbgrand.simulation._run._REPORT_SECONDS", 0.05)
-    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    }
     with LocalCluster(n_workers=2, threads_per_worker=1, local_directory=tmp_path, **options) as cluster:
         with Client(cluster) as client:
             victims = list(client.run(os.getpid).values())[:1]
@@ -74,5 +94,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path, monkeypat
             if victims and point[0].stopped == "unfinished":
                 os.kill(victims.pop(), signal.SIGKILL)
 
-        results = simulate(**LONG, max_frames=2_000_000, scheduler=cluster.scheduler_address, progress=kill_one)
+        results = simulate(
+            **LONG, max_frames=2_000_000, scheduler=cluster.scheduler_address, progress=kill_one
+        )
     assert not victims and results == simulate(**LONG, max_frames=2_000_000)

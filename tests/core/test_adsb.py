@@ -8,7 +8,9 @@ from orbgrand.adsb import Receiver, Recording
 
 def receive(samples, rate=2e6, pieces=1, **options):
     receiver = Receiver(rate, **options)
-    return [frame for piece in np.array_split(samples, pieces) for frame in receiver.feed(piece)] + receiver.finish()
+    return [
+        frame for piece in np.array_split(samples, pieces) for frame in receiver.feed(piece)
+    ] + receiver.finish()
 
 
 @pytest.mark.parametrize("coherent", [True, False])
@@ -35,8 +37,12 @@ def test_level_offset_and_cutting_change_nothing():
 
 def test_a_recording_without_noise_decodes():
     [frame] = mode_s.squitters(1, np.random.default_rng(0))
-    pulses = np.concatenate([np.isin(np.arange(116), [100, 102, 107, 109]), np.stack([frame, 1 - frame], 1).ravel()])
-    assert [(one.data, one.sample) for one in receive(np.pad(pulses, (0, 300)) * 1j)] == [(*mode_s.as_bytes([frame]), 100)]
+    pulses = np.concatenate(
+        [np.isin(np.arange(116), [100, 102, 107, 109]), np.stack([frame, 1 - frame], 1).ravel()]
+    )
+    assert [(one.data, one.sample) for one in receive(np.pad(pulses, (0, 300)) * 1j)] == [
+        (*mode_s.as_bytes([frame]), 100)
+    ]
 
 
 def test_noise_silence_and_other_formats_give_no_frame():

@@ -51,7 +51,9 @@ def test_counts_hang_together():
 
 
 def test_each_limit_is_named():
-    assert [(r.stopped, r.frames) for r in simulate("bch:63,51", "ml", 9, max_frames=5000)] == [("frames", 5000)]
+    assert [(r.stopped, r.frames) for r in simulate("bch:63,51", "ml", 9, max_frames=5000)] == [
+        ("frames", 5000)
+    ]
     assert simulate("bch:63,51", "ml", 12, max_seconds=0.05)[0].stopped == "time"
 
 
@@ -65,7 +67,8 @@ def test_workers_and_resuming_change_no_count(tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    "change", [{"seed": 4}, {"code": "bch:63,45"}, {"algorithms": "ml"}, {"max_queries": 99}, {"modulation": "qpsk"}]
+    "change",
+    [{"seed": 4}, {"code": "bch:63,45"}, {"algorithms": "ml"}, {"max_queries": 99}, {"modulation": "qpsk"}],
 )
 def test_other_settings_are_never_merged(tmp_path, change):
     path = tmp_path / "r.csv"
@@ -111,6 +114,8 @@ def test_json_states_its_version(tmp_path):
 
 
 def test_plots_tell_runs_apart():
-    results = simulate(**RUN | {"ebn0_db": [3, 9]}, max_frames=999) + simulate("golay", "ml", 3, max_frames=999)
+    results = simulate(**RUN | {"ebn0_db": [3, 9]}, max_frames=999) + simulate(
+        "golay", "ml", 3, max_frames=999
+    )
     labels = [text.get_text() for text in plot_results(results).axes[0].get_legend().get_texts()]
     assert labels == ["ml, bch:63,51", "orbgrand:max_queries=50, bch:63,51", "ml, golay"]

@@ -22,7 +22,9 @@ class adsb_receiver(Block):
         options: the keywords of `orbgrand.adsb.Receiver`.
     """
 
-    def __init__(self, sample_rate: float = 2e6, algorithm: str = "ml", *, print_frames: bool = False, **options: Any) -> None:
+    def __init__(
+        self, sample_rate: float = 2e6, algorithm: str = "ml", *, print_frames: bool = False, **options: Any
+    ) -> None:
         from orbgrand.adsb import Receiver
 
         receiver = Receiver(sample_rate, algorithm, **options)
@@ -50,6 +52,8 @@ class adsb_receiver(Block):
         self._frames += len(frames)
         for frame in frames:
             details = {"sample": frame.sample, "flips": frame.flips, "confidence": frame.confidence}
-            self.message_port_pub(pmt.intern("out"), make_pdu(pmt.PMT_NIL, details, np.frombuffer(frame.data, np.uint8)))
+            self.message_port_pub(
+                pmt.intern("out"), make_pdu(pmt.PMT_NIL, details, np.frombuffer(frame.data, np.uint8))
+            )
             if self._print_frames:
                 print(f"{frame}\n", end="", flush=True)

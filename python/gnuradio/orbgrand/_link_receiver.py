@@ -65,7 +65,9 @@ class link_receiver(gr.hier_block2):
             gain_control(),
             frequency_loop,
             filter.fir_filter_ccf(1, taps / rate**0.5),
-            digital.symbol_sync_cc(digital.TED_GARDNER, rate, timing_bandwidth, 1.0, 1.0, _CLOCK_RANGE * rate, 1),
+            digital.symbol_sync_cc(
+                digital.TED_GARDNER, rate, timing_bandwidth, 1.0, 1.0, _CLOCK_RANGE * rate, 1
+            ),
             phase_loop,
             sync,
             soft_demapper(layout.constellation),

@@ -9,7 +9,9 @@ from orbgrand import _checks
 from ._recording_source import RecordingSource
 
 
-def _open(direction: str, device: str, frequency: float, sample_rate: float, gain: float, antenna: str) -> Any:
+def _open(
+    direction: str, device: str, frequency: float, sample_rate: float, gain: float, antenna: str
+) -> Any:
     """Open only a device that is named. Soapy would take an empty name for the first radio that it finds."""
     device = device.strip()
     arguments = device if "=" in device.partition(",")[0] else f"driver={device}"
@@ -57,7 +59,14 @@ class radio_source(_Radio):
     """
 
     def __init__(
-        self, device: str, frequency: float, sample_rate: float, gain: float = 20.0, *, antenna: str = "", recording: str = ""
+        self,
+        device: str,
+        frequency: float,
+        sample_rate: float,
+        gain: float = 20.0,
+        *,
+        antenna: str = "",
+        recording: str = "",
     ) -> None:
         if recording and device:
             raise ValueError("name a device or a recording, not both")
@@ -73,7 +82,9 @@ class radio_sink(_Radio):
     The arguments are those of `radio_source`.
     """
 
-    def __init__(self, device: str, frequency: float, sample_rate: float, gain: float = 0.0, *, antenna: str = "") -> None:
+    def __init__(
+        self, device: str, frequency: float, sample_rate: float, gain: float = 0.0, *, antenna: str = ""
+    ) -> None:
         super().__init__("radio_sink", 1, 0)
         self._radio = _open("sink", device, frequency, sample_rate, gain, antenna)
         self.connect(self, self._radio)

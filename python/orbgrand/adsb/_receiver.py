@@ -55,7 +55,12 @@ class Receiver:
     """
 
     def __init__(
-        self, sample_rate: float = 2e6, algorithm: str = "ml", *, max_queries: int = 2000, min_confidence: float = 0.998
+        self,
+        sample_rate: float = 2e6,
+        algorithm: str = "ml",
+        *,
+        max_queries: int = 2000,
+        min_confidence: float = 0.998,
     ) -> None:
         step = CHIP_RATE / _checks.real("the sample rate", sample_rate, CHIP_RATE, 2 * CHIP_RATE)
         self._decoder = Decoder(CODE, algorithm, max_queries=max_queries, confidence=True)
@@ -105,7 +110,10 @@ class Receiver:
     def _frames_at(self, window: Array, starts: Array) -> list[Squitter]:
         """Try each start in rounds. Those that fail go on to finer timing, and then to the carrier's phase."""
         places = starts.astype(int) - _MARGIN
-        rows, timing = window[places[:, None] + np.arange(self._row)], np.stack([starts - places, 0 * starts], axis=1)
+        rows, timing = (
+            window[places[:, None] + np.arange(self._row)],
+            np.stack([starts - places, 0 * starts], axis=1),
+        )
         places += self._place
         found: list[Squitter] = []
         envelopes = np.zeros(rows.shape, np.float32)
@@ -116,7 +124,9 @@ class Receiver:
             llr, envelopes = np.empty((len(rows), BITS), np.float32), np.zeros_like(envelopes)
             demodulate(self._trellis, rows, carriers, timing, llr, envelopes)
             found += self._decode(llr, places + np.ceil(timing[:, 0]).astype(int))
-            after = places[:, None] + _MARGIN - np.array([frame.sample for frame in found + self._latest], int)
+            after = (
+                places[:, None] + _MARGIN - np.array([frame.sample for frame in found + self._latest], int)
+            )
             covered = ((after > -_MARGIN) & (after < self._row - 3 * _MARGIN)).any(axis=1)
             left = ~covered & _promising(llr, *_WORTH_ANOTHER_ROUND)
             places, rows, timing, envelopes = places[left], rows[left], timing[left], envelopes[left]
@@ -132,7 +142,12 @@ class Receiver:
         confidence = 1 / (1 / np.maximum(result.confidence, 1e-30) + _STRAY_ODDS * 2.0**-24 / likelihood)
         good = result.decoded & (_format_costs(signs) == 0) & (confidence >= self._min_confidence)
         return [
-            Squitter(np.packbits(result.codewords[row]).tobytes(), int(samples[row]), int(result.flips[row]), float(confidence[row]))
+            Squitter(
+                np.packbits(result.codewords[row]).tobytes(),
+                int(samples[row]),
+                int(result.flips[row]),
+                float(confidence[row]),
+            )
             for row in np.flatnonzero(good)
         ]
 

@@ -15,7 +15,12 @@ from .._checks import Array
 
 FORMATS = {"cu8": "u1", "ci8": "i1", "ci16": "<i2", "cf32": "<f4"}
 _SUFFIXES = {name: name for name in FORMATS} | {"cs8": "ci8", "cs16": "ci16", "cfile": "cf32", "fc32": "cf32"}
-_NOT_RAW = {b"RIFF": "a WAV file", b"\x1f\x8b\x08": "compressed", b"PK\3\4": "an archive", _npy.MAGIC: "a .npy file"}
+_NOT_RAW = {
+    b"RIFF": "a WAV file",
+    b"\x1f\x8b\x08": "compressed",
+    b"PK\3\4": "an archive",
+    _npy.MAGIC: "a .npy file",
+}
 _CHUNK = 2**16  # samples
 
 
@@ -55,7 +60,10 @@ class Recording:
 
         with _sigmf_errors(self._path):
             self._sigmf = sigmffile.fromfile(self._path)
-            kind, rate, channels = (self._sigmf.get_global_field(f"core:{key}") for key in ("datatype", "sample_rate", "num_channels"))
+            kind, rate, channels = (
+                self._sigmf.get_global_field(f"core:{key}")
+                for key in ("datatype", "sample_rate", "num_channels")
+            )
             if not kind.startswith("c") or channels not in (None, 1):
                 raise ValueError(f"it holds {channels or 1} channels of {kind}, not one of complex samples")
             if self._sigmf.data_file is None and self._sigmf.data_buffer is None:
@@ -79,7 +87,11 @@ class Recording:
 
     def _raw_chunks(self) -> Iterator[Array]:
         kind = np.dtype(FORMATS[self._format])
-        with contextlib.nullcontext(sys.stdin.buffer) if self._path == "-" else open(self._path, "rb") as stream:
+        with (
+            contextlib.nullcontext(sys.stdin.buffer)
+            if self._path == "-"
+            else open(self._path, "rb") as stream
+        ):
             content = stream.read(2 * kind.itemsize * _CHUNK)
             for magic, what in _NOT_RAW.items():
                 if content.startswith(magic):
@@ -87,7 +99,9 @@ class Recording:
             while content:
                 count, extra = divmod(len(content), 2 * kind.itemsize)
                 if extra:
-                    warnings.warn(f"{self._path}: it ends {extra} bytes into a {self._format} sample", stacklevel=2)
+                    warnings.warn(
+                        f"{self._path}: it ends {extra} bytes into a {self._format} sample", stacklevel=2
+                    )
                 parts = np.frombuffer(content, kind, 2 * count).astype(np.float32)
                 yield (parts - 127.5 if self._format == "cu8" else parts).view(np.complex64)
                 content = stream.read(2 * kind.itemsize * _CHUNK)

@@ -8,7 +8,7 @@ from .._simd import LANES, lane_mask, largest, load, lowest_one, splat
 from ._waveform import CHIPS, FORMATS, PHASES, PREAMBLE, envelope, filters
 
 _SLICE = 16  # samples
-_LEAST_POWER = 1.5  # times the noise, over the opening and over the frame
+_LEAST_POWER, _POWER_CAP = 1.5, 4.0  # times the noise
 _LEAST_CORRELATION = 0.55
 _NOISE_ALLOWED, _MISFIT_ALLOWED = 0.5, 0.5  # of the noise power, and of the opening's own variance
 _RIVALS, _CLEARLY_BETTER = 8, 0.08
@@ -17,6 +17,11 @@ _LAGS = np.arange(LANES // 2) / (LANES // 2)  # of a sample
 
 def _slices(values: Array) -> Array:
     return values[: len(values) // _SLICE * _SLICE].reshape(-1, _SLICE).mean(axis=1)
+
+
+def _running_means(values: Array, span: int) -> Array:
+    sums = np.cumsum(values, dtype=float)
+    return (sums[span:] - sums[:-span]) / span
 
 
 def without_offset(samples: Array) -> Array:
@@ -58,16 +63,23 @@ class PreambleSearch:
         times = np.arange(int((len(PREAMBLE) + 2 * FORMATS.shape[1]) / step)) * step
         openings = [np.abs(envelope(np.append(bits, 0.5), filters(step)[0])) for bits in FORMATS]
         clock = np.arange(len(openings[0])) / PHASES
-        shapes = np.array([np.interp(times - lag * step, clock, opening) for opening in openings for lag in _LAGS]).T
+        shapes = np.array(
+            [np.interp(times - lag * step, clock, opening) for opening in openings for lag in _LAGS]
+        ).T
         shapes -= shapes.mean(axis=0)
         self._shapes = (shapes / np.linalg.norm(shapes, axis=0)).astype(np.float32, order="C")
 
     def starts(self, magnitudes: Array) -> Array:
         """Return the times, in samples, at which a frame may begin. The noise power must be 1."""
-        sums, frame = np.cumsum(magnitudes**2, dtype=float), self._frame
-        whole, opening = ((sums[span:][: len(sums) - frame] - sums[:-frame]) / span for span in (frame, len(self._shapes)))
-        scores, best_shapes = np.zeros(len(sums)), np.zeros(len(sums), np.uint8)
-        loud = np.minimum(whole, opening) > _LEAST_POWER
+        power, frame, third = magnitudes**2, self._frame, self._frame // 3
+        count = len(power) - frame
+        opening = _running_means(power, len(self._shapes))[:count]
+        # A frame has a pulse in every bit. Capped, the sparse pulses of other replies do not pass for that.
+        steady = _running_means(np.minimum(power, _POWER_CAP), third) > _LEAST_POWER
+        loud = (
+            (opening > _LEAST_POWER) & steady[:count] & steady[third:][:count] & steady[2 * third :][:count]
+        )
+        scores, best_shapes = np.zeros(len(power)), np.zeros(len(power), np.uint8)
         _correlate(self._shapes, magnitudes, np.flatnonzero(loud), scores, best_shapes)
         places = np.flatnonzero(scores > _LEAST_CORRELATION)
         places = places[(scores[places] > scores[places - 1]) & (scores[places] >= scores[places + 1])]
@@ -76,6 +88,8 @@ class PreambleSearch:
         for gap in range(1, min(len(places), _RIVALS)):
             for own, rival in ((slice(gap, None), slice(-gap)), (slice(-gap), slice(gap, None))):
                 mine, other = places[own], places[rival]
-                clearer = (scores[other] > scores[mine] + _CLEARLY_BETTER) & (2 * opening[other] > opening[mine])
+                clearer = (scores[other] > scores[mine] + _CLEARLY_BETTER) & (
+                    2 * opening[other] > opening[mine]
+                )
                 outdone[own] |= clearer & (np.abs(other - mine) < frame)
         return places[~outdone] + _LAGS[best_shapes[places[~outdone]] % len(_LAGS)]

@@ -27,7 +27,9 @@ def _level_table(step: float) -> Array:
     for shape, section, pair in itertools.product(range(len(responses)), range(4), range(4)):
         bits = np.full(7, 0.5)
         bits[section : section + 2] = pair >> 1, pair & 1
-        chips = slice(len(PREAMBLE) + 2 * section - 1 if section else 0, min(len(PREAMBLE) + 2 * section + 1, _KINDS))
+        chips = slice(
+            len(PREAMBLE) + 2 * section - 1 if section else 0, min(len(PREAMBLE) + 2 * section + 1, _KINDS)
+        )
         levels[shape, chips, :, pair] = envelope(bits[1:], responses[shape]).reshape(-1, PHASES)[chips]
     return levels
 
@@ -51,7 +53,9 @@ def new_trellis(step: float) -> Trellis:
 @step
 def _log_bessel(trellis: Trellis, real: float, imag: float) -> float:
     """Return ln I0 of a complex number's size. The parts are float32, times _FINE."""
-    return trellis.log_bessel[np.uint32(min(np.sqrt(real * real + imag * imag), np.float32(_BESSEL_SIZE - 1)))]
+    return trellis.log_bessel[
+        np.uint32(min(np.sqrt(real * real + imag * imag), np.float32(_BESSEL_SIZE - 1)))
+    ]
 
 
 @step
@@ -73,7 +77,9 @@ def _amplitude(trellis: Trellis, samples: Array, start: float, shape: int) -> fl
     for index in _span(trellis, start):
         levels = _place(trellis, index, start, shape)[0]
         power += samples[index].real * samples[index].real + samples[index].imag * samples[index].imag - 1
-        energy += levels[0] * levels[0] + levels[1] * levels[1] + levels[2] * levels[2] + levels[3] * levels[3]
+        energy += (
+            levels[0] * levels[0] + levels[1] * levels[1] + levels[2] * levels[2] + levels[3] * levels[3]
+        )
     return np.sqrt(max(4 * power, 0.0) / energy)
 
 
@@ -98,7 +104,11 @@ def _weigh(trellis: Trellis, samples: Array, carrier: Array, start: float, shape
         for pair in range(4):
             level = peak * levels[pair]
             pull = level * (fine + fine)
-            fit = _log_bessel(trellis, pull * real + prior_real, pull * imag + prior_imag) - level * level - common
+            fit = (
+                _log_bessel(trellis, pull * real + prior_real, pull * imag + prior_imag)
+                - level * level
+                - common
+            )
             trellis.weights[np.uint64(section), pair] += max(fit, np.float32(-_OUTLIER))
 
 
@@ -139,7 +149,9 @@ def _marginals(trellis: Trellis, llr: Array) -> None:
 
 
 @kernel
-def demodulate(trellis: Trellis, rows: Array, carriers: Array, timing: Array, llr: Array, envelopes: Array) -> None:
+def demodulate(
+    trellis: Trellis, rows: Array, carriers: Array, timing: Array, llr: Array, envelopes: Array
+) -> None:
     """Write each row's soft bits and its expected envelope, given its (start in samples, filter)."""
     for row in range(len(rows)):
         start, shape = timing[row, 0], int(timing[row, 1])

@@ -25,7 +25,9 @@ _COMMANDS = {
 
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="orbgrand", description="GRAND decoders for short binary linear codes.")
+    parser = argparse.ArgumentParser(
+        prog="orbgrand", description="GRAND decoders for short binary linear codes."
+    )
     parser.add_argument("--version", action="version", version=VERSION)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in _COMMANDS.items():
@@ -46,7 +48,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     prefix = f"orbgrand {arguments.command}:"
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(prefix, "warning:", message, file=sys.stderr)
+            warnings.showwarning = lambda message, *_, **__: print(
+                prefix, "warning:", message, file=sys.stderr
+            )
             status = arguments.run(arguments) or 0
         sys.stdout.flush()
         return status
@@ -55,7 +59,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
     except (ValueError, OSError) as error:
         filename = getattr(error, "filename", None)
-        print(prefix, f"{filename}: {error.strerror}" if filename and isinstance(error, OSError) else error, file=sys.stderr)
+        print(
+            prefix,
+            f"{filename}: {error.strerror}" if filename and isinstance(error, OSError) else error,
+            file=sys.stderr,
+        )
         return 2
     except KeyboardInterrupt:
         print(prefix, "interrupted", file=sys.stderr)

@@ -15,7 +15,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--format", help=f"of raw samples: {', '.join(FORMATS)} (by the file's suffix, else cu8)")
     add("--algorithm", help="(ml)")
     add("--max-queries", type=number, metavar="T", help="(2000)")
-    add("--min-confidence", type=float, metavar="P", help="lower gives more frames, and more wrong ones (0.998)")
+    add(
+        "--min-confidence",
+        type=float,
+        metavar="P",
+        help="lower gives more frames, and more wrong ones (0.998)",
+    )
     add("--no-correction", action="store_true", help="print only frames whose hard decision passes the CRC")
 
 
@@ -40,4 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
     if not samples:
         raise ValueError(f"{arguments.file}: it holds no samples")
     advice = "" if frames else "; if you expected some, check --rate and --format"
-    print(f"{frames} frames ({corrected} corrected) in {samples / recording.sample_rate:.2f} s of signal{advice}", file=sys.stderr)
+    print(
+        f"{frames} frames ({corrected} corrected) in {samples / recording.sample_rate:.2f} s of signal{advice}",
+        file=sys.stderr,
+    )

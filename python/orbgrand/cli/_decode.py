@@ -19,7 +19,9 @@ from ._soft_files import FORMATS, read_frames
 
 
 def _as_lines(rows: list[bytes], decoded: Array) -> bytes:
-    return b"".join(row + (b"\n" if good else b" abandoned\n") for row, good in zip(rows, decoded.tolist(), strict=True))
+    return b"".join(
+        row + (b"\n" if good else b" abandoned\n") for row, good in zip(rows, decoded.tolist(), strict=True)
+    )
 
 
 # From (bits, packed bits, decoded) to bytes.
@@ -36,13 +38,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("file", nargs="?", default="-", metavar="FILE", help="soft bits; - or nothing is standard input")
     add_decoder_options(parser)
     add("--algorithm", help=f"{', '.join(ALGORITHMS)} (fine-tuned)")
-    add("--ebn0", dest="ebn0_db", type=float, metavar="DB", help="if it is known, and the soft bits are true LLRs")
+    add(
+        "--ebn0",
+        dest="ebn0_db",
+        type=float,
+        metavar="DB",
+        help="if it is known, and the soft bits are true LLRs",
+    )
     add("--threads", type=int, metavar="N", help="0 is one a core (1)")
-    add("--format", type=str.lower, choices=FORMATS, help="of the input (by its content and suffix, else f32)")
+    add(
+        "--format", type=str.lower, choices=FORMATS, help="of the input (by its content and suffix, else f32)"
+    )
     add("--negate", action="store_true", help="positive means 0 in the input")
     add("--skip", type=int, default=0, metavar="N", help="soft bits before the first frame")
     add("-o", "--output", metavar="FILE", help="(standard output)")
-    add("--output-format", choices=_WRITERS, default="text", help="text and hex: a line a frame, marked if abandoned; bits and packed: raw bytes (text)")
+    add(
+        "--output-format",
+        choices=_WRITERS,
+        default="text",
+        help="text and hex: a line a frame, marked if abandoned; bits and packed: raw bytes (text)",
+    )
     add("--codewords", action="store_true", help="write codewords in place of messages")
 
 
@@ -54,18 +69,28 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError(f"{arguments.output} is the input, and would be overwritten")
     with contextlib.ExitStack() as stack:
         output = None
-        for frames in read_frames(arguments.file, arguments.format, code.n, _checks.whole("--skip", arguments.skip, 0)):
+        for frames in read_frames(
+            arguments.file, arguments.format, code.n, _checks.whole("--skip", arguments.skip, 0)
+        ):
             frames = -frames.astype(float) if arguments.negate else frames
             if output is None:  # only now, so that a wrong input does not empty an existing file
-                output = stack.enter_context(open(arguments.output, "wb")) if arguments.output else sys.stdout.buffer
+                output = (
+                    stack.enter_context(open(arguments.output, "wb"))
+                    if arguments.output
+                    else sys.stdout.buffer
+                )
                 stack.callback(_summarise, totals)
                 if warning := suspicion(code, frames):
                     warnings.warn(warning, stacklevel=1)
             result = decoder.decode(frames)
             bits = result.codewords if arguments.codewords else result.messages
-            output.write(_WRITERS[arguments.output_format](bits, np.packbits(bits, 1, code.bit_order), result.decoded))
+            output.write(
+                _WRITERS[arguments.output_format](bits, np.packbits(bits, 1, code.bit_order), result.decoded)
+            )
             output.flush()
-            totals.update(frames=len(frames), decoded=int(result.decoded.sum()), queries=int(result.queries.sum()))
+            totals.update(
+                frames=len(frames), decoded=int(result.decoded.sum()), queries=int(result.queries.sum())
+            )
             totals.update(corrected=int(np.count_nonzero(result.flips)))
     if not totals["frames"]:
         raise ValueError(f"{arguments.file}: it holds no whole frame of {code.n} soft bits")

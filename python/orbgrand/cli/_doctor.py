@@ -45,8 +45,14 @@ def _core() -> Finding:
 def _radio_python() -> str:
     """Return the interpreter that Companion's own script names."""
     script = shutil.which("gnuradio-companion")
-    words = Path(script).read_bytes().partition(b"\n")[0].decode(errors="replace").lstrip("#! ").split() if script else []
-    return shutil.which(words[1] if words[0].endswith("/env") and words[1:] else words[0]) or "" if words else ""
+    words = (
+        Path(script).read_bytes().partition(b"\n")[0].decode(errors="replace").lstrip("#! ").split()
+        if script
+        else []
+    )
+    return (
+        shutil.which(words[1] if words[0].endswith("/env") and words[1:] else words[0]) or "" if words else ""
+    )
 
 
 def _why_no_radio(error: str) -> str:
@@ -74,9 +80,15 @@ def _radio() -> Iterator[Finding]:
     folders = _attempt(_COMPANION_PATHS)[1].splitlines()
     listed = any(Path(folder, "orbgrand_decoder.block.yml").exists() for folder in folders)
     advice = f"Start it with 'orbgrand grc', or add {BLOCKS} to GRC_BLOCKS_PATH."
-    yield listed, "Companion finds the blocks" if listed else f"the blocks are off Companion's own path. {advice}"
+    yield (
+        listed,
+        "Companion finds the blocks" if listed else f"the blocks are off Companion's own path. {advice}",
+    )
     if (python := _radio_python()) and not _attempt("from gnuradio import orbgrand", python)[0]:
-        yield False, f"Companion's own interpreter, {python}, cannot import the blocks. Start it with 'orbgrand grc'."
+        yield (
+            False,
+            f"Companion's own interpreter, {python}, cannot import the blocks. Start it with 'orbgrand grc'.",
+        )
     works, detail = _attempt("from gnuradio.orbgrand import _fec; _fec._adapter()")
     yield works, "the FEC API adapter is built" if works else detail.removeprefix("ImportError: ")
 
@@ -85,7 +97,10 @@ def _cache() -> Finding:
     if folder := cache_folder():
         return True, f"compiled code is kept in {folder.parent}"
     place = os.environ.get("ORBGRAND_CACHE", "the home folder's cache")
-    return False, f"{place} cannot be written, so every start compiles for some seconds. Set ORBGRAND_CACHE to a folder."
+    return (
+        False,
+        f"{place} cannot be written, so every start compiles for some seconds. Set ORBGRAND_CACHE to a folder.",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -13,7 +13,9 @@ BLOCKS = (Path(__file__).parent.parent / "grc").resolve()
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FLOWGRAPH", help=".grc files")
-    parser.add_argument("--compile", metavar="FOLDER", help="open no window: write their Python to this folder")
+    parser.add_argument(
+        "--compile", metavar="FOLDER", help="open no window: write their Python to this folder"
+    )
     parser.add_argument("--path", action="store_true", help="only print the folder of block definitions")
 
 
@@ -31,5 +33,10 @@ def run(arguments: argparse.Namespace) -> int:
     elif sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise ValueError("Companion needs a display, and DISPLAY is not set; --compile works without one")
     paths = os.pathsep.join(filter(None, [str(BLOCKS), os.environ.get("GRC_BLOCKS_PATH")]))
-    command = [sys.executable, tool, *(["-o", arguments.compile] if arguments.compile else []), *arguments.files]
+    command = [
+        sys.executable,
+        tool,
+        *(["-o", arguments.compile] if arguments.compile else []),
+        *arguments.files,
+    ]
     return subprocess.call(command, env=os.environ | {"GRC_BLOCKS_PATH": paths})

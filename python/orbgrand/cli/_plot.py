@@ -9,7 +9,9 @@ from ..simulation._plot import QUANTITIES
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="CSV or JSON from orbgrand simulate")
-    parser.add_argument("-o", "--output", metavar="IMAGE", help="a .png, .pdf or .svg file (the first FILE's name, as .png)")
+    parser.add_argument(
+        "-o", "--output", metavar="IMAGE", help="a .png, .pdf or .svg file (the first FILE's name, as .png)"
+    )
     parser.add_argument("--quantity", choices=QUANTITIES, default="bler")
     parser.add_argument("--ml-bound", action="store_true", help="add the lower bound on any decoder's BLER")
 

@@ -33,7 +33,9 @@ def suspicion(code: Code, frames: Array) -> str | None:
     (shift, sign), best = min(trials.items(), key=lambda trial: trial[1].mean())
     given = trials[0, 1]
     if given.mean() - best.mean() > 0.25 + 4 * ((given.var() + best.var()) / count) ** 0.5:
-        faults = ["inverted (add or remove --negate)"] * (sign < 0) + [f"misaligned (skip {shift} more with --skip)"] * (shift > 0)
+        faults = ["inverted (add or remove --negate)"] * (sign < 0) + [
+            f"misaligned (skip {shift} more with --skip)"
+        ] * (shift > 0)
         return f"the soft bits look {' and '.join(faults)}"
     chance = np.mean([trial.mean() for (start, _), trial in trials.items() if n // 4 <= start <= 3 * n // 4])
     if given.mean() > 0.95 * chance > 0:

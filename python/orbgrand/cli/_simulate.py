@@ -34,11 +34,24 @@ _LEAST_WANTED = ("Mbit/s", "BER", "p99", "undetected", "abandoned")  # dropped i
 def configure(parser: argparse.ArgumentParser) -> None:
     add_decoder_options(parser)
     add = parser.add_argument
-    add("--algorithm", nargs="+", action="extend", metavar="A", help=f"{', '.join(ALGORITHMS)}; options may follow a name, as in fine-tuned:soft_values=2")
-    add("--ebn0", nargs="+", required=True, metavar="DB", help="values, or START:STOP:STEP with STOP included")
+    add(
+        "--algorithm",
+        nargs="+",
+        action="extend",
+        metavar="A",
+        help=f"{', '.join(ALGORITHMS)}; options may follow a name, as in fine-tuned:soft_values=2",
+    )
+    add(
+        "--ebn0", nargs="+", required=True, metavar="DB", help="values, or START:STOP:STEP with STOP included"
+    )
     add("--modulation", help=f"{', '.join(MODULATIONS)} (bpsk)")
     add("--channel", help=f"{', '.join(CHANNELS)} (awgn)")
-    add("--min-errors", type=number, metavar="N", help="stop once every algorithm has this many (100; 0: never)")
+    add(
+        "--min-errors",
+        type=number,
+        metavar="N",
+        help="stop once every algorithm has this many (100; 0: never)",
+    )
     add("--max-frames", type=number, metavar="N", help="or at this many frames (1e8)")
     add("--max-seconds", type=float, metavar="S", help="or after this long at one Eb/N0")
     add("--seed", type=int, help="(0)")
@@ -57,7 +70,9 @@ def _ebn0_values(text: str) -> list[float]:
     except (ValueError, ZeroDivisionError, OverflowError):
         steps = -1
     if not 0 <= steps < _MOST_POINTS:
-        raise ValueError(f"--ebn0 takes numbers, or START:STOP:STEP for 1 to {_MOST_POINTS} points, not {text!r}")
+        raise ValueError(
+            f"--ebn0 takes numbers, or START:STOP:STEP for 1 to {_MOST_POINTS} points, not {text!r}"
+        )
     return [start + step * place for place in range(steps + 1)]
 
 
@@ -67,7 +82,9 @@ def _plain_table(width: int) -> Callable[[list[Result]], None]:
 
     def show(point: list[Result]) -> None:
         if point[0].stopped != "unfinished":
-            for label, *cells in heading + [[r.algorithm, *(cell(r) for cell in _COLUMNS.values())] for r in point]:
+            for label, *cells in heading + [
+                [r.algorithm, *(cell(r) for cell in _COLUMNS.values())] for r in point
+            ]:
                 print(f"{label:{width}}", *(f"{cell:>10}" for cell in cells), flush=True)
             heading.clear()
 
@@ -89,7 +106,10 @@ def _live_table() -> Iterator[Callable[[list[Result]], None]]:
             columns = {"algorithm": [r.algorithm for r in results]}
             columns |= {name: [cell(r) for r in results] for name, cell in _COLUMNS.items()}
             for name in _LEAST_WANTED:
-                if sum(max(map(len, [key, *cells])) + 1 for key, cells in columns.items()) > live.console.width:
+                if (
+                    sum(max(map(len, [key, *cells])) + 1 for key, cells in columns.items())
+                    > live.console.width
+                ):
                     del columns[name]
             table = Table(box=None, padding=(0, 1, 0, 0), pad_edge=False)
             for name in columns:
@@ -103,7 +123,9 @@ def _live_table() -> Iterator[Callable[[list[Result]], None]]:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    values = [value for word in arguments.ebn0 for text in word.split(",") if text for value in _ebn0_values(text)]
+    values = [
+        value for word in arguments.ebn0 for text in word.split(",") if text for value in _ebn0_values(text)
+    ]
     algorithms = arguments.algorithm or ["fine-tuned"]
     names = ("modulation", "channel", "min_errors", "max_frames", "max_seconds", "seed", "blind", "workers")
     options = given(arguments, *names, "scheduler", "output", "overwrite") | decoder_options(arguments)

@@ -25,8 +25,12 @@ def _guess_format(name: str, start: bytes) -> str:
         return "npy"
     if start.startswith((b"PK\3\4", b"\x1f\x8b\x08", b"MATLAB")):
         raise ValueError("it is an archive or a MATLAB file; save the soft bits as .npy, text or raw float32")
-    printable = re.fullmatch(rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?(\0?[\t\r\n -~])+\0?", start[:256], re.DOTALL)
-    return _SUFFIXES.get(Path(name).suffix[1:].lower()) or ("text" if printable and re.search(rb"\d\0?[\s,;]", start) else "f32")
+    printable = re.fullmatch(
+        rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?(\0?[\t\r\n -~])+\0?", start[:256], re.DOTALL
+    )
+    return _SUFFIXES.get(Path(name).suffix[1:].lower()) or (
+        "text" if printable and re.search(rb"\d\0?[\s,;]", start) else "f32"
+    )
 
 
 def _raw(stream: Any, kind: Any, count: float = math.inf) -> Iterator[Array]:
@@ -35,7 +39,9 @@ def _raw(stream: Any, kind: Any, count: float = math.inf) -> Iterator[Array]:
         yield np.frombuffer(content, kind, len(content) // size)
         count -= len(content) // size
         if len(content) % size:
-            raise ValueError(f"it ends {len(content) % size} bytes into a value: it is cut short, or in another format")
+            raise ValueError(
+                f"it ends {len(content) % size} bytes into a value: it is cut short, or in another format"
+            )
     if 0 < count < math.inf:
         raise ValueError(f"it is cut short: {count} of the values in its header are missing")
 
@@ -83,7 +89,9 @@ def _from_text(stream: Any, n: int) -> Iterator[Array]:
     for number, line, whole in _lines(_text.open_text(stream)):
         cells = _text.cells(_text.without_comment(line).translate(_BRACKETS).strip(" "))
         values = [_text.number(cell) for cell in cells]
-        is_heading = 2 * values.count(None) > len(values) or (len(values) > 2 and values[-n:] in ([*range(n)], [*range(1, n + 1)]))
+        is_heading = 2 * values.count(None) > len(values) or (
+            len(values) > 2 and values[-n:] in ([*range(n)], [*range(1, n + 1)])
+        )
         if not cells or (not width and is_heading and "\0" not in line):
             continue
         if None in values:
@@ -122,4 +130,6 @@ def read_frames(name: str, form: str | None, n: int, skip: int = 0) -> Iterator[
     if failure:
         raise ValueError(f"{source}: {failure}")
     if held % n:
-        warnings.warn(f"{source}: it ends {held % n} soft bits into a frame of {n}; those were not used", stacklevel=2)
+        warnings.warn(
+            f"{source}: it ends {held % n} soft bits into a frame of {n}; those were not used", stacklevel=2
+        )

@@ -54,7 +54,9 @@ def _array_at(_: Any, pointer: Any, length: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         array = context.make_array(kind)(context, builder)
         size = context.get_constant(types.intp, pointer.dtype.bitwidth // 8)
-        context.populate_array(array, data=args[0], shape=[args[1]], strides=[size], itemsize=size, meminfo=None)
+        context.populate_array(
+            array, data=args[0], shape=[args[1]], strides=[size], itemsize=size, meminfo=None
+        )
         return array._getvalue()
 
     return kind(pointer, types.intp), emit

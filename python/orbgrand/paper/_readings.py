@@ -41,4 +41,6 @@ def query_shares(ebn0_db: float, frames: int) -> dict[str, float]:
 
     fast = shares(_BASELINE | _fast_readings(ebn0_db), frames)
     exact = next(iter(fast.values()))
-    return fast | {name: exact * share for name, share in shares({"exact": {}} | _SLOW, frames // _SLOWER_BY + 1).items()}
+    return fast | {
+        name: exact * share for name, share in shares({"exact": {}} | _SLOW, frames // _SLOWER_BY + 1).items()
+    }

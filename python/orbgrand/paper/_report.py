@@ -27,7 +27,13 @@ def _table(title: str, note: str, rows: Iterable[Row], points: Iterable[float] =
 
 def _beside(ours: Mapping[str, list[str]], published: Mapping[str, Sequence[float]]) -> list[Row]:
     return [
-        (name, [f"{cell} ({published[name][place]:.4g})" if name in published else cell for place, cell in enumerate(cells)])
+        (
+            name,
+            [
+                f"{cell} ({published[name][place]:.4g})" if name in published else cell
+                for place, cell in enumerate(cells)
+            ],
+        )
         for name, cells in ours.items()
     ]
 
@@ -36,9 +42,14 @@ def _decoding_tables(results: list[Result]) -> list[str]:
     best = {result.ebn0_db: result for result in results if result.algorithm == "sgrand"}
 
     def rows(cell: Callable[[Result], str], published: Mapping[str, Sequence[float]]) -> list[Row]:
-        return _beside({name: [cell(r) for r in results if r.algorithm == name] for name in _ALGORITHMS}, published)
+        return _beside(
+            {name: [cell(r) for r in results if r.algorithm == name] for name in _ALGORITHMS}, published
+        )
 
-    ratios = {name: [round(a / b, 3) for a, b in zip(own, QUERIES["sgrand"], strict=True)] for name, own in QUERIES.items()}
+    ratios = {
+        name: [round(a / b, 3) for a, b in zip(own, QUERIES["sgrand"], strict=True)]
+        for name, own in QUERIES.items()
+    }
     delays = {name: [1000 * value for value in own] for name, own in DELAY_MS.items()}
     queries = rows(lambda r: f"{r.mean_queries:.4g} ± {r.mean_queries_error:.2g}", QUERIES)
     shares = rows(lambda r: f"{r.mean_queries / best[r.ebn0_db].mean_queries:.3f}", ratios)
@@ -57,23 +68,43 @@ def _decoding_tables(results: list[Result]) -> list[str]:
 
 def _order_tables(samples: list[_theory.OrderSamples]) -> list[str]:
     frames = len(samples[0].exact_pairs)
-    etas = {name: [f"{s.eta[name].mean():.3f} ± {s.eta[name].std() / frames**0.5:.3f}" for s in samples] for name in ETA}
-    errors = [f"{100 * error:+.1f}% ± {100 * spread:.1f}" for error, spread in (s.estimate_error() for s in samples)]
+    etas = {
+        name: [f"{s.eta[name].mean():.3f} ± {s.eta[name].std() / frames**0.5:.3f}" for s in samples]
+        for name in ETA
+    }
+    errors = [
+        f"{100 * error:+.1f}% ± {100 * spread:.1f}" for error, spread in (s.estimate_error() for s in samples)
+    ]
     return [
         _table("Eta", f"Over {frames:,} frames, with the standard error.", _beside(etas, ETA)),
-        _table("The estimate of reverse pairs", "The paper reports an error below 1%.", [("error of the mean", errors)]),
+        _table(
+            "The estimate of reverse pairs",
+            "The paper reports an error below 1%.",
+            [("error of the mean", errors)],
+        ),
     ]
 
 
 def _readings_table(effort: float) -> str:
-    shares = [query_shares(point, max(round(frames * effort), 1)) for point, frames in _READING_FRAMES.items()]
+    shares = [
+        query_shares(point, max(round(frames * effort), 1)) for point, frames in _READING_FRAMES.items()
+    ]
     places = [POINTS.index(point) for point in _READING_FRAMES]
-    rows: list[Row] = [("the paper's Table II", [f"{QUERIES['fine-tuned'][p] / QUERIES['cdf-orbgrand'][p]:.3f}" for p in places])]
+    rows: list[Row] = [
+        (
+            "the paper's Table II",
+            [f"{QUERIES['fine-tuned'][p] / QUERIES['cdf-orbgrand'][p]:.3f}" for p in places],
+        )
+    ]
     rows += [(name, [f"{own[name]:.3f}" for own in shares]) for name in shares[0]]
-    return _table("Readings of fine-tuning", "Mean queries as a share of CDF-ORBGRAND's.", rows, _READING_FRAMES)
+    return _table(
+        "Readings of fine-tuning", "Mean queries as a share of CDF-ORBGRAND's.", rows, _READING_FRAMES
+    )
 
 
-def reproduce(folder: str | os.PathLike[str], effort: float = 1.0, say: Callable[[str], object] = lambda _: None) -> str:
+def reproduce(
+    folder: str | os.PathLike[str], effort: float = 1.0, say: Callable[[str], object] = lambda _: None
+) -> str:
     """Write the paper's four data figures and its table into `folder`, and return the report's Markdown.
 
     `effort` scales the number of frames. The simulation resumes from the folder's results.csv.
@@ -89,10 +120,14 @@ def reproduce(folder: str | os.PathLike[str], effort: float = 1.0, say: Callable
     for point, frames in zip(POINTS, _FRAMES, strict=True):
         say(f"decoding at {point:g} dB")
         count = max(round(frames * effort), 1)
-        results += simulate(CODE, _ALGORITHMS, point, min_errors=0, max_frames=count, output=folder / "results.csv")
+        results += simulate(
+            CODE, _ALGORITHMS, point, min_errors=0, max_frames=count, output=folder / "results.csv"
+        )
     plot_results(results, folder / "bler.png", ml_bound=True)
     say("other readings of the method")
     heading = "# BCH(127,113), BPSK, AWGN, at most 10,000 queries\n\nThe paper's figures are in brackets.\n"
-    report = "\n".join([heading, *_decoding_tables(results), *_order_tables(samples), _readings_table(effort)])
+    report = "\n".join(
+        [heading, *_decoding_tables(results), *_order_tables(samples), _readings_table(effort)]
+    )
     write_atomically(folder / "report.md", report.encode())
     return report

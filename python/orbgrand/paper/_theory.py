@@ -33,7 +33,9 @@ def sample_orders(ebn0_db: float, frames: int) -> OrderSamples:
         etas = eta(linear.sums(values)), eta(metrics), eta(metrics[tuning.order()])
         rows.append((*etas, tuning.reverse_pairs().sum(), tuning.estimated_reverse_pairs(curve)))
     *columns, exact, estimated = np.array(rows).T
-    return OrderSamples(dict(zip(("orbgrand", "cdf-orbgrand", "fine-tuned"), columns, strict=True)), exact, estimated)
+    return OrderSamples(
+        dict(zip(("orbgrand", "cdf-orbgrand", "fine-tuned"), columns, strict=True)), exact, estimated
+    )
 
 
 def draw_growth(path: Path) -> None:
@@ -57,11 +59,19 @@ def draw_growth(path: Path) -> None:
 def draw_reverse_pairs(path: Path, samples: list[OrderSamples]) -> None:
     figure, (left, right) = new_figure(2)
     left.plot(POINTS, [own.exact_pairs.mean() for own in samples], "x-", label="exact")
-    left.plot(POINTS, [own.estimated_pairs.mean() for own in samples], "o", fillstyle="none", label="integral estimate")
+    left.plot(
+        POINTS,
+        [own.estimated_pairs.mean() for own in samples],
+        "o",
+        fillstyle="none",
+        label="integral estimate",
+    )
     left.set(xlabel="Eb/N0 (dB)", ylabel="Mean reverse pairs, D = 1")
     errors, spreads = 100 * np.array([own.estimate_error() for own in samples]).T
     right.axhspan(-1, 1, alpha=0.15, label="the paper: within 1%")
-    right.errorbar(POINTS, errors, 1.96 * spreads, marker="^", capsize=3, label="measured, with 95% intervals")
+    right.errorbar(
+        POINTS, errors, 1.96 * spreads, marker="^", capsize=3, label="measured, with 95% intervals"
+    )
     right.set(xlabel="Eb/N0 (dB)", ylabel="Error of the estimate (%)")
     left.legend()
     right.legend()

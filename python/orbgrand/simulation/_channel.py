@@ -50,8 +50,12 @@ class Channel:
             _noise_to_llr(bits, mean, llr)
             return llr.reshape(np.shape(codewords))
         points = self._demapper.constellation
-        symbols = points.map(np.append(bits, rng.integers(0, 2, -len(bits) % points.bits_per_symbol, np.uint8)))
+        symbols = points.map(
+            np.append(bits, rng.integers(0, 2, -len(bits) % points.bits_per_symbol, np.uint8))
+        )
         noise_power = 4 / (mean * points.bits_per_symbol)
         gains = _complex_normal(rng, len(symbols), 1) if self.kind == "rayleigh" else None
-        received = (symbols if gains is None else symbols * gains) + _complex_normal(rng, len(symbols), noise_power)
+        received = (symbols if gains is None else symbols * gains) + _complex_normal(
+            rng, len(symbols), noise_power
+        )
         return self._demapper.demap(received, noise_power, gains)[: len(bits)].reshape(np.shape(codewords))

@@ -48,7 +48,10 @@ def _decoder_options(*layers: Mapping[str, Any]) -> dict[str, Any]:
     """Return the options with their defaults, in one spelling."""
     options = dict(_DEFAULTS)
     for layer in layers:
-        options |= {_checks.choice("decoder option", key, [*_DEFAULTS, "ebn0_db"]): value for key, value in layer.items()}
+        options |= {
+            _checks.choice("decoder option", key, [*_DEFAULTS, "ebn0_db"]): value
+            for key, value in layer.items()
+        }
     options["algorithm"] = _checks.choice("algorithm", options["algorithm"], ALGORITHMS)
     options["max_queries"] = _checks.whole("max_queries", options["max_queries"], 1, MAX_QUERIES)
     return {key: np.asarray(value).tolist() for key, value in options.items()}
@@ -74,8 +77,12 @@ def _count(decoder: Decoder, messages: Array, words: Array, llr: Array) -> Count
         frames=len(words),
         undetected=len(wrong),
         abandoned=len(words) - int(np.count_nonzero(result.decoded)),
-        ml_errors=int(ml_must_fail(words[wrong], llr[wrong], result.codewords[wrong]).sum()) if len(wrong) else 0,
-        bit_errors=int((decoder.code.messages(result.codewords[rows]) != messages[rows]).sum()) if len(rows) else 0,
+        ml_errors=int(ml_must_fail(words[wrong], llr[wrong], result.codewords[wrong]).sum())
+        if len(wrong)
+        else 0,
+        bit_errors=int((decoder.code.messages(result.codewords[rows]) != messages[rows]).sum())
+        if len(rows)
+        else 0,
         queries=int(result.queries.sum()),
         squared_queries=int(result.queries @ result.queries),
         query_histogram=query_histogram(result.queries, decoder.max_queries),
@@ -87,10 +94,19 @@ class Experiment:
     """Frames come in batches, each seeded by its own number, so that any worker can make any of them."""
 
     def __init__(
-        self, code: Code, algorithms: Algorithms, channel: Channel, seed: int, blind: bool, options: Mapping[str, Any]
+        self,
+        code: Code,
+        algorithms: Algorithms,
+        channel: Channel,
+        seed: int,
+        blind: bool,
+        options: Mapping[str, Any],
     ) -> None:
         if not isinstance(algorithms, Mapping):
-            algorithms = {label: _from_label(label) for label in ([algorithms] if isinstance(algorithms, str) else algorithms)}
+            algorithms = {
+                label: _from_label(label)
+                for label in ([algorithms] if isinstance(algorithms, str) else algorithms)
+            }
         if not algorithms:
             raise ValueError("name at least one algorithm")
         shared = {"ebn0_db": None, **options} if blind or not channel.is_gaussian else options
@@ -101,14 +117,24 @@ class Experiment:
         description = [self.options, channel.modulation, channel.kind, self.seed, self.batch]
         probe = code.encode(np.eye(code.k + 1, code.k, dtype=np.uint8))
         digest = hashlib.sha256(json.dumps(description, sort_keys=True).encode() + probe.tobytes())
-        self.fingerprint = f"x{digest.hexdigest()[:16]}"  # the letter keeps a spreadsheet from seeing a number
+        self.fingerprint = (
+            f"x{digest.hexdigest()[:16]}"  # the letter keeps a spreadsheet from seeing a number
+        )
         self.version = VERSION
 
     def blank_results(self, ebn0_db: float) -> list[Result]:
         """Return each algorithm's result before any frame."""
         link = (self.code.name, self.code.k, self.channel.modulation, self.channel.kind, self.seed)
         return [
-            Result(label, ebn0_db, Counts(), "unfinished", *link, json.dumps({"ebn0_db": ebn0_db} | own), self.fingerprint)
+            Result(
+                label,
+                ebn0_db,
+                Counts(),
+                "unfinished",
+                *link,
+                json.dumps({"ebn0_db": ebn0_db} | own),
+                self.fingerprint,
+            )
             for label, own in self.options.items()
         ]
 
@@ -127,7 +153,9 @@ class Experiment:
     def _frames(self, ebn0_db: float, batch: int) -> tuple[Array, Array, Array]:
         rng = np.random.Generator(np.random.SFC64([self.seed, round((ebn0_db + 1000) * 1e6), batch]))
         bits = self.batch * self.code.k
-        messages = np.unpackbits(np.frombuffer(rng.bytes(bits // 8 + 1), np.uint8), count=bits).reshape(self.batch, -1)
+        messages = np.unpackbits(np.frombuffer(rng.bytes(bits // 8 + 1), np.uint8), count=bits).reshape(
+            self.batch, -1
+        )
         words = self.code.encode(messages)
         return messages, words, self.channel.transmit(words, self.code.rate, ebn0_db, rng)
 

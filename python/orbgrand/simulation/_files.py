@@ -24,8 +24,15 @@ _FIGURES = (
 
 def _row(result: Result) -> dict[str, Any]:
     settings = {name: value for name, value in vars(result).items() if name != "counts"}
-    histogram = " ".join(f"{queries}:{frames}" for queries, frames in sorted(result.counts.query_histogram.items()))
-    return {name: getattr(result, name) for name in _FIGURES} | settings | vars(result.counts) | {"query_histogram": histogram}
+    histogram = " ".join(
+        f"{queries}:{frames}" for queries, frames in sorted(result.counts.query_histogram.items())
+    )
+    return (
+        {name: getattr(result, name) for name in _FIGURES}
+        | settings
+        | vars(result.counts)
+        | {"query_histogram": histogram}
+    )
 
 
 def save_results(path: Path, results: list[Result]) -> None:
@@ -47,7 +54,9 @@ def _value(row: dict[str, Any], name: str, kind: str) -> Any:
     text = str(row[name]).strip()
     try:
         if kind.startswith("Counter"):
-            return Counter({int(queries): int(frames) for queries, frames in (pair.split(":") for pair in text.split())})
+            return Counter(
+                {int(queries): int(frames) for queries, frames in (pair.split(":") for pair in text.split())}
+            )
         if kind == "str":
             return text
         value = int(text) if kind == "int" and text.isdigit() else float(text.replace(",", "."))
@@ -60,7 +69,11 @@ def _value(row: dict[str, Any], name: str, kind: str) -> Any:
 
 def _result(row: Any) -> Result:
     def values(cls: Any) -> dict[str, Any]:
-        return {item.name: _value(row, item.name, item.type) for item in dataclasses.fields(cls) if item.name != "counts"}
+        return {
+            item.name: _value(row, item.name, item.type)
+            for item in dataclasses.fields(cls)
+            if item.name != "counts"
+        }
 
     if not isinstance(row, dict) or None in row:
         raise ValueError("it is not a row of results")
@@ -78,17 +91,30 @@ def _rows(text: str) -> list[tuple[str, Any]]:
     """Return each row with its place in the file."""
     if text.lstrip().startswith(("{", "[")):
         document = json.loads(text)
-        if not isinstance(document, dict) or document.get("format") != FORMAT or not isinstance(document.get("results"), list):
+        if (
+            not isinstance(document, dict)
+            or document.get("format") != FORMAT
+            or not isinstance(document.get("results"), list)
+        ):
             raise ValueError("it is not a result file of orbgrand simulate")
         version = {"format_version": document.get("version")}
-        return [(f"result {place}", row | version if isinstance(row, dict) else row) for place, row in enumerate(document["results"], 1)]
+        return [
+            (f"result {place}", row | version if isinstance(row, dict) else row)
+            for place, row in enumerate(document["results"], 1)
+        ]
     lines = text.splitlines(keepends=True)
     first = next((place for place, line in enumerate(lines) if "format_version" in line.lower()), None)
     if first is None:
         raise ValueError("it is not a result file of orbgrand simulate")
-    reader = csv.DictReader(lines[first:], delimiter=max(",;\t", key=lines[first].count), skipinitialspace=True)
+    reader = csv.DictReader(
+        lines[first:], delimiter=max(",;\t", key=lines[first].count), skipinitialspace=True
+    )
     reader.fieldnames = [name.strip().lower() for name in reader.fieldnames or []]
-    return [(f"line {first + reader.line_num}", row) for row in reader if any(str(cell or "").strip() for cell in row.values())]
+    return [
+        (f"line {first + reader.line_num}", row)
+        for row in reader
+        if any(str(cell or "").strip() for cell in row.values())
+    ]
 
 
 def load_results(path: str | os.PathLike[str]) -> list[Result]:
@@ -101,7 +127,10 @@ def load_results(path: str | os.PathLike[str]) -> list[Result]:
         for place, row in _rows(text):
             place += ": "
             result = _result(row)
-            if results.setdefault((result.algorithm, result.ebn0_db, result.fingerprint), result) is not result:
+            if (
+                results.setdefault((result.algorithm, result.ebn0_db, result.fingerprint), result)
+                is not result
+            ):
                 raise ValueError("it repeats an earlier row")
         if not results:
             raise ValueError("it holds no results")

@@ -24,7 +24,9 @@ def _to_normals(words: Array, values: Array) -> None:
         radius = square_root(maximum(_log_of_uniform(load(words, block)) * -2, 0))
         half = as_float32(load(words, block + LANES)) * (np.pi / 2**32)  # of the angle
         square = half * half
-        sine = (((square * (1 / 362880) - 1 / 5040) * square + 1 / 120) * square - 1 / 6) * square * half + half
+        sine = (
+            ((square * (1 / 362880) - 1 / 5040) * square + 1 / 120) * square - 1 / 6
+        ) * square * half + half
         cosine = (((square * (-1 / 3628800) + 1 / 40320) * square - 1 / 720) * square + 1 / 24) * square - 0.5
         cosine = cosine * square + 1
         store(values, block, (cosine * cosine - sine * sine) * radius)

@@ -15,13 +15,21 @@ QUANTITIES: dict[str, tuple[str, Callable[[Result], tuple[float, float, float]]]
     "ber": ("Bit error rate", lambda r: (r.ber, r.ber, r.ber)),
     "queries": (
         "Mean queries, with 95% intervals",
-        lambda r: (r.mean_queries, max(r.mean_queries - 1.96 * r.mean_queries_error, 1), r.mean_queries + 1.96 * r.mean_queries_error),
+        lambda r: (
+            r.mean_queries,
+            max(r.mean_queries - 1.96 * r.mean_queries_error, 1),
+            r.mean_queries + 1.96 * r.mean_queries_error,
+        ),
     ),
 }
 
 
 def _descriptions(result: Result) -> tuple[str, ...]:
-    return result.code, result.modulation.upper(), result.channel.replace("awgn", "AWGN").replace("ray", "Ray")
+    return (
+        result.code,
+        result.modulation.upper(),
+        result.channel.replace("awgn", "AWGN").replace("ray", "Ray"),
+    )
 
 
 def _curves(results: list[Result]) -> tuple[str, dict[str, list[Result]]]:
@@ -36,7 +44,9 @@ def _curves(results: list[Result]) -> tuple[str, dict[str, list[Result]]]:
         label = ", ".join([key[0], *itertools.compress(_descriptions(points[0]), varies)])
         labels = itertools.chain([label], (f"{label} ({number})" for number in itertools.count(2)))
         curves[next(name for name in labels if name not in curves)] = points
-    return ", ".join(text for text, differs in zip(_descriptions(results[0]), varies, strict=True) if not differs), curves
+    return ", ".join(
+        text for text, differs in zip(_descriptions(results[0]), varies, strict=True) if not differs
+    ), curves
 
 
 def _plain(text: str) -> str:
@@ -44,7 +54,10 @@ def _plain(text: str) -> str:
 
 
 def plot_results(
-    results: Iterable[Result], path: str | os.PathLike[str] | None = None, quantity: str = "bler", ml_bound: bool = False
+    results: Iterable[Result],
+    path: str | os.PathLike[str] | None = None,
+    quantity: str = "bler",
+    ml_bound: bool = False,
 ) -> Any:
     """Draw "bler", "ber" or "queries" against Eb/N0, and return the matplotlib figure.
 
@@ -61,7 +74,9 @@ def plot_results(
         rows = [(point.ebn0_db, *measure(point)) for point in points]
         x, y, low, high = ([row[column] for row in rows if row[1]] for column in range(4))
         bars = [[abs(value - end) for value, end in zip(y, ends, strict=True)] for ends in (low, high)]
-        line = axes.errorbar(x, y, bars, marker=marker, markersize=4, linewidth=1.1, capsize=2, label=_plain(label))[0]
+        line = axes.errorbar(
+            x, y, bars, marker=marker, markersize=4, linewidth=1.1, capsize=2, label=_plain(label)
+        )[0]
         bounds = [(row[0], row[3]) for row in rows if row[3] and not row[1]]
         if bounds:
             axes.plot(*zip(*bounds, strict=True), "v", color=line.get_color(), markerfacecolor="none")
@@ -69,7 +84,12 @@ def plot_results(
         if quantity != "bler" or len({_descriptions(result) for result in begun}) > 1:
             raise ValueError("the ML bound is for the BLER of one code on one channel")
         points = max(curves.values(), key=lambda points: sum(point.ml_bound for point in points))
-        axes.plot([p.ebn0_db for p in points], [p.ml_bound or float("nan") for p in points], "k--", label="ML lower bound")
+        axes.plot(
+            [p.ebn0_db for p in points],
+            [p.ml_bound or float("nan") for p in points],
+            "k--",
+            label="ML lower bound",
+        )
     axes.set(xlabel="Eb/N0 (dB)", ylabel=title, title=_plain(heading), yscale="log")
     axes.legend(fontsize="small")
     if path is not None:

@@ -17,7 +17,9 @@ def query_histogram(queries: Array, limit: int) -> Counter[int]:
     searched = queries[queries > 1]
     steps = np.maximum(np.frexp(searched)[1] - 5, 0)
     values, counts = np.unique(np.minimum(-(-searched >> steps) << steps, limit), return_counts=True)
-    return Counter(dict(zip(values.tolist(), counts.tolist(), strict=True))) + Counter({1: len(queries) - len(searched)})
+    return Counter(dict(zip(values.tolist(), counts.tolist(), strict=True))) + Counter(
+        {1: len(queries) - len(searched)}
+    )
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,9 @@ class Result:
     @property
     def mean_queries_error(self) -> float:
         """The standard error of `mean_queries`."""
-        return math.sqrt(self._per_frame(max(self._per_frame(self.counts.squared_queries) - self.mean_queries**2, 0)))
+        return math.sqrt(
+            self._per_frame(max(self._per_frame(self.counts.squared_queries) - self.mean_queries**2, 0))
+        )
 
     def query_quantile(self, share: float) -> int:
         """Return the queries within which this share of the frames ended, rounded up by at most 7%."""

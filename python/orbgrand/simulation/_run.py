@@ -31,12 +31,22 @@ class _Limits(NamedTuple):
     def reached(self, counts: list[Counts], seconds: float, batch: int) -> str:
         """Errors are judged only where a batch ends, so that an earlier limit on frames changes nothing."""
         frames = counts[0].frames
-        if (frames % batch == 0 or frames >= self.frames) and min(own.block_errors for own in counts) >= self.errors:
+        if (frames % batch == 0 or frames >= self.frames) and min(
+            own.block_errors for own in counts
+        ) >= self.errors:
             return "errors"
-        return "frames" if frames >= self.frames else "time" if seconds >= self.seconds and frames else "unfinished"
+        return (
+            "frames"
+            if frames >= self.frames
+            else "time"
+            if seconds >= self.seconds and frames
+            else "unfinished"
+        )
 
 
-def _batches(experiment: Experiment, workers: Workers, ebn0_db: float, start: int, stop: int) -> Iterator[list[Counts]]:
+def _batches(
+    experiment: Experiment, workers: Workers, ebn0_db: float, start: int, stop: int
+) -> Iterator[list[Counts]]:
     """Yield each batch's counts in order, however the workers finish."""
     running: deque[futures.Future[Any]] = deque()
     size = 1
@@ -59,18 +69,26 @@ def _batches(experiment: Experiment, workers: Workers, ebn0_db: float, start: in
             task.cancel()
 
 
-def _advance(experiment: Experiment, workers: Workers, limits: _Limits, point: list[Result]) -> Iterator[list[Result]]:
+def _advance(
+    experiment: Experiment, workers: Workers, limits: _Limits, point: list[Result]
+) -> Iterator[list[Result]]:
     """Yield one Eb/N0's results about once a second, and when a limit is reached."""
     counts, seconds, reported = [result.counts for result in point], point[0].seconds, time.monotonic()
     stopped, origin = limits.reached(counts, seconds, experiment.batch), None
 
     def results() -> list[Result]:
-        return [replace(old, counts=own, stopped=stopped, seconds=seconds) for old, own in zip(point, counts, strict=True)]
+        return [
+            replace(old, counts=own, stopped=stopped, seconds=seconds)
+            for old, own in zip(point, counts, strict=True)
+        ]
 
     if stopped == "unfinished":
         for batch in _batches(experiment, workers, point[0].ebn0_db, counts[0].frames, limits.frames):
             origin = origin or time.monotonic() - seconds  # preparing the decoders is not counted
-            counts, seconds = [own + more for own, more in zip(counts, batch, strict=True)], time.monotonic() - origin
+            counts, seconds = (
+                [own + more for own, more in zip(counts, batch, strict=True)],
+                time.monotonic() - origin,
+            )
             stopped = limits.reached(counts, seconds, experiment.batch)
             if stopped != "unfinished":
                 break
@@ -92,9 +110,17 @@ def _stored_points(path: Path, experiment: Experiment) -> dict[float, list[Resul
         ours = next((own for own in blank if own.algorithm == label), blank[0])
         if result.fingerprint != ours.fingerprint:
             names = ("algorithm", "code", "modulation", "channel", "seed", "decoder")
-            changes = [f"{name} {getattr(result, name)}" for name in names if getattr(result, name) != getattr(ours, name)]
-            raise ValueError(f"{path} holds results for other settings ({[*changes, 'other algorithms or another matrix'][0]}); {advice}")
-        if any(getattr(stored.get((ebn0_db, own.algorithm)), "frames", None) != result.frames for own in blank):
+            changes = [
+                f"{name} {getattr(result, name)}"
+                for name in names
+                if getattr(result, name) != getattr(ours, name)
+            ]
+            raise ValueError(
+                f"{path} holds results for other settings ({[*changes, 'other algorithms or another matrix'][0]}); {advice}"
+            )
+        if any(
+            getattr(stored.get((ebn0_db, own.algorithm)), "frames", None) != result.frames for own in blank
+        ):
             raise ValueError(f"{path}: rows for {ebn0_db:g} dB are missing or changed; {advice}")
     return {ebn0_db: [stored[ebn0_db, label] for label in experiment.options] for ebn0_db, _ in stored}
 
@@ -142,7 +168,9 @@ def simulate(
     """
     experiment = Experiment(codes.code(code), algorithms, Channel(modulation, channel), seed, blind, options)
     values = np.ravel(_checks.numeric("ebn0_db", ebn0_db)).tolist()
-    wanted = list(dict.fromkeys(round(_checks.real("ebn0_db", v, -EBN0_LIMIT_DB, EBN0_LIMIT_DB), 6) for v in values))
+    wanted = list(
+        dict.fromkeys(round(_checks.real("ebn0_db", v, -EBN0_LIMIT_DB, EBN0_LIMIT_DB), 6) for v in values)
+    )
     if not wanted:
         raise ValueError("give at least one Eb/N0")
     limits = _Limits(

@@ -48,7 +48,9 @@ def cluster_workers(address: str) -> Iterator[Workers]:
                 raise ConnectionError(f"the Dask scheduler at {address} has gone") from error
         seen = time.monotonic() if threads else seen
         if time.monotonic() > seen + _PATIENCE_SECONDS:
-            raise ConnectionError(f"the Dask scheduler at {address} has had no worker for {_PATIENCE_SECONDS} s")
+            raise ConnectionError(
+                f"the Dask scheduler at {address} has had no worker for {_PATIENCE_SECONDS} s"
+            )
         return max(threads, 1)
 
     with client:

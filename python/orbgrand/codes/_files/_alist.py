@@ -75,7 +75,7 @@ def read_alist(lines: list[Line]) -> Array:
     numbers.skip_padding()
     columns, column_lines = _take_lists(numbers, "column", column_weights, height)
     rows, row_lines = _take_lists(numbers, "row", row_weights, width)
-    if (columns.T != rows).any():
+    if (rows != columns.T).any():
         n, rank = max(width, height), _gf2.rank(rows)
         if n - rank > MAX_CHECKS:  # beyond the limit as H and as G, so mending the file would not help
             check_size(n, n - rank)
