@@ -26,7 +26,8 @@ def score(runs: list[Any], known: set[str], options: dict[str, Any]) -> str:
     found = [str(frame) for samples in runs for frame in receiver.feed(samples) + receiver.finish()]
     speed = sum(map(len, runs)) / 2e6 / (time.perf_counter() - started)
     right = sum(line.strip("*;") in known for line in found)
-    return f"{right / len(runs):g} right, {(len(found) - right) / len(runs):g} not listed, {speed:.1f}x real time"
+    others = len(found) - right
+    return f"{right / len(runs):g} right, {others / len(runs):g} not listed, {speed:.1f}x real time"
 
 
 def rows(recording: str, listing: str) -> Iterator[list[str]]:

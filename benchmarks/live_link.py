@@ -1,4 +1,4 @@
-"""The test link with 0.5% carrier and 50 ppm clock offsets: its loss and its speed. `soak` runs ten minutes."""
+"""The test link's loss and speed, with carrier and clock offsets. The argument `soak` runs it ten minutes."""
 
 import logging
 import sys

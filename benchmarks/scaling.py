@@ -24,7 +24,8 @@ def measure(name: str, spec: str, ebn0_db: float, limit: int) -> str:
     decoder.decode(llr[0])
     ready, held = time.perf_counter() - started, tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    return f"{1e6 * shortest(partial(decoder.decode, llr))[0] / COUNT:.2g} us, {held / 1e6:.2g} MB, {ready:.1g} s"
+    [seconds] = shortest(partial(decoder.decode, llr))
+    return f"{1e6 * seconds / COUNT:.2g} us, {held / 1e6:.2g} MB, {ready:.1g} s"
 
 
 def rows() -> Iterator[list[str]]:

@@ -79,7 +79,7 @@ def splat(_: Any, scalar: Any) -> Any:
     """Return a vector with `scalar` in every lane."""
     vector = _Vector(scalar)
     return vector(scalar), lambda context, builder, _, args: _as_vector(
-        context, builder, *args, scalar, vector
+        context, builder, args[0], scalar, vector
     )
 
 

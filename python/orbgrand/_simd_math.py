@@ -23,7 +23,7 @@ def exponential(exponent: Any) -> Any:
 
 @step
 def logarithm(value: Any) -> Any:
-    """Return ln of values within exp(+-24). A float's bits are its logarithm to 0.06; a series does the rest."""
+    """Return ln of values within exp(+-24). A float's bits are its logarithm to 0.06; a series refines it."""
     rough = as_float32(float_bits(value) - _ONE_BITS) * (np.log(2) / 2**23)
     excess = value / exponential(rough) - 1
     return rough + (((excess * -0.25 + 1 / 3) * excess - 0.5) * excess + 1) * excess

@@ -32,7 +32,7 @@ def without_comment(line: str) -> str:
 
 
 def cells(line: str) -> list[str]:
-    """Split a line at commas, semicolons, bars, tabs and spaces. An empty cell before a full one stays, as "".
+    """Split at commas, semicolons, bars, tabs and spaces. An empty cell before a full one stays, as "".
 
     A comma between digits is a decimal mark on a line that semicolons or blanks divide into such numbers.
     """

@@ -48,7 +48,7 @@ def test_equals_brute_force(spec, algorithm):
 
 @st.composite
 def awkward_cases(draw):
-    """Codes with zero and repeated columns and up to 64 checks; soft bits with ties, erasures and infinities."""
+    """Zero and repeated columns, up to 64 checks; soft bits with ties, erasures and infinities."""
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     k, checks = draw(st.integers(1, 8)), draw(st.sampled_from([1, 2, 3, 5, 8, 12, 33, 63, 64]))
     parity = rng.integers(0, 2, (checks, k))

@@ -14,8 +14,8 @@ def _adapter() -> Any:
         return importlib.import_module(ADAPTER)
     except ImportError as error:
         raise ImportError(
-            f"the C++ adapter to GNU Radio's FEC API is not built, or not for this GNU Radio ({error}). In the "
-            "source folder run './run setup', or 'cmake -B build && cmake --build build && cmake --install build'. "
+            f"the C++ adapter to GNU Radio's FEC API is not built, or not for this GNU Radio ({error}). "
+            "In the source folder run './run setup', or build and install with CMake (docs/install.md). "
             "The blocks orbgrand.encoder and orbgrand.decoder work without it."
         ) from error
 

@@ -10,7 +10,7 @@ from ._block import Block
 
 
 class FrameSync(Block):
-    """Input: carrier-locked symbols. Output: the bursts' payload symbols, with the phase ambiguity resolved."""
+    """Input: carrier-locked symbols. Output: the payload symbols, with the phase ambiguity resolved."""
 
     def __init__(self, finder: BurstFinder) -> None:
         super().__init__("frame_sync", [np.complex64], [np.complex64])

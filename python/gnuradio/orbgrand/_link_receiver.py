@@ -11,7 +11,7 @@ from orbgrand.link._framing import BurstFinder, BurstFormat
 from ._frame_sync import FrameSync
 from ._soft_demapper import soft_demapper
 
-# As shares of the symbol rate. On noise a loop wanders, and must stay near enough to lock when a signal comes.
+# As shares of the symbol rate. On noise a loop wanders, and must stay near enough to lock again.
 _CARRIER_RANGE, _RESIDUAL_RANGE, _CLOCK_RANGE = 0.4, 0.02, 0.0005
 
 

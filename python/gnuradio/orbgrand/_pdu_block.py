@@ -26,7 +26,7 @@ def _is_metadata(value: Any) -> bool:
 
 
 class PduBlock(Block):
-    """Takes PDUs on "in". One that cannot be used is logged and passed to "fail", and the block carries on."""
+    """Takes PDUs on "in". One that cannot be used is logged and sent to "fail", and the block carries on."""
 
     def __init__(self, name: str, code: orbgrand.Code, variable_length: bool) -> None:
         if variable_length and code._resize is None:

@@ -1,4 +1,4 @@
-"""The carrier's phase along a frame. Most transponders keep it from pulse to pulse, which is worth a decibel."""
+"""The carrier's phase along a frame. Most transponders keep it from pulse to pulse."""
 
 import numpy as np
 

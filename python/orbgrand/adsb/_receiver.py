@@ -108,7 +108,7 @@ class Receiver:
         return self._frames_at(np.pad(window * scale, (0, 2 * _MARGIN)), starts[own])
 
     def _frames_at(self, window: Array, starts: Array) -> list[Squitter]:
-        """Try each start in rounds. Those that fail go on to finer timing, and then to the carrier's phase."""
+        """Try each start in rounds. Those that fail go on to finer timing, then to the carrier's phase."""
         places = starts.astype(int) - _MARGIN
         rows, timing = (
             window[places[:, None] + np.arange(self._row)],

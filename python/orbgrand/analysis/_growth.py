@@ -92,7 +92,7 @@ class GrowthCurve:
         return optimize.brentq(lambda m: self.count(m) - count, 0, high, xtol=1e-300, maxiter=2000)
 
     def pair_integral(self, count: int, delta: Any) -> Array:
-        """Return the integral in the paper's estimate of reverse pairs, for T = `count` and each delta(u, v)."""
+        """Return the integral in the estimate of reverse pairs, for T = `count` and each delta(u, v)."""
         shift = np.abs(np.asarray(delta, float))[..., None] / 2
         top = self.inverse(count)
         edges = np.maximum(top - shift, 0) * np.linspace(0, 1, _STEPS + 1)

@@ -35,7 +35,7 @@ def subset_digits(count: int) -> Array:
 
 
 def pair_score(shares: Array, deltas: Array, integral: Callable[[Array], Array] | None) -> Array:
-    """Sum p_u p_v |delta(u, v)| over u < v along the last axis, each term times its integral if there is one."""
+    """Sum p_u p_v |delta(u, v)| over u < v along the last axis, each term times its integral, if any."""
     first, second = np.triu_indices(shares.shape[-1], 1)
     gaps = np.abs(deltas[..., first] - deltas[..., second])
     return (shares[..., first] * shares[..., second] * gaps * (integral(gaps) if integral else 1)).sum(

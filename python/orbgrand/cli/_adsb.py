@@ -44,8 +44,9 @@ def run(arguments: argparse.Namespace) -> None:
     report(receiver.finish())
     if not samples:
         raise ValueError(f"{arguments.file}: it holds no samples")
+    seconds = samples / recording.sample_rate
     advice = "" if frames else "; if you expected some, check --rate and --format"
     print(
-        f"{frames} frames ({corrected} corrected) in {samples / recording.sample_rate:.2f} s of signal{advice}",
+        f"{frames} frames ({corrected} corrected) in {seconds:.2f} s of signal{advice}",
         file=sys.stderr,
     )

@@ -99,7 +99,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _summarise(totals: Counter[str]) -> None:
     frames, decoded = totals["frames"], totals["decoded"]
     print(
-        f"{frames} frames: {decoded} decoded ({totals['corrected']} of them corrected), {frames - decoded} abandoned; "
-        f"{totals['queries'] / max(frames, 1):.4g} queries a frame",
+        f"{frames} frames: {decoded} decoded ({totals['corrected']} of them corrected), "
+        f"{frames - decoded} abandoned; {totals['queries'] / max(frames, 1):.4g} queries a frame",
         file=sys.stderr,
     )

@@ -61,11 +61,11 @@ def _why_no_radio(error: str) -> str:
     ours = _attempt(version)[1]
     if "numpy" in error.lower() or (works and "gnuradio" not in error and theirs != ours):
         wanted = f"numpy=={theirs}" if works else "numpy<2"
-        return f"numpy mismatch: GNU Radio was built against another numpy than {ours} ({error}). Run: pip install '{wanted}'"
+        return f"numpy mismatch: GNU Radio does not fit numpy {ours} ({error}). Run: pip install '{wanted}'"
     if works:
         return (
-            f"wrong interpreter: GNU Radio belongs to {python}, and this one cannot see it. Install gr-orbgrand "
-            f"in an environment made by: {python} -m venv --system-site-packages FOLDER"
+            f"wrong interpreter: GNU Radio belongs to {python}, and this one cannot see it. "
+            f"Install gr-orbgrand in an environment made by: {python} -m venv --system-site-packages FOLDER"
         )
     return f"GNU Radio is not installed ({error}). The core and this command work without it."
 
@@ -99,7 +99,7 @@ def _cache() -> Finding:
     place = os.environ.get("ORBGRAND_CACHE", "the home folder's cache")
     return (
         False,
-        f"{place} cannot be written, so every start compiles for some seconds. Set ORBGRAND_CACHE to a folder.",
+        f"{place} cannot be written, so every start compiles anew. Set ORBGRAND_CACHE to a folder.",
     )
 
 

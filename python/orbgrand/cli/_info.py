@@ -30,8 +30,9 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"{name + ':':18}{value}")
     if checks > _COMFORTABLE_CHECKS:
         print(
-            f"warning: {checks} checks are too many for guessing to work well. Using the code's whole strength takes "
-            f"up to 2^{checks} queries, so only frames with few errors will decode, and the rest will be abandoned."
+            f"warning: {checks} checks are too many for guessing to work well. "
+            f"The code's whole strength takes up to 2^{checks} queries, "
+            "so only frames with few errors will decode, and the rest will be abandoned."
         )
     if distance == 1:
         print("warning: some bits are in no check, so errors in them cannot be seen.")

@@ -1,4 +1,4 @@
-"""Regenerate the four data figures and Table II of "Fine-tuning ORBGRAND with Very Few Channel Soft Values"."""
+"""Regenerate the figures and Table II of "Fine-tuning ORBGRAND with Very Few Channel Soft Values"."""
 
 import argparse
 import sys

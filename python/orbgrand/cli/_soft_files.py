@@ -62,7 +62,7 @@ def _from_npy(stream: Any, n: int) -> Iterator[Array]:
     if stream.seek(0, 2) < start + frames * n * kind.itemsize:
         raise ValueError("it is cut short of the values in its header")
     for first in range(0, frames, step):
-        columns = []
+        columns: list[Array] = []
         for column in range(n):
             stream.seek(start + (column * frames + first) * kind.itemsize)
             columns += _raw(stream, kind, min(step, frames - first))

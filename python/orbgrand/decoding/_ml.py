@@ -46,9 +46,9 @@ class MlScratch(NamedTuple):
 
 def ml_search(code: Code, max_queries: int) -> Search:
     def new_scratch() -> MlScratch:
-        by_stem = (np.empty(max_queries + 1, kind) for kind in ("f8", "u8", "i8"))
-        by_depth = (np.empty(code.n + 1, kind) for kind in ("i8", "f8"))
-        return MlScratch(*by_stem, np.empty((2, max_queries + 2), np.uint32), *by_depth)
+        cost, left, origin = (np.empty(max_queries + 1, kind) for kind in ("f8", "u8", "i8"))
+        living = np.empty((2, max_queries + 2), np.uint32)
+        return MlScratch(cost, left, origin, living, np.empty(code.n + 1, np.int64), np.empty(code.n + 1))
 
     tables = MlTables(new_lookup(code._tables.columns), max_queries, code._distance, code.is_even)
     return Search(tables, new_scratch)
@@ -99,7 +99,7 @@ def _beats_every_rival(frame: Frame, flips: int, cost: float, distance: int, kno
 
 @step
 def _keep(scratch: MlScratch, frame: Frame, stem: int, position: int) -> tuple[int, float]:
-    """Write the stem plus one position to `frame.flips`, cancelling it if it is in the stem: (flips, cost)."""
+    """Write the stem plus one position, which may cancel, to `frame.flips`: (flips, cost)."""
     flips, cost, repeated = 0, 0.0, False
     while stem:
         member = frame.position[scratch.origin[stem] % _RANK_SPAN]

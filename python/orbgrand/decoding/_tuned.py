@@ -190,7 +190,7 @@ def _search(
         return ABANDONED, bank.length, 0, 0.0
     queries, own = 1, _subset_of(bitsets, choice, count, best)
     for subset in range(1 << count):
-        if subset == own or subset == boldest:
+        if subset == own or subset == boldest:  # noqa: SIM109 (no tuple in a kernel)
             stop = best if subset == own else limit
         else:
             stop = _reach(totals, choice.delta[subset], best_metric, best)

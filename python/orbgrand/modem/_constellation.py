@@ -72,7 +72,7 @@ def constellation(source: Any) -> Constellation:
     """Return a Constellation from a name, a list of points or a GNU Radio constellation object.
 
     The named ones (`MODULATIONS`) have Gray labels and unit energy. An object's points keep their scale,
-    and are labelled as GNU Radio's modulator sends them: through its pre-differential code, if it applies one.
+    and are labelled as GNU Radio's modulator sends them: through its pre-differential code, if it uses one.
     """
     if isinstance(source, Constellation):
         return source

@@ -16,7 +16,7 @@ _LEAST_NOISE = 1e-6  # of the received power: a clean signal must not claim cert
 
 @step
 def _expectations(points: Array, metrics: Array, scale: float) -> tuple[Any, Any, Any]:
-    """Return the posterior means of the scaled metric's shortfall from its best and of |p|^2, and that best."""
+    """Return the posterior means of the metric's scaled shortfall and of |p|^2, and the best metric."""
     best = load(metrics[0], 0)
     for label in range(1, len(points)):
         best = maximum(load(metrics[label], 0), best)

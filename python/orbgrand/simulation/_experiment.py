@@ -144,7 +144,8 @@ class Experiment:
         with _preparing:
             if key not in _prepared:
                 _prepared.clear()
-                made = [Decoder(self.code, **{"ebn0_db": ebn0_db} | own) for own in self.options.values()]
+                told: dict[str, Any] = {"ebn0_db": ebn0_db}
+                made = [Decoder(self.code, **told | own) for own in self.options.values()]
                 for decoder in made:
                     decoder.decode(np.zeros((0, self.code.n), np.float32))
                 _prepared[key] = made

@@ -70,7 +70,7 @@ def _value(row: dict[str, Any], name: str, kind: str) -> Any:
 def _result(row: Any) -> Result:
     def values(cls: Any) -> dict[str, Any]:
         return {
-            item.name: _value(row, item.name, item.type)
+            item.name: _value(row, item.name, str(item.type))
             for item in dataclasses.fields(cls)
             if item.name != "counts"
         }

@@ -61,7 +61,7 @@ def plot_results(
 ) -> Any:
     """Draw "bler", "ber" or "queries" against Eb/N0, and return the matplotlib figure.
 
-    `path` may end in .png, .pdf or .svg. A point without errors shows its 95% upper bound as a hollow triangle.
+    `path` may end in .png, .pdf or .svg. A point without errors shows its upper bound as a hollow triangle.
     `ml_bound` adds the ML lower bound of the curve for which it is highest.
     """
     title, measure = QUANTITIES[_checks.choice("quantity", quantity, QUANTITIES)]

@@ -52,12 +52,12 @@ def _batches(
     size = 1
     try:
         while running or start < stop:
-            while len(running) < 2 * workers.count() and start < stop:
+            while len(running) < 2 * workers.size() and start < stop:
                 end = min((start // experiment.batch + size) * experiment.batch, stop)
                 running.append(workers.executor.submit(experiment.run, ebn0_db, start, end))
                 start = end
             while not (running[0].done() or futures.wait([running[0]], _REPORT_SECONDS).done):
-                workers.count()
+                workers.size()
             try:
                 batches, seconds = running.popleft().result()
             except futures.CancelledError as error:
@@ -115,9 +115,8 @@ def _stored_points(path: Path, experiment: Experiment) -> dict[float, list[Resul
                 for name in names
                 if getattr(result, name) != getattr(ours, name)
             ]
-            raise ValueError(
-                f"{path} holds results for other settings ({[*changes, 'other algorithms or another matrix'][0]}); {advice}"
-            )
+            cause = changes[0] if changes else "other algorithms or another matrix"
+            raise ValueError(f"{path} holds results for other settings ({cause}); {advice}")
         if any(
             getattr(stored.get((ebn0_db, own.algorithm)), "frames", None) != result.frames for own in blank
         ):
@@ -190,8 +189,9 @@ def simulate(
     with cluster_workers(scheduler) if scheduler else local_workers(workers) as pool:
         save()
         for value in wanted:
-            for points[value] in _advance(experiment, pool, limits, points[value]):
+            for point in _advance(experiment, pool, limits, points[value]):
+                points[value] = point
                 save()
                 if progress:
-                    progress(points[value])
+                    progress(point)
     return [result for value in wanted for result in points[value]]

@@ -14,7 +14,7 @@ _CONNECT_SECONDS, _PATIENCE_SECONDS = 10, 60
 
 class Workers(NamedTuple):
     executor: Executor
-    count: Callable[[], int]  # raises ConnectionError when waiting has become pointless
+    size: Callable[[], int]  # raises ConnectionError when waiting has become pointless
 
 
 @contextlib.contextmanager

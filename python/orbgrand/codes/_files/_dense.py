@@ -40,7 +40,8 @@ def read_dense(lines: list[Line]) -> Array:
             raise ValueError(f"line {number}: {found}, where a binary matrix holds only 0 and 1")
         if len(values) != width:
             raise ValueError(
-                f"line {number}: {len(values)} entries, but line {lines[0].number} has {width}; is the file cut short?"
+                f"line {number}: {len(values)} entries, but line {lines[0].number} has {width}; "
+                "is the file cut short?"
             )
     check_shape((len(lines), width))
     if size and sorted(size.values) != sorted([len(lines), width]):
