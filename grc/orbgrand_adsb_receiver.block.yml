@@ -17,7 +17,7 @@ parameters:
 -   id: max_queries
     label: Max Queries
     dtype: int
-    default: '2000'
+    default: '500'
     hide: part
 -   id: min_confidence
     label: Min Confidence

@@ -59,7 +59,7 @@ class Receiver:
         sample_rate: float = 2e6,
         algorithm: str = "ml",
         *,
-        max_queries: int = 2000,
+        max_queries: int = 500,
         min_confidence: float = 0.998,
     ) -> None:
         step = CHIP_RATE / _checks.real("the sample rate", sample_rate, CHIP_RATE, 2 * CHIP_RATE)

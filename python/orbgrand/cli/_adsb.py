@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--rate", type=float, metavar="HZ", help="samples a second, 2e6 to 4e6 (2e6, or what SigMF states)")
     add("--format", help=f"of raw samples: {', '.join(FORMATS)} (by the file's suffix, else cu8)")
     add("--algorithm", help="(ml)")
-    add("--max-queries", type=number, metavar="T", help="(2000)")
+    add("--max-queries", type=number, metavar="T", help="(500)")
     add(
         "--min-confidence",
         type=float,

@@ -22,7 +22,7 @@ class Lookup(NamedTuple):
 
 def new_lookup(columns: Array) -> Lookup:
     """Index the columns with about 128 slots each, so that a miss rarely finds a chain to walk."""
-    checks = int(columns.max()).bit_length()
+    checks = int(columns.max()).bit_length() or 1
     bits = min(checks, len(columns).bit_length() + 7, 18)
     multiplier = np.uint64(1 << 64 - bits if bits == checks else _GOLDEN)
     shift = np.uint64(64 - bits)

@@ -1,7 +1,7 @@
 """Exact maximum likelihood by branch and bound.
 
-A stem is a pattern without its most reliable flip, which one look-up supplies. A pass admits the ranks
-one by one, and adds each to every stem that can still afford it: the stem's cost, plus the least that
+A stem is a pattern without its ending: the one or two most reliable flips, which a look-up supplies.
+A pass admits the ranks one by one, and adds each to every stem that can still afford it: the stem's cost, plus the least that
 its remaining flips could add, must be within a bound and below the best pattern found. The bound grows
 from pass to pass. A pass whose bound reaches the best pattern's cost proves that pattern the likeliest.
 """
@@ -15,12 +15,13 @@ from .._jit import step
 from .._simd import LANES, count_ones, lane_mask, load
 from ..codes import Code
 from ._driver import Answer, Search, searches_with
+from ._endings import Endings, add_ending, cheapest_ending, new_endings
 from ._lookup import NONE, Lookup, first_candidate, new_lookup
 from ._ranking import Frame, rank_up_to, sort_blocks
 from ._result import ABANDONED, FOUND, PROVEN
 
 _RANKS_AT_ONCE = 24
-_GROWTH = 1.25  # of the bound; a pass then has about three times the stems of the one before
+_GROWTH = 1.4  # of the bound; a pass then has several times the stems of the one before
 _RANK_SPAN = 1 << 16
 _FIRST_REACH, _TINY = 1.001, 1e-46
 _SETTLED, _UNSETTLED, _OUT_OF_BUDGET = range(3)
@@ -28,6 +29,7 @@ _SETTLED, _UNSETTLED, _OUT_OF_BUDGET = range(3)
 
 class MlTables(NamedTuple):
     lookup: Lookup
+    endings: Endings
     max_queries: int
     distance: int  # a lower bound on the code's
     even: bool
@@ -50,13 +52,14 @@ def ml_search(code: Code, max_queries: int) -> Search:
         living = np.empty((2, max_queries + 2), np.uint32)
         return MlScratch(cost, left, origin, living, np.empty(code.n + 1, np.int64), np.empty(code.n + 1))
 
-    tables = MlTables(new_lookup(code._tables.columns), max_queries, code._distance, code.is_even)
+    endings = new_endings(code, allow_pairs=max_queries > 2)  # trying all pairs is query 3
+    tables = MlTables(new_lookup(code._tables.columns), endings, max_queries, code._distance, code.is_even)
     return Search(tables, new_scratch)
 
 
 @step
-def _cheapest_match(lookup: Lookup, frame: Frame, syndrome: Any) -> tuple[int, float]:
-    """Return the least reliable position whose column is the syndrome, with its cost; infinite if none."""
+def _cheapest_flip(lookup: Lookup, frame: Frame, syndrome: Any) -> tuple[int, float]:
+    """Return the best single flip and its cost, infinite if there is none. Most frames need no more."""
     best, cost = 0, np.inf
     position = np.int64(first_candidate(lookup, syndrome))
     while position != NONE:
@@ -98,21 +101,13 @@ def _beats_every_rival(frame: Frame, flips: int, cost: float, distance: int, kno
 
 
 @step
-def _keep(scratch: MlScratch, frame: Frame, stem: int, position: int) -> tuple[int, float]:
-    """Write the stem plus one position, which may cancel, to `frame.flips`: (flips, cost)."""
-    flips, cost, repeated = 0, 0.0, False
+def _write_stem(scratch: MlScratch, frame: Frame, stem: int) -> int:
+    """Write a stem's positions to `frame.flips`, and return how many they are."""
+    flips = 0
     while stem:
-        member = frame.position[scratch.origin[stem] % _RANK_SPAN]
-        stem = scratch.origin[stem] // _RANK_SPAN
-        repeated |= member == position
-        if member != position:
-            frame.flips[flips] = member
-            cost += frame.reliability[member]
-            flips += 1
-    if repeated:
-        return flips, cost
-    frame.flips[flips] = position
-    return flips + 1, cost + frame.reliability[position]
+        frame.flips[flips] = frame.position[scratch.origin[stem] % _RANK_SPAN]
+        stem, flips = scratch.origin[stem] // _RANK_SPAN, flips + 1
+    return flips
 
 
 @step
@@ -141,17 +136,20 @@ def _odds_below(scratch: MlScratch, frame: Frame, known: int, finite: int, bound
 
 
 @step
-def _least_completion(even: bool, left: Any, cost: float, value: float, following: float) -> float:
-    """Return the least cost of a pattern that adds a rank of this value, and later ones, to a stem.
-
-    In an even code every reduced column has odd weight, so `left` has the parity of the flips to come.
-    """
-    return cost + value + (2 * following if even and count_ones(left) & 1 else following)
+def _least_completion(frame: Frame, rank: int, flips: int, finite: int) -> tuple[float, float]:
+    """Return the least cost of `flips` more flips from this rank up, and the least for one beyond those."""
+    if rank + flips > finite:
+        return np.inf, np.inf
+    least = 0.0
+    for offset in range(flips):
+        least += frame.value[np.uint64(rank + offset)]
+    return least, frame.value[np.uint64(rank + flips - 1)]
 
 
 @step
-def _value_or_infinity(frame: Frame, rank: int, finite: int) -> float:
-    return np.float64(frame.value[np.uint64(rank)]) if rank < finite else np.inf
+def _needs_one_more(tables: MlTables, left: Any) -> bool:
+    """In an even code every reduced column has odd weight, so `left` has the parity of the flips to come."""
+    return tables.even and (count_ones(left) + tables.endings.size) & 1 == 0
 
 
 @step
@@ -167,40 +165,34 @@ def _one_pass(
     best: float,
 ) -> tuple[int, int, int, int, float]:
     """Search the stems within `bound`: (outcome, look-ups, ranks known, best pattern's flips, its cost)."""
-    living, count, made = scratch.living, 1, 0
+    living, endings, count, made = scratch.living, tables.endings, 1, 0
     living[0, 0] = 0
-    for rank in range(finite - 1):
-        if rank + 3 > known:
+    for rank in range(finite - endings.size):
+        if rank + 4 > known:
             known = rank_up_to(frame, known, min(known + _RANKS_AT_ONCE, finite))
         value, column = np.float64(frame.value[rank]), frame.column[rank]
-        second, third = (
-            _value_or_infinity(frame, rank + 1, finite),
-            _value_or_infinity(frame, rank + 2, finite),
-        )
+        least, one_more = _least_completion(frame, rank + 1, endings.size + 1, finite)
         now, later, kept = living[rank & 1], living[~rank & 1], np.uint64(0)
-        if made + count > budget:
-            count, third = budget - made, np.nan
-        for index in range(count):
+        affordable = min(count, budget - made)
+        for index in range(affordable):
             stem, made = now[index], made + 1
             cost, left = scratch.cost[stem], scratch.left[stem]
             child = np.uint64(made)
             scratch.cost[child], scratch.left[child] = cost + value, left ^ column
             scratch.origin[child] = np.int64(stem) * _RANK_SPAN + rank
-            if first_candidate(tables.lookup, left ^ column) != NONE:
-                position, last_cost = _cheapest_match(tables.lookup, frame, left ^ column)
-                if cost + value + last_cost < best:
-                    flips, best = _keep(scratch, frame, made, position)
-                    bound = min(bound, best)
-                    if _beats_every_rival(frame, flips, best, tables.distance, known):
-                        return _SETTLED, made, known, flips, best
+            ending, last_cost = cheapest_ending(endings, frame, left ^ column)
+            if cost + value + last_cost < best:
+                flips, best = add_ending(endings, frame, _write_stem(scratch, frame, made), ending)
+                bound = min(bound, best)
+                if _beats_every_rival(frame, flips, best, tables.distance, known):
+                    return _SETTLED, made, known, flips, best
             # Both are written, and kept only by moving on: a branch here would be unpredictable.
             later[kept] = stem
-            kept += np.uint64(_least_completion(tables.even, left, cost, second, third) < bound)
+            kept += np.uint64(cost + least + (one_more if _needs_one_more(tables, left) else 0.0) < bound)
             later[kept] = child
-            kept += np.uint64(
-                _least_completion(tables.even, left ^ column, cost + value, second, third) < bound
-            )
-        if np.isnan(third):
+            surplus = one_more if _needs_one_more(tables, left ^ column) else 0.0
+            kept += np.uint64(cost + value + least + surplus < bound)
+        if affordable < count:
             return _OUT_OF_BUDGET, made, known, flips, best
         count = np.int64(kept)
         if count == 0:
@@ -216,12 +208,17 @@ def _branch_and_bound(
 
     Returns (status, queries, flips, their cost, the cost below which nothing matches, ranks known).
     """
+    queries, cleared, size = 2, 0.0, tables.endings.size
+    if size == 2:
+        ending, cost = cheapest_ending(tables.endings, frame, syndrome)
+        queries += 1
+        if cost < best:
+            flips, best = add_ending(tables.endings, frame, 0, ending)
     sort_blocks(frame)
     known = rank_up_to(frame, 0, min(_RANKS_AT_ONCE, finite))
-    if finite < 2 or _beats_every_rival(frame, flips, best, tables.distance, known):
-        return PROVEN, 2, flips, best, best, known
+    if finite <= size or _beats_every_rival(frame, flips, best, tables.distance, known):
+        return PROVEN, queries, flips, best, best, known
     scratch.cost[0], scratch.left[0] = 0.0, syndrome
-    queries, cleared = 2, 0.0
     # The first pass reaches a little way up the ranks, whatever the scale of the soft bits.
     bound = (np.float64(frame.value[0]) + frame.value[known - 1]) * _FIRST_REACH + _TINY
     while True:
@@ -232,7 +229,7 @@ def _branch_and_bound(
         queries += made
         if outcome == _OUT_OF_BUDGET:
             return FOUND, queries, flips, best, cleared, known
-        if outcome == _SETTLED or (finite < 32 and made == (1 << finite - 1) - 1):
+        if outcome == _SETTLED or (finite < 32 and made == (1 << finite - size) - 1):
             return PROVEN, queries, flips, best, best, known
         cleared, bound = bound, bound * _GROWTH
 
@@ -243,7 +240,7 @@ def _search(
 ) -> Answer:
     if tables.max_queries < 2:
         return ABANDONED, 1, 0, 0.0
-    frame.flips[0], best = _cheapest_match(tables.lookup, frame, syndrome)
+    frame.flips[0], best = _cheapest_flip(tables.lookup, frame, syndrome)
     flips = int(best < np.inf)
     if flips and not weigh and _single_flip_is_best(frame, best, tables.distance):
         return PROVEN, 2, 1, 0.0

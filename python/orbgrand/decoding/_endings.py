@@ -1,0 +1,62 @@
+"""From a syndrome to the cheapest one or two flips that clear it: how `ml` ends a pattern."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .._jit import step
+from ..codes import Code
+from ._lookup import NONE, Lookup, first_candidate, new_lookup
+from ._ranking import Frame
+
+_PENALTY = np.array([0, np.inf])  # for a syndrome that differs
+
+
+class Endings(NamedTuple):
+    """All patterns of `size` flips, by their syndrome."""
+
+    size: int
+    lookup: Lookup
+    syndromes: Array
+    positions: Array  # two a row; a single flip stands twice
+
+
+def new_endings(code: Code, allow_pairs: bool) -> Endings:
+    """Take pairs, unless they overflow the table or so crowd the syndromes that a look-up is slow."""
+    columns, room = code._tables.columns, min(NONE, 2 * 2 ** (code.n - code.k - code.is_even))
+    size = 2 if allow_pairs and code.n * (code.n - 1) // 2 < room else 1
+    first, second = np.triu_indices(code.n, 1) if size == 2 else (np.arange(code.n),) * 2
+    syndromes = columns[first] ^ columns[second] if size == 2 else columns
+    return Endings(size, new_lookup(syndromes), syndromes, np.stack([first, second], 1).astype(np.uint16))
+
+
+@step
+def cheapest_ending(endings: Endings, frame: Frame, syndrome: Any) -> tuple[int, float]:
+    """Return the cheapest ending with this syndrome, and its cost: infinite if there is none."""
+    best, least = 0, np.inf
+    # Half of all look-ups may miss, unpredictably. So a miss tries the last ending, and takes no branch.
+    ending = np.uint64(min(first_candidate(endings.lookup, syndrome), len(endings.syndromes) - 1))
+    while True:
+        first, second = endings.positions[ending, 0], endings.positions[ending, 1]
+        cost = (np.float64(frame.reliability[first]) + frame.reliability[second]) * (endings.size / 2)
+        cost += _PENALTY[np.uint64(endings.syndromes[ending] != syndrome)]
+        best, least = np.int64(ending) if cost < least else best, min(cost, least)
+        ending = np.uint64(endings.lookup.following[ending])
+        if ending == NONE:
+            return best, least
+
+
+@step
+def add_ending(endings: Endings, frame: Frame, flips: int, ending: int) -> tuple[int, float]:
+    """Add an ending to the first `flips` of `frame.flips`, where it may cancel: (flips, their cost)."""
+    for member in range(endings.size):
+        position, place = endings.positions[ending, member], 0
+        while place < flips and frame.flips[place] != position:
+            place += 1
+        frame.flips[place] = position if place == flips else frame.flips[flips - 1]
+        flips += 1 if place == flips else -1
+    cost = 0.0
+    for flip in range(flips):
+        cost += frame.reliability[frame.flips[flip]]
+    return flips, cost
