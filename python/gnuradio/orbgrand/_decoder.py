@@ -1,5 +1,6 @@
 """The stream decoder."""
 
+import time
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from orbgrand._checks import Array
 from ._decoding import Decoding, frame_status
 from ._frame_block import FrameBlock
 from ._packing import DecodedOutput
+
+_CALL_SECONDS = 0.1  # a flowgraph cannot stop during a call, and frames may be very slow
 
 
 class decoder(Decoding, FrameBlock):
@@ -31,6 +34,8 @@ class decoder(Decoding, FrameBlock):
         options: the keywords of `orbgrand.Decoder`.
     """
 
+    _BATCH_ITEMS = 2**20
+
     def __init__(
         self,
         code: orbgrand.Code | str,
@@ -47,12 +52,17 @@ class decoder(Decoding, FrameBlock):
         code, form = orbgrand.code(code), DecodedOutput(output, packed)
         FrameBlock.__init__(self, "decoder", [np.float32], [np.uint8], code.n, form.length(code), length_tag)
         self._form, self._drop_failed = form, drop_failed
+        self._frames_a_call = 16
         self._status_tags = _checks.choice("status_tags", status_tags, ("none", "failed", "all"))
         Decoding.__init__(self, code, negate, {"algorithm": algorithm, **options})
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
-        (soft,) = self._take_frames(inputs, outputs)
+        (soft,) = self._take_frames(inputs, [outputs[0][: self._frames_a_call * self._given]])
+        started = time.perf_counter()
         result = self._decode(soft)
+        if len(soft):
+            affordable = int(len(soft) * _CALL_SECONDS / (time.perf_counter() - started))
+            self._frames_a_call = max(min(affordable, 8 * self._frames_a_call, 2**20), 1)
         items, kept = self._form.items(self._code, result), result.decoded if self._drop_failed else None
         if kept is not None:
             items = items[kept]

@@ -10,11 +10,11 @@ from orbgrand._checks import Array
 
 from ._block import Block
 
-_BATCH_ITEMS = 2**18  # a call into Python costs as much as decoding hundreds of frames
-
 
 class FrameBlock(Block):
     """Takes frames of `taken` items from each input, and gives frames of `given` items."""
+
+    _BATCH_ITEMS = 2**18  # a call into Python costs as much as decoding hundreds of frames
 
     def __init__(
         self,
@@ -31,7 +31,7 @@ class FrameBlock(Block):
         self._waiting = [0] * len(in_sig)  # items left on each input by the last call
         self.set_relative_rate(given, taken)
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._ask_for_buffers(given, given * max(_BATCH_ITEMS // max(taken, given), 1))
+        self._ask_for_buffers(given, given * max(self._BATCH_ITEMS // max(taken, given), 1))
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         # One item more than was left, so that the block sees a partial last frame and never spins on it.

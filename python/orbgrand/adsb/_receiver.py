@@ -68,7 +68,10 @@ class Receiver:
         self._search, self._trellis = PreambleSearch(step), new_trellis(step)
         self._row = int(CHIPS / step) + 2 * _MARGIN
         self._restart()
-        self._frames_in(np.arange(2 * self._row, dtype=np.complex64))  # compile before the stream starts
+        # Compile before the stream starts.
+        nothing = np.empty((0, self._row), np.complex64)
+        self._frames_in(np.arange(2 * self._row, dtype=np.complex64))
+        self._decode(self._soft_bits(nothing, nothing, np.empty((0, 2)), refine=True)[0], np.empty(0))
 
     def _restart(self) -> None:
         self._waiting, self._place = np.zeros(_MARGIN, np.complex64), -_MARGIN
@@ -118,11 +121,10 @@ class Receiver:
         found: list[Squitter] = []
         envelopes = np.zeros(rows.shape, np.float32)
         for refine, coherent in _ROUNDS:
+            if not len(rows):
+                break
             carriers = expected_carriers(rows, envelopes) if coherent else np.zeros_like(rows)
-            if refine:
-                refine_timing(self._trellis, rows, carriers, timing)
-            llr, envelopes = np.empty((len(rows), BITS), np.float32), np.zeros_like(envelopes)
-            demodulate(self._trellis, rows, carriers, timing, llr, envelopes)
+            llr, envelopes = self._soft_bits(rows, carriers, timing, refine)
             found += self._decode(llr, places + np.ceil(timing[:, 0]).astype(int))
             after = (
                 places[:, None] + _MARGIN - np.array([frame.sample for frame in found + self._latest], int)
@@ -131,6 +133,14 @@ class Receiver:
             left = ~covered & _promising(llr, *_WORTH_ANOTHER_ROUND)
             places, rows, timing, envelopes = places[left], rows[left], timing[left], envelopes[left]
         return found
+
+    def _soft_bits(self, rows: Array, carriers: Array, timing: Array, refine: bool) -> tuple[Array, Array]:
+        """Return each row's soft bits and its expected envelope. `refine` first improves `timing`."""
+        if refine:
+            refine_timing(self._trellis, rows, carriers, timing)
+        llr, envelopes = np.empty((len(rows), BITS), np.float32), np.zeros(rows.shape, np.float32)
+        demodulate(self._trellis, rows, carriers, timing, llr, envelopes)
+        return llr, envelopes
 
     def _decode(self, llr: Array, samples: Array) -> list[Squitter]:
         tried = _promising(llr, *_WORTH_DECODING)

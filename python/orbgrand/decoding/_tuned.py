@@ -141,12 +141,14 @@ def _tested_odds(
 
 
 @step
-def _tune(tables: TunedTables, choice: Choice, frame: Frame, finite: int) -> tuple[int, int]:
-    """Rank the frame, choose its list and its tuned ranks, and set the deltas: (list, tuned ranks)."""
-    sort_blocks(frame)
-    known = rank_up_to(frame, 0, tables.bank.feature_ranks)
-    chosen, unit = choose_list(tables.bank, frame, finite)
-    rank_up_to(frame, known, tables.list_ranks[chosen])
+def _comes_first_anyway(weights: Array, frame: Frame, unit: float) -> bool:
+    """Whether flipping rank 0 leads the list whichever ranks are tuned. On a good channel it mostly does."""
+    return max(weights[0], frame.value[0] / unit) * (1 + 1e-9) < min(weights[1], frame.value[1] / unit)
+
+
+@step
+def _tune(tables: TunedTables, choice: Choice, frame: Frame, finite: int, chosen: int, unit: float) -> int:
+    """Choose the frame's tuned ranks and set the deltas. Return how many ranks are tuned."""
     weights, bitsets = tables.weights[chosen], tables.bitsets[chosen]
     ranks = min(finite, tables.list_ranks[chosen], len(weights))
     count = min(tables.soft_values, ranks)
@@ -155,7 +157,7 @@ def _tune(tables: TunedTables, choice: Choice, frame: Frame, finite: int) -> tup
         choice, count, frame, weights, unit, bitsets, tables.joint_counts[chosen], tables.bank.length
     )
     fill_deltas(choice, choice.ranks, count, frame, weights, unit)
-    return chosen, count
+    return count
 
 
 @searches_with(TunedTables)
@@ -165,7 +167,15 @@ def _search(
     bank, left, choice = tables.bank, scratch.left, scratch.choice
     if finite == 0:
         return ABANDONED, bank.length, 0, 0.0
-    chosen, count = _tune(tables, choice, frame, finite)
+    sort_blocks(frame)
+    known = rank_up_to(frame, 0, max(bank.feature_ranks, 2))
+    chosen, unit = choose_list(bank, frame, finite)
+    weights = tables.weights[chosen]
+    if frame.column[0] == syndrome and len(weights) > 1 and _comes_first_anyway(weights, frame, unit):
+        frame.flips[0] = frame.position[0]
+        return FOUND, 2, 1, frame.odds[frame.position[0]]
+    rank_up_to(frame, known, tables.list_ranks[chosen])
+    count = _tune(tables, choice, frame, finite, chosen, unit)
     stems, totals, bitsets = bank.stems[chosen], tables.totals[chosen], tables.bitsets[chosen]
     boldest = 0  # the subset that moves forward most
     for subset in range(1, 1 << count):
