@@ -11,7 +11,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COMMENT = re.compile(r"#|%|//")
+# A spreadsheet's error value is no comment: dropping its row would silently change the data.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|%|//|```")
 _TYPOGRAPHY = str.maketrans(
     {"\u2212": "-", "\ufeff": None, "\u200b": None, "\x1a": None, '"': None, "'": None}
 )

@@ -86,6 +86,7 @@ def npy(array):
         (b"1 0 1 1\n0 1 2 1\n", "line 2: the value 2"),
         (b"1 0 1 1\n0 1 1\n", "line 2: 3 entries"),
         (b"1 0 1 1\n0 x 1 1\n", "line 2: 'x'"),
+        (b"#REF!,0,1,1\n0,1,1,1\n", "line 1: '#REF!'"),
         (b"4000000000 2000000000\n3 6\n", "line 1: .*limit"),
         ("\n".join(alist(CODE.H)[:-2]).encode(), r"line \d+: .*cut short"),
         ("\n".join([*alist(CODE.H)[:-1], alist(CODE.H)[-2]]).encode(), r"line \d+: "),
