@@ -39,6 +39,13 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def flag(name: str, value: Any) -> bool:
+    """Return `value` as a bool. Text such as "no" would count as true, so it is refused."""
+    if not isinstance(value, numbers.Integral | np.bool_) or value not in (0, 1):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def _bare(name: str) -> str:
     return "".join(letter for letter in name.lower() if letter not in " \t-_./")
 

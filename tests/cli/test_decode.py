@@ -68,7 +68,8 @@ def test_noise_is_called_noise_and_marked(cli):
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("a.txt", b"1 -2\n3 x\n", "line 2: 'x'"),
+        ("a.txt", b"1 -2 3\n3 x\n", "line 2: 'x'"),
+        ("a.txt", b"-7,53\n1,5\n", "decimal comma"),
         ("a.txt", b"-1 " * 40 + b"\n" + b"-1 " * 39 + b"\n", "line 2: 39 values"),
         ("a.f32", b"", "no whole frame"),
         ("a.f32", bytes(161), "1 bytes into a value"),
@@ -95,3 +96,10 @@ def test_no_more_than_a_piece_of_the_file_is_held(cli):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert Path("out").stat().st_size == 900_000 and peak < Path("a.f32").stat().st_size / 4
+
+
+def test_a_live_pipe_is_not_held_back():
+    command = ["timeout", "120", sys.executable, "-m", "orbgrand", *COMMAND, "--format", "f32"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
+        process.stdin.write(SOFT.astype("<f4").tobytes()[:162])
+        assert process.stdout.readline().decode().strip() == EXPECTED[0]

@@ -1,6 +1,8 @@
 """The Decoder's contract, for every algorithm."""
 
+import copy
 import os
+import pickle
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -138,3 +140,19 @@ def test_kernels_need_no_vector_extension(tmp_path):
         "result = orbgrand.Decoder('bch:127,113', 'ml').decode(llr); print(result.queries, result.flips)"
     )
     assert run_python(source, NUMBA_CPU_NAME="generic", ORBGRAND_CACHE=str(tmp_path)) == run_python(source)
+
+
+def test_a_copy_of_a_used_decoder_gives_the_same_answers(decoder):
+    llr = plain.transmit(CODE, 3.0, 500)[2]
+    expected = outcome(decoder.decode(llr))
+    assert outcome(copy.deepcopy(decoder).decode(llr)) == expected
+    assert outcome(pickle.loads(pickle.dumps(decoder)).decode(llr)) == expected
+
+
+def test_threads_work_after_a_fork():
+    source = (
+        "import os, signal, numpy, orbgrand; decoder = orbgrand.Decoder('bch:63,51', 'ml', threads=2);"
+        "llr = numpy.ones((9000, 63)); decoder.decode(llr); child = os.fork(); signal.alarm(60);"
+        "print(decoder.decode(llr).queries.sum(), flush=True); child and os.wait()"
+    )
+    assert run_python(source).split() == ["9000", "9000"]

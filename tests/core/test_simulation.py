@@ -119,3 +119,16 @@ def test_plots_tell_runs_apart():
     )
     labels = [text.get_text() for text in plot_results(results).axes[0].get_legend().get_texts()]
     assert labels == ["ml, bch:63,51", "orbgrand:max_queries=50, bch:63,51", "ml, golay"]
+
+
+def test_a_label_names_its_algorithm_unless_its_options_do():
+    results = simulate("golay", {"grand": {}, "mine": {"algorithm": "grand"}, "ml": {"max_queries": 999}}, 3)
+    assert results[0].counts == results[1].counts and results[2].block_errors < results[0].block_errors
+
+
+def test_two_runs_cannot_share_a_file(tmp_path):
+    def intrude(_):
+        with pytest.raises(ValueError, match="another run"):
+            simulate(**RUN, output=tmp_path / "r.csv", overwrite=True)
+
+    assert simulate(**RUN, output=tmp_path / "r.csv", progress=intrude) == load_results(tmp_path / "r.csv")

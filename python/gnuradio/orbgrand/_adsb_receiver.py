@@ -30,6 +30,7 @@ class adsb_receiver(Block):
         receiver = Receiver(sample_rate, algorithm, **options)
         super().__init__("adsb_receiver", [np.complex64], [])
         self._receiver, self._print_frames, self._frames = receiver, print_frames, 0
+        self._taken = self._origin = 0  # samples: in all, and when the receiver last started afresh
         self.message_port_register_out(pmt.intern("out"))
 
     def frames(self) -> int:
@@ -41,17 +42,23 @@ class adsb_receiver(Block):
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
         self._report(self._receiver.feed(inputs[0]))
+        self._taken += len(inputs[0])
         self.consume_each(len(inputs[0]))
         return len(inputs[0])
 
     def stop(self) -> bool:
         self._report(self._receiver.finish())
+        self._origin = self._taken
         return super().stop()
 
     def _report(self, frames: list[Any]) -> None:
         self._frames += len(frames)
         for frame in frames:
-            details = {"sample": frame.sample, "flips": frame.flips, "confidence": frame.confidence}
+            details = {
+                "sample": self._origin + frame.sample,
+                "flips": frame.flips,
+                "confidence": frame.confidence,
+            }
             self.message_port_pub(
                 pmt.intern("out"), make_pdu(pmt.PMT_NIL, details, np.frombuffer(frame.data, np.uint8))
             )

@@ -99,6 +99,11 @@ class bler_sink(FrameBlock):
         """Return the 95% interval; with no errors, 0 and the 95% upper bound."""
         return self._counts.interval
 
+    def start(self) -> bool:
+        # A restart empties the buffers, and what they held was not lost on the channel.
+        self._checker = self._numbered and SequenceChecker(self._numbered)
+        return super().start()
+
     def stop(self) -> bool:
         if self._label:
             self._print()

@@ -18,6 +18,7 @@ _SUFFIXES = {name: name for name in FORMATS} | {"cs8": "ci8", "cs16": "ci16", "c
 _NOT_RAW = {
     b"RIFF": "a WAV file",
     b"\x1f\x8b\x08": "compressed",
+    b"\xfd7zXZ": "compressed",
     b"PK\3\4": "an archive",
     _npy.MAGIC: "a .npy file",
 }
@@ -30,7 +31,7 @@ def _sigmf_errors(path: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        raise ValueError(f"{path}: not a usable SigMF recording: {type(error).__name__}: {error}") from error
+        raise ValueError(f"{path}: not a usable SigMF recording; is it cut short? ({error!r})") from error
 
 
 class Recording:
@@ -52,12 +53,14 @@ class Recording:
         self._sigmf: Any = None
         if self._path != "-":
             os.stat(self._path)
-        if suffix.startswith("sigmf"):
+        if ".sigmf" in "".join(Path(self._path).suffixes[-2:]).lower():
             self._open_sigmf(sample_rate, sample_format and self._format)
 
     def _open_sigmf(self, given_rate: float | None, given_format: str | None) -> None:
         from sigmf import sigmffile
 
+        if self._path.endswith(".sigmf-data") and not Path(self._path).with_suffix(".sigmf-meta").exists():
+            raise ValueError(f"{self._path}: its .sigmf-meta file is missing; rename it to read it as raw")
         with _sigmf_errors(self._path):
             self._sigmf = sigmffile.fromfile(self._path)
             kind, rate, channels = (

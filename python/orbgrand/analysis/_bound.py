@@ -25,5 +25,5 @@ def ml_must_fail(sent: Any, llr: Any, codewords: Any, decoded: Any = True) -> Ar
         raise ValueError(
             f"sent, llr and codewords differ in shape: {truth.shape}, {soft.shape}, {found.shape}"
         )
-    gains = np.where(found != truth, np.where(found, soft, -soft), 0)
+    gains = np.where(found != truth, np.where(found, 1.0, -1.0) * soft, 0)
     return (np.nansum(gains, axis=-1, dtype=float) > 0) & np.asarray(decoded, bool)

@@ -24,6 +24,8 @@ def exact_count(rank_weights: Any, m: Any) -> Array:
     [1, 5, 43]
     """
     limits = _checks.numeric("m", m) * (1 + 1e-12)  # sums taken in another order differ in their last bit
+    if not np.isfinite(limits).all():
+        raise ValueError("m must be finite")
     for count in (*(4**power for power in range(5, 13)), LONGEST_LIST):
         totals = lightest_patterns(rank_weights, count).totals
         if len(totals) < count or totals[-1] > limits.max(initial=0):

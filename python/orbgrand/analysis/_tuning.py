@@ -71,7 +71,7 @@ class Tuning:
 
     def __init__(self, patterns: PatternList, reliabilities: Any, ranks: Any) -> None:
         values = checked_reliabilities(patterns, reliabilities)
-        ranks = [_checks.whole("a rank", rank, 0, len(values) - 1) for rank in ranks]
+        ranks = [_checks.whole("a rank", rank, 0, len(values) - 1) for rank in np.ravel(ranks).tolist()]
         if len(set(ranks)) != len(ranks) or len(ranks) > 8 or not np.isfinite(values[ranks]).all():
             raise ValueError(
                 f"ranks must be at most 8 different ones, each of finite reliability, not {ranks}"

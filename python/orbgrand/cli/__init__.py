@@ -1,6 +1,7 @@
 """The `orbgrand` command. Each subcommand is a module with `configure(parser)` and `run(arguments)`."""
 
 import argparse
+import contextlib
 import importlib
 import os
 import re
@@ -42,7 +43,7 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line, and return its exit status: 2 for bad input, 130 after Ctrl-C."""
+    """Run the command line, and return its exit status: 2 for bad input. Ctrl-C exits with 130."""
     words = list(sys.argv[1:] if argv is None else argv)
     arguments = _parser(words).parse_args(words)
     prefix = f"orbgrand {arguments.command}:"
@@ -66,5 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
         return 2
     except KeyboardInterrupt:
-        print(prefix, "interrupted", file=sys.stderr)
-        return 130
+        print(prefix, "interrupted", file=sys.stderr, flush=True)
+        with contextlib.suppress(OSError):
+            sys.stdout.flush()
+        os._exit(130)  # a thread in the middle of a slow frame would hold up an ordinary exit

@@ -4,7 +4,6 @@ import argparse
 import contextlib
 import os
 import sys
-import warnings
 from collections import Counter
 from collections.abc import Callable
 
@@ -14,7 +13,7 @@ from .. import _checks
 from .._checks import Array
 from ..decoding import ALGORITHMS, Decoder
 from ._options import add_decoder_options, decoder_options, given
-from ._sanity import suspicion
+from ._sanity import Watch
 from ._soft_files import FORMATS, read_frames
 
 
@@ -67,12 +66,12 @@ def run(arguments: argparse.Namespace) -> None:
     code, paths = decoder.code, (arguments.file, arguments.output or "")
     if all(map(os.path.exists, paths)) and os.path.samefile(*paths):
         raise ValueError(f"{arguments.output} is the input, and would be overwritten")
-    with contextlib.ExitStack() as stack:
-        output = None
+    with contextlib.ExitStack() as stack, np.errstate(invalid="ignore"):  # any bytes may be read as floats
+        output, watch = None, Watch(code)
         for frames in read_frames(
             arguments.file, arguments.format, code.n, _checks.whole("--skip", arguments.skip, 0)
         ):
-            frames = -frames.astype(float) if arguments.negate else frames
+            frames = frames * np.float32(-1) if arguments.negate else frames
             if output is None:  # only now, so that a wrong input does not empty an existing file
                 output = (
                     stack.enter_context(open(arguments.output, "wb"))
@@ -80,8 +79,8 @@ def run(arguments: argparse.Namespace) -> None:
                     else sys.stdout.buffer
                 )
                 stack.callback(_summarise, totals)
-                if warning := suspicion(code, frames):
-                    warnings.warn(warning, stacklevel=1)
+                stack.callback(watch.judge)
+            watch.see(frames)
             result = decoder.decode(frames)
             bits = result.codewords if arguments.codewords else result.messages
             output.write(

@@ -26,6 +26,8 @@ def run(arguments: argparse.Namespace) -> int:
     tool = shutil.which("grcc" if arguments.compile else "gnuradio-companion")
     if not (tool and importlib.util.find_spec("gnuradio") and importlib.util.find_spec("gnuradio.gr")):
         raise ValueError(f"GNU Radio is not installed for {sys.executable}; 'orbgrand doctor' says more")
+    if arguments.compile and not arguments.files:
+        raise ValueError("--compile takes a folder, and then the flowgraphs")
     for name in arguments.files:
         os.stat(name)
     if arguments.compile:

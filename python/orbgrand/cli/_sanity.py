@@ -1,5 +1,7 @@
 """What a code can show about soft bits that are inverted, misaligned or not its own."""
 
+import warnings
+
 import numpy as np
 
 from .._checks import Array
@@ -10,7 +12,7 @@ _MOST_FRAMES, _FEWEST_FRAMES, _MOST_BITS = 128, 8, 2**27
 _QUERIES = 256
 
 
-def suspicion(code: Code, frames: Array) -> str | None:
+def _suspicion(code: Code, frames: Array) -> str | None:
     """Return a warning about the first frames of a stream, if they deserve one.
 
     Other signs and starts are tried, and judged by the guesses that they take.
@@ -41,3 +43,24 @@ def suspicion(code: Code, frames: Array) -> str | None:
     if given.mean() > 0.95 * chance > 0:
         return "the frames fit this code no better than noise does; check --code and --format"
     return None
+
+
+class Watch:
+    """Collects a stream's first frames, and warns once if they are suspect."""
+
+    def __init__(self, code: Code) -> None:
+        self._code = code
+        self._seen: list[Array] | None = []
+
+    def see(self, frames: Array) -> None:
+        if self._seen is not None:
+            self._seen.append(frames[: _MOST_FRAMES + 1])
+            if sum(map(len, self._seen)) > _MOST_FRAMES:
+                self.judge()
+
+    def judge(self) -> None:
+        """Judge the frames seen so far, unless that has been done."""
+        seen, self._seen = self._seen, None
+        with np.errstate(invalid="ignore"):
+            if seen and (warning := _suspicion(self._code, np.concatenate(seen))):
+                warnings.warn(warning, stacklevel=1)

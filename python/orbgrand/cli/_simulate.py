@@ -58,7 +58,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--blind", action="store_true", help="do not tell the decoders the Eb/N0")
     add("--workers", type=int, metavar="N", help="threads (one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add("--output", metavar="FILE", help="a .csv or .json file, saved every second")
+    add("-o", "--output", metavar="FILE", help="a .csv or .json file, saved every second")
     add("--overwrite", action="store_true", help="start afresh, whatever the file holds")
 
 

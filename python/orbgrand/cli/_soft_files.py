@@ -34,14 +34,14 @@ def _guess_format(name: str, start: bytes) -> str:
 
 
 def _raw(stream: Any, kind: Any, count: float = math.inf) -> Iterator[Array]:
-    size = np.dtype(kind).itemsize
-    while content := stream.read(int(min(_PIECE, count)) * size):
+    """Yield values as they arrive, so that a slow pipe is not held back."""
+    size, content = np.dtype(kind).itemsize, b""
+    while more := stream.read1(int(min(_PIECE, count)) * size - len(content)):
+        content += more
         yield np.frombuffer(content, kind, len(content) // size)
-        count -= len(content) // size
-        if len(content) % size:
-            raise ValueError(
-                f"it ends {len(content) % size} bytes into a value: it is cut short, or in another format"
-            )
+        count, content = count - len(content) // size, content[len(content) - len(content) % size :]
+    if content:
+        raise ValueError(f"it ends {len(content)} bytes into a value: it is cut short, or in another format")
     if 0 < count < math.inf:
         raise ValueError(f"it is cut short: {count} of the values in its header are missing")
 
@@ -65,7 +65,7 @@ def _from_npy(stream: Any, n: int) -> Iterator[Array]:
         columns: list[Array] = []
         for column in range(n):
             stream.seek(start + (column * frames + first) * kind.itemsize)
-            columns += _raw(stream, kind, min(step, frames - first))
+            columns.append(np.concatenate(list(_raw(stream, kind, min(step, frames - first)))))
         yield np.stack(columns, axis=1).ravel()
 
 
@@ -97,6 +97,11 @@ def _from_text(stream: Any, n: int) -> Iterator[Array]:
         if None in values:
             raise ValueError(f"line {number}: {cells[values.index(None)][:20]!r} is not a number")
         width = width or len(values)
+        if width == 2 != n:
+            raise ValueError(
+                f"line {number}: two values may mean an index or a decimal comma; "
+                "write one value, or one frame, a line"
+            )
         # Rows about a frame long are taken for frames, since one stray value would shift all that follow.
         if whole and len(values) != n and (width == n or (abs(width - n) == 1 and n > 3)):
             raise ValueError(f"line {number}: {len(values)} values, but a frame has {n}")
@@ -117,7 +122,7 @@ def read_frames(name: str, form: str | None, n: int, skip: int = 0) -> Iterator[
             for piece in pieces:
                 waiting.append(piece[skip:])
                 held, skip = held + len(waiting[-1]), max(skip - len(piece), 0)
-                if held >= _PIECE or len(waiting) > _PIECE // 4:
+                if held >= (_PIECE if stream.seekable() else n) or len(waiting) > _PIECE // 4:
                     values, held = np.concatenate(waiting), held % n
                     waiting = [values[len(values) - held :]]
                     if len(values) > held:

@@ -4,6 +4,7 @@ import itertools
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -92,10 +93,20 @@ class Decoder:
             raise ValueError(f"basis, rank_weights, merge and selection are for fine-tuned, not {algorithm}")
         self._threads = _checks.whole("threads", threads, 0, _MOST_THREADS) or os.cpu_count() or 1
         threshold = _checks.real("min_confidence", min_confidence, 0, 1)
-        self._threshold = threshold if confidence or threshold else NO_CONFIDENCE
+        self._threshold = threshold if _checks.flag("confidence", confidence) or threshold else NO_CONFIDENCE
         self._search = PREPARE[self._algorithm](settings)
         self._idle: list[tuple[Any, ...]] = []  # workspaces that no thread is using
-        self._pool = ThreadPoolExecutor(self._threads - 1, "orbgrand") if self._threads > 1 else None
+        self._pools: dict[int, ThreadPoolExecutor] = {}  # by process, since a fork keeps no threads
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is prepared afresh: its scratch space holds views, which copying would tear apart."""
+        options: dict[str, Any] = vars(self._settings) | {
+            "threads": self._threads,
+            "confidence": self._threshold != NO_CONFIDENCE,
+        }
+        return partial(
+            Decoder, algorithm=self._algorithm, min_confidence=max(self._threshold, 0), **options
+        ), ()
 
     @property
     def code(self) -> codes.Code:
@@ -143,7 +154,7 @@ class Decoder:
 
     def _share(self, run: Callable[[slice], None], soft: Array) -> None:
         threads = min(self._threads, soft.size // _BITS_A_THREAD)
-        if self._pool is None or threads < 2:
+        if threads < 2:
             run(slice(None))
             return
         shares = min(threads * _SHARES_A_THREAD + soft.size // 2**21, soft.size // _BITS_A_THREAD)
@@ -153,7 +164,8 @@ class Decoder:
             while (start := next(tickets) * size) < len(soft):
                 run(slice(start, start + size))
 
-        helpers = [self._pool.submit(take_shares) for _ in range(threads - 1)]
+        pool = self._pools.setdefault(os.getpid(), ThreadPoolExecutor(self._threads - 1, "orbgrand"))
+        helpers = [pool.submit(take_shares) for _ in range(threads - 1)]
         take_shares()
         for helper in helpers:
             helper.result()

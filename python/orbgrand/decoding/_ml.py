@@ -1,9 +1,9 @@
 """Exact maximum likelihood by branch and bound.
 
 A stem is a pattern without its ending: the one or two most reliable flips, which a look-up supplies.
-A pass admits the ranks one by one, and adds each to every stem that can still afford it: the stem's cost, plus the least that
-its remaining flips could add, must be within a bound and below the best pattern found. The bound grows
-from pass to pass. A pass whose bound reaches the best pattern's cost proves that pattern the likeliest.
+A pass admits the ranks one by one, and adds each to every stem that can still afford it: the stem's cost,
+plus the least that its remaining flips could add, must be within a bound and below the best pattern found.
+The bound grows from pass to pass. A pass whose bound reaches the best pattern's cost proves it the likeliest.
 """
 
 from typing import Any, NamedTuple

@@ -36,7 +36,8 @@ def query_shares(ebn0_db: float, frames: int) -> dict[str, float]:
     """
 
     def shares(readings: dict[str, Any], count: int) -> dict[str, float]:
-        first, *rest = simulate(CODE, readings, ebn0_db, min_errors=0, max_frames=count)
+        labelled = {label: {"algorithm": "fine-tuned"} | own for label, own in readings.items()}
+        first, *rest = simulate(CODE, labelled, ebn0_db, min_errors=0, max_frames=count)
         return {result.algorithm: result.mean_queries / first.mean_queries for result in rest}
 
     fast = shares(_BASELINE | _fast_readings(ebn0_db), frames)

@@ -14,6 +14,7 @@ EBN0_LIMIT_DB = 60
 
 def llr_mean(rate: float, ebn0_db: float) -> float:
     """Return the mean LLR of a sent 1 at this code rate and Eb/N0. Its variance is twice that."""
+    rate = _checks.real("the code rate", rate, 0, 1)
     return 4 * rate * 10 ** (_checks.real("ebn0_db", ebn0_db, -EBN0_LIMIT_DB, EBN0_LIMIT_DB) / 10)
 
 

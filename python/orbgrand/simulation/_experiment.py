@@ -22,7 +22,7 @@ from ._result import Counts, Result, query_histogram
 
 Algorithms = str | Sequence[str] | Mapping[str, Mapping[str, Any]]
 
-_BATCH_BITS, _BATCH_QUERIES = 2**18, 2**27  # a batch fits in the cache, and takes seconds at worst
+_BATCH_BITS, _BATCH_QUERIES = 2**18, 2**27  # a batch fits in the cache, and shrinks as frames may get slow
 _DEFAULTS = {
     name: parameter.default
     for name, parameter in inspect.signature(Decoder).parameters.items()
@@ -44,6 +44,20 @@ def _from_label(label: str) -> dict[str, Any]:
     return options
 
 
+def _labelled(algorithms: Algorithms) -> dict[str, dict[str, Any]]:
+    """Return each label's options. A label names the algorithm, unless its options do."""
+    if not isinstance(algorithms, Mapping):
+        algorithms = {label: {} for label in ([algorithms] if isinstance(algorithms, str) else algorithms)}
+    if not all(isinstance(own, Mapping) for own in algorithms.values()):
+        raise ValueError(
+            "a mapping of algorithms must give each label a dictionary of the decoder's keywords"
+        )
+    return {
+        str(label).strip(): dict(own) if "algorithm" in own else _from_label(label) | dict(own)
+        for label, own in algorithms.items()
+    }
+
+
 def _decoder_options(*layers: Mapping[str, Any]) -> dict[str, Any]:
     """Return the options with their defaults, in one spelling."""
     options = dict(_DEFAULTS)
@@ -54,6 +68,7 @@ def _decoder_options(*layers: Mapping[str, Any]) -> dict[str, Any]:
         }
     options["algorithm"] = _checks.choice("algorithm", options["algorithm"], ALGORITHMS)
     options["max_queries"] = _checks.whole("max_queries", options["max_queries"], 1, MAX_QUERIES)
+    options["min_confidence"] = _checks.real("min_confidence", options["min_confidence"], 0, 1)
     return {key: np.asarray(value).tolist() for key, value in options.items()}
 
 
@@ -102,11 +117,7 @@ class Experiment:
         blind: bool,
         options: Mapping[str, Any],
     ) -> None:
-        if not isinstance(algorithms, Mapping):
-            algorithms = {
-                label: _from_label(label)
-                for label in ([algorithms] if isinstance(algorithms, str) else algorithms)
-            }
+        algorithms = _labelled(algorithms)
         if not algorithms:
             raise ValueError("name at least one algorithm")
         shared = {"ebn0_db": None, **options} if blind or not channel.is_gaussian else options

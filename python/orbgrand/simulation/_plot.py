@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import _checks
 from .._figures import new_figure, save_figure
+from ._files import load_results
 from ._result import Result
 
 # The axis' title, and a result's (value, lower end, upper end).
@@ -54,17 +55,18 @@ def _plain(text: str) -> str:
 
 
 def plot_results(
-    results: Iterable[Result],
+    results: Iterable[Result] | str | os.PathLike[str],
     path: str | os.PathLike[str] | None = None,
     quantity: str = "bler",
     ml_bound: bool = False,
 ) -> Any:
-    """Draw "bler", "ber" or "queries" against Eb/N0, and return the matplotlib figure.
+    """Draw "bler", "ber" or "queries" of results or a result file, and return the matplotlib figure.
 
     `path` may end in .png, .pdf or .svg. A point without errors shows its upper bound as a hollow triangle.
     `ml_bound` adds the ML lower bound of the curve for which it is highest.
     """
     title, measure = QUANTITIES[_checks.choice("quantity", quantity, QUANTITIES)]
+    results = load_results(results) if isinstance(results, str | os.PathLike) else results
     begun = [result for result in results if result.frames]
     if not begun:
         raise ValueError("there are no results with frames to plot")

@@ -1,5 +1,6 @@
 """A simulation from start to finish: when to stop, what to save, where to resume."""
 
+import contextlib
 import math
 import os
 import time
@@ -13,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _checks, codes
+from .._storage import sole_writer
 from ..patterns._weights import EBN0_LIMIT_DB
 from ._channel import Channel
 from ._experiment import Algorithms, Experiment
@@ -147,7 +149,7 @@ def simulate(
 
     Args:
         algorithms: names, each with any options of its own ("fine-tuned:soft_values=2"); or a mapping from
-            labels to keywords of `orbgrand.Decoder`.
+            labels to keywords of `orbgrand.Decoder`, where a label stands for a missing "algorithm".
         ebn0_db: one value or several.
         min_errors, max_frames, max_seconds: an Eb/N0 ends when every algorithm has made this many block
             errors (0: never), or at this many frames or seconds. Earlier runs' work counts.
@@ -178,15 +180,18 @@ def simulate(
         math.inf if max_seconds is None else _checks.positive("max_seconds", max_seconds),
     )
     path = None if output is None else Path(output)
-    points = _stored_points(path, experiment) if path and path.exists() and not overwrite else {}
-    points = {value: experiment.blank_results(value) for value in wanted} | points
-    experiment.decoders(wanted[0])  # a bad option is refused before the file is touched
+    points = {value: experiment.blank_results(value) for value in wanted}
 
     def save() -> None:
         if path:
             save_results(path, [result for value in sorted(points) for result in points[value]])
 
-    with cluster_workers(scheduler) if scheduler else local_workers(workers) as pool:
+    with contextlib.ExitStack() as stack:
+        if path:
+            stack.enter_context(sole_writer(path))
+            points |= _stored_points(path, experiment) if path.exists() and not overwrite else {}
+        experiment.decoders(wanted[0])  # a bad option is refused before the file is touched
+        pool = stack.enter_context(cluster_workers(scheduler) if scheduler else local_workers(workers))
         save()
         for value in wanted:
             for point in _advance(experiment, pool, limits, points[value]):

@@ -22,8 +22,11 @@ def local_workers(workers: int | None) -> Iterator[Workers]:
     """Threads are enough, since the kernels and numpy's generator release the interpreter's lock."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     count = _checks.whole("workers", workers or 0, 0, 1024) or cores
-    with ThreadPoolExecutor(count, "simulate") as executor:
+    executor = ThreadPoolExecutor(count, "simulate")
+    try:
         yield Workers(executor, lambda: count)
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)
 
 
 @contextlib.contextmanager
