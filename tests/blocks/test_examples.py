@@ -134,11 +134,13 @@ application = Qt.QApplication([])
 top = getattr(importlib.import_module(sys.argv[2]), sys.argv[2])()
 top.start()
 top.show()
+if hasattr(top, "flowgraph_started"):  # in later releases the probes wait for it
+    top.flowgraph_started.set()
 for ebn0 in (3, 7):
     top.set_ebn0(ebn0)
     time.sleep(0.5)
     top.right_bler.reset()
-    while top.right_bler.frames() < 3000:
+    while top.right_bler.frames() < 3000 or not top._left_bler_label_label.text():
         application.processEvents()
     print(top.right_bler.bler())
 print(top._left_bler_label_label.text(), flush=True)

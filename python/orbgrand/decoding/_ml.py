@@ -242,11 +242,13 @@ def _search(
         return ABANDONED, 1, 0, 0.0
     frame.flips[0], best = _cheapest_flip(tables.lookup, frame, syndrome)
     flips = int(best < np.inf)
-    if flips and not weigh and _single_flip_is_best(frame, best, tables.distance):
-        return PROVEN, 2, 1, 0.0
-    status, queries, flips, best, cleared, known = _branch_and_bound(
-        tables, scratch, frame, syndrome, finite, flips, best
-    )
+    status, queries, cleared, known = PROVEN, 2, best, 0
+    if not (flips and _single_flip_is_best(frame, best, tables.distance)):
+        status, queries, flips, best, cleared, known = _branch_and_bound(
+            tables, scratch, frame, syndrome, finite, flips, best
+        )
+    elif weigh:
+        sort_blocks(frame)
     if flips == 0:
         return ABANDONED, queries, 0, 0.0
     tested = 0.0
