@@ -37,7 +37,9 @@ def test_adsb_reads_raw_files(cli, sky, form, kind, gain, offset):
 def test_adsb_reads_sigmf_and_refuses_a_contradiction(cli, sky):
     (sky[0] * 99).astype("<i2").tofile("sky.sigmf-data")
     header = {"core:datatype": "ci16_le", "core:sample_rate": 2.4e6, "core:version": "1.0.0"}
-    Path("sky.sigmf-meta").write_text(json.dumps({"global": header, "captures": [], "annotations": []}))
+    Path("sky.sigmf-meta").write_text(
+        json.dumps({"global": header, "captures": [], "annotations": []}), "utf-8-sig"
+    )
     assert cli("adsb", "sky.sigmf-meta")[1].split() == cli("adsb", "sky.sigmf-data")[1].split() == sky[1]
     assert "states the sample rate" in cli("adsb", "sky.sigmf-meta", "--rate", "2e6")[2]
     Path("sky.sigmf-data").unlink()

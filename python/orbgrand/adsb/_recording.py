@@ -1,6 +1,7 @@
 """Recordings of complex samples: raw, or SigMF."""
 
 import contextlib
+import json
 import os
 import sys
 import warnings
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks, _npy
+from .. import _checks, _npy, _text
 from .._checks import Array
 
 FORMATS = {"cu8": "u1", "ci8": "i1", "ci16": "<i2", "cf32": "<f4"}
@@ -31,7 +32,21 @@ def _sigmf_errors(path: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        raise ValueError(f"{path}: not a usable SigMF recording; is it cut short? ({error!r})") from error
+        raise ValueError(f"{path}: not a usable SigMF recording: {type(error).__name__}: {error}") from error
+
+
+def _load_sigmf(path: Path) -> Any:
+    """Read a pair's metadata ourselves, since the library refuses a byte-order mark."""
+    from sigmf import sigmffile
+
+    if path.suffix not in (".sigmf-meta", ".sigmf-data"):
+        return sigmffile.fromfile(str(path))
+    path = path.with_suffix(".sigmf-meta")
+    if not path.exists():
+        raise ValueError("its .sigmf-meta file is missing; rename it to read it as raw samples")
+    with open(path, "rb") as stream:
+        metadata = json.load(_text.open_text(stream))
+    return sigmffile.SigMFFile(metadata, sigmffile.get_dataset_filename_from_metadata(path, metadata))
 
 
 class Recording:
@@ -57,12 +72,8 @@ class Recording:
             self._open_sigmf(sample_rate, sample_format and self._format)
 
     def _open_sigmf(self, given_rate: float | None, given_format: str | None) -> None:
-        from sigmf import sigmffile
-
-        if self._path.endswith(".sigmf-data") and not Path(self._path).with_suffix(".sigmf-meta").exists():
-            raise ValueError(f"{self._path}: its .sigmf-meta file is missing; rename it to read it as raw")
         with _sigmf_errors(self._path):
-            self._sigmf = sigmffile.fromfile(self._path)
+            self._sigmf = _load_sigmf(Path(self._path))
             kind, rate, channels = (
                 self._sigmf.get_global_field(f"core:{key}")
                 for key in ("datatype", "sample_rate", "num_channels")
