@@ -28,6 +28,8 @@ parameters:
     label: Print Frames
     dtype: bool
     default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: none
 
 inputs:

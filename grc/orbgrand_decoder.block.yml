@@ -47,6 +47,8 @@ parameters:
     label: Packed Output
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 -   id: negate
     label: Positive Means
@@ -64,11 +66,15 @@ parameters:
     label: Confidence Tag
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: ${ 'all' if 'none' in status_tags else 'part' }
 -   id: drop_failed
     label: Drop Failed Frames
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 -   id: length_tag
     label: Length Tag

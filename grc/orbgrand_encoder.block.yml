@@ -12,6 +12,8 @@ parameters:
     label: Packed Input
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 -   id: length_tag
     label: Length Tag

@@ -42,6 +42,8 @@ parameters:
     label: Packed Bytes
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 -   id: negate
     label: Positive Means
@@ -53,6 +55,8 @@ parameters:
     label: Variable Length (CRC)
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 -   id: reset_on
     label: Reset On Change Of

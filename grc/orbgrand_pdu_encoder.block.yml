@@ -12,11 +12,15 @@ parameters:
     label: Packed Bytes
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 -   id: variable_length
     label: Variable Length (CRC)
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 
 inputs:

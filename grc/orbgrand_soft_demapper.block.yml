@@ -22,6 +22,8 @@ parameters:
     label: Gain Input
     dtype: bool
     default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
     hide: part
 -   id: noise_tag
     label: Noise Power Tag

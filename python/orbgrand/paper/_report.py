@@ -69,11 +69,11 @@ def _decoding_tables(results: list[Result]) -> list[str]:
 def _order_tables(samples: list[_theory.OrderSamples]) -> list[str]:
     frames = len(samples[0].exact_pairs)
     etas = {
-        name: [f"{s.eta[name].mean():.3f} ± {s.eta[name].std() / frames**0.5:.3f}" for s in samples]
+        name: [f"{s.eta[name].mean():.3f} ± {s.eta[name].std() / frames**0.5:.1g}" for s in samples]
         for name in ETA
     }
     errors = [
-        f"{100 * error:+.1f}% ± {100 * spread:.1f}" for error, spread in (s.estimate_error() for s in samples)
+        f"{100 * error:+.1f}% ± {100 * spread:.1g}" for error, spread in (s.estimate_error() for s in samples)
     ]
     return [
         _table("Eta", f"Over {frames:,} frames, with the standard error.", _beside(etas, ETA)),
