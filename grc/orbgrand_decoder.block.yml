@@ -122,7 +122,7 @@ templates:
 documentation: |-
     Takes n soft bits a frame (ln P(1)/P(0), at any scale) and gives the message or the codeword. A frame that is not decoded holds its hard decision.
 
-    Algorithm: ml is the fastest and makes the fewest errors. fine-tuned is the method of Wan, Yin and Zhang.
+    Algorithm: ml makes the fewest errors, and is fast. fine-tuned is the method of Wan, Yin and Zhang.
 
     Max Queries bounds the work on one frame.
 

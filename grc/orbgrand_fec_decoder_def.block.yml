@@ -51,7 +51,7 @@ templates:
 documentation: |-
     A decoder object for GNU Radio's own FEC blocks: stream, tagged and async. Give each block its own definition. It needs the C++ adapter (./run setup, or a CMake install).
 
-    Algorithm: ml is the fastest and makes the fewest errors. fine-tuned is the method of Wan, Yin and Zhang.
+    Algorithm: ml makes the fewest errors, and is fast. fine-tuned is the method of Wan, Yin and Zhang.
 
     Max Queries bounds the work on one frame.
 

@@ -101,7 +101,7 @@ templates:
 documentation: |-
     Decodes one codeword a PDU: float soft bits, or bytes of hard bits. The metadata gains queries, flips, confidence and proven. Frames that are not decoded, and PDUs of the wrong length, go to fail.
 
-    Algorithm: ml is the fastest and makes the fewest errors. fine-tuned is the method of Wan, Yin and Zhang.
+    Algorithm: ml makes the fewest errors, and is fast. fine-tuned is the method of Wan, Yin and Zhang.
 
     Max Queries bounds the work on one frame.
 

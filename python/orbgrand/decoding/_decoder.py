@@ -21,7 +21,7 @@ from ._settings import MAX_QUERIES, Settings
 
 _MOST_THREADS = 256
 _BITS_A_THREAD = 2**15  # fewer are not worth handing over
-_SHARES_A_THREAD = 4  # frames differ in cost, so threads take several smaller shares
+_SHARES_A_THREAD = 8  # frames differ in cost, so threads take several smaller shares
 _FLOAT32_MAX = float(np.finfo(np.float32).max)
 
 
