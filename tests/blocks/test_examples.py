@@ -127,7 +127,7 @@ def test_adsb_from_a_file_and_through_soapy(built, soapy, tmp_path):
 
 
 _DRIVE_DASHBOARD = """
-import importlib, os, sys, time
+import importlib, os, sys
 from PyQt5 import Qt
 sys.path.insert(0, sys.argv[1])
 application = Qt.QApplication([])
@@ -138,11 +138,14 @@ if hasattr(top, "flowgraph_started"):  # in later releases the probes wait for i
     top.flowgraph_started.set()
 for ebn0 in (3, 7):
     top.set_ebn0(ebn0)
-    time.sleep(0.5)
-    top.right_bler.reset()
-    while top.right_bler.frames() < 3000 or not top._left_bler_label_label.text():
-        application.processEvents()
-    print(top.right_bler.bler())
+    for attempt in range(20):  # frames from before the change may still be in the buffers
+        top.right_bler.reset()
+        while top.right_bler.frames() < 3000 or not top._left_bler_label_label.text():
+            application.processEvents()
+        bler = top.right_bler.bler()
+        if bler > 0.2 if ebn0 == 3 else bler < 0.01:
+            break
+    print(bler)
 print(top._left_bler_label_label.text(), flush=True)
 os._exit(0)
 """
