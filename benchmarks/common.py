@@ -13,13 +13,11 @@ CODE = orbgrand.code("bch:127,113")
 POINTS = (4.0, 5.0, 6.0, 7.0)
 
 
-def frames(
-    ebn0_db: float, count: int, code: orbgrand.Code = CODE, channel: Channel | None = None
-) -> tuple[Any, Any]:
+def frames(ebn0_db: float, count: int, code: orbgrand.Code = CODE) -> tuple[Any, Any]:
     """Return seeded (codewords, soft bits)."""
     rng = np.random.default_rng(1)
     words = code.encode(rng.integers(0, 2, (count, code.k), np.uint8))
-    return words, (channel or Channel()).transmit(words, code.rate, ebn0_db, rng)
+    return words, Channel().transmit(words, code.rate, ebn0_db, rng)
 
 
 def shortest(*calls: Callable[[], object], rounds: int = 5) -> list[float]:

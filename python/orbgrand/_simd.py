@@ -16,6 +16,7 @@ from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 32
 SORT_BLOCK = 128
+ONE_BITS = 0x3F800000  # `float_bits` of 1
 _INDEX = ir.IntType(32)
 
 

@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 
 from ._jit import step
-from ._simd import as_float32, float_bits
-
-_ONE_BITS = 0x3F800000
+from ._simd import ONE_BITS, as_float32, float_bits
 
 
 @step
@@ -24,6 +22,6 @@ def exponential(exponent: Any) -> Any:
 @step
 def logarithm(value: Any) -> Any:
     """Return ln of values within exp(+-24). A float's bits are its logarithm to 0.06; a series refines it."""
-    rough = as_float32(float_bits(value) - _ONE_BITS) * (np.log(2) / 2**23)
+    rough = as_float32(float_bits(value) - ONE_BITS) * (np.log(2) / 2**23)
     excess = value / exponential(rough) - 1
     return rough + (((excess * -0.25 + 1 / 3) * excess - 0.5) * excess + 1) * excess

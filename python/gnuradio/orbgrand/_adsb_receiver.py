@@ -37,9 +37,6 @@ class adsb_receiver(Block):
         """Return the number of frames decoded."""
         return self._frames
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [1]
-
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
         self._report(self._receiver.feed(inputs[0]))
         self._taken += len(inputs[0])

@@ -49,6 +49,10 @@ class Block(gr.basic_block):
         self._step, self._batch = step, batch
         self.set_output_multiple(batch)
 
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        """Take whatever has arrived: waiting for more would lose the end of a stream."""
+        return [1] * ninputs
+
     def start(self) -> bool:
         self.set_output_multiple(self._step)
         return True

@@ -18,9 +18,6 @@ class _Finite(Block):
         super().__init__("finite", [np.complex64], [np.complex64])
         self._ask_for_buffers(1, 2**15)
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [1]
-
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
         count = min(len(inputs[0]), len(outputs[0]))
         parts = inputs[0][:count].view(np.float32)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from .. import _checks
 from .._checks import Array
@@ -61,6 +61,8 @@ class GrowthCurve:
     @classmethod
     def fit(cls, patterns: PatternList) -> GrowthCurve:
         """Fit the four parameters to a list, by least relative error at points spread evenly in weight."""
+        from scipy import optimize  # slow to import, and the simulator imports this package
+
         top = float(patterns.totals[-1])
         if top <= 0:
             return cls.linear()
@@ -88,6 +90,8 @@ class GrowthCurve:
 
     def inverse(self, count: float) -> float:
         """Return the weight m at which the estimate reaches `count`."""
+        from scipy import optimize
+
         count, high = _checks.positive("count", count), 1.0
         while self.count(high) < count:
             high *= 2

@@ -84,15 +84,18 @@ def _lines(text: Any) -> Iterator[tuple[int, str, bool]]:
         carried, whole = piece[cut + 1 :], False
 
 
+def _is_heading(values: list[float | None], n: int) -> bool:
+    """Whether a line is mostly words, or the numbers of a frame's columns."""
+    numbered = len(values) > 2 and values[-n:] in ([*range(n)], [*range(1, n + 1)])
+    return numbered or 2 * values.count(None) > len(values)
+
+
 def _from_text(stream: Any, n: int) -> Iterator[Array]:
     width = 0  # of the first line of numbers
     for number, line, whole in _lines(_text.open_text(stream)):
         cells = _text.cells(_text.without_comment(line).translate(_BRACKETS).strip(" "))
         values = [_text.number(cell) for cell in cells]
-        is_heading = 2 * values.count(None) > len(values) or (
-            len(values) > 2 and values[-n:] in ([*range(n)], [*range(1, n + 1)])
-        )
-        if not cells or (not width and is_heading and "\0" not in line):
+        if not cells or (not width and _is_heading(values, n) and "\0" not in line):
             continue
         if None in values:
             raise ValueError(f"line {number}: {cells[values.index(None)][:20]!r} is not a number")

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import _checks, codes
 from .._checks import Array
-from ..patterns._weights import EBN0_LIMIT_DB, checked_weights
+from ..patterns._weights import checked_ebn0, checked_weights
 from ._algorithms import PREPARE
 from ._driver import NO_CONFIDENCE, decode_frames
 from ._ranking import new_frame
@@ -81,7 +81,7 @@ class Decoder:
         self._settings = settings = Settings(
             code,
             _checks.whole("max_queries", max_queries, 1, MAX_QUERIES),
-            None if ebn0_db is None else _checks.real("ebn0_db", ebn0_db, -EBN0_LIMIT_DB, EBN0_LIMIT_DB),
+            None if ebn0_db is None else checked_ebn0(ebn0_db),
             _checks.whole("soft_values", soft_values, 1, MOST_SOFT_VALUES),
             _checks.choice("basis", basis, ("cdf", "linear")),
             None if rank_weights is None else checked_weights(rank_weights, code.n),
@@ -164,7 +164,9 @@ class Decoder:
             while (start := next(tickets) * size) < len(soft):
                 run(slice(start, start + size))
 
-        pool = self._pools.setdefault(os.getpid(), ThreadPoolExecutor(self._threads - 1, "orbgrand"))
+        if os.getpid() not in self._pools:
+            self._pools[os.getpid()] = ThreadPoolExecutor(self._threads - 1, "orbgrand")
+        pool = self._pools[os.getpid()]
         helpers = [pool.submit(take_shares) for _ in range(threads - 1)]
         take_shares()
         for helper in helpers:

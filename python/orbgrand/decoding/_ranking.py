@@ -8,6 +8,7 @@ from .._checks import Array
 from .._jit import step
 from .._simd import (
     LANES,
+    ONE_BITS,
     SORT_BLOCK,
     count_ones,
     float_bits,
@@ -22,7 +23,6 @@ from .._simd import (
 )
 
 INFINITY_BITS = 0x7F800000
-_ONE_BITS = 0x3F800000
 _PLACE = SORT_BLOCK - 1  # the low bits of a sort key, which carry the position within its block
 
 
@@ -85,7 +85,7 @@ def forget_reliabilities(frame: Frame) -> None:
         store(
             frame.magnitude,
             block,
-            where((magnitude == 0) | (magnitude > INFINITY_BITS - 1), magnitude, _ONE_BITS),
+            where((magnitude == 0) | (magnitude > INFINITY_BITS - 1), magnitude, ONE_BITS),
         )
 
 

@@ -9,13 +9,17 @@ from .. import _checks
 from .._checks import Array
 from .._jit import kernel
 
-EBN0_LIMIT_DB = 60
+_EBN0_LIMIT_DB = 60
+
+
+def checked_ebn0(ebn0_db: Any) -> float:
+    return _checks.real("ebn0_db", ebn0_db, -_EBN0_LIMIT_DB, _EBN0_LIMIT_DB)
 
 
 def llr_mean(rate: float, ebn0_db: float) -> float:
     """Return the mean LLR of a sent 1 at this code rate and Eb/N0. Its variance is twice that."""
     rate = _checks.real("the code rate", rate, 0, 1)
-    return 4 * rate * 10 ** (_checks.real("ebn0_db", ebn0_db, -EBN0_LIMIT_DB, EBN0_LIMIT_DB) / 10)
+    return 4 * rate * 10 ** (checked_ebn0(ebn0_db) / 10)
 
 
 @kernel

@@ -15,7 +15,7 @@ import numpy as np
 
 from .. import _checks, codes
 from .._storage import sole_writer
-from ..patterns._weights import EBN0_LIMIT_DB
+from ..patterns._weights import checked_ebn0
 from ._channel import Channel
 from ._experiment import Algorithms, Experiment
 from ._files import load_results, save_results
@@ -32,18 +32,12 @@ class _Limits(NamedTuple):
 
     def reached(self, counts: list[Counts], seconds: float, batch: int) -> str:
         """Errors are judged only where a batch ends, so that an earlier limit on frames changes nothing."""
-        frames = counts[0].frames
-        if (frames % batch == 0 or frames >= self.frames) and min(
-            own.block_errors for own in counts
-        ) >= self.errors:
+        frames, errors = counts[0].frames, min(own.block_errors for own in counts)
+        if errors >= self.errors and (frames % batch == 0 or frames >= self.frames):
             return "errors"
-        return (
-            "frames"
-            if frames >= self.frames
-            else "time"
-            if seconds >= self.seconds and frames
-            else "unfinished"
-        )
+        if frames >= self.frames:
+            return "frames"
+        return "time" if frames and seconds >= self.seconds else "unfinished"
 
 
 def _batches(
@@ -169,9 +163,7 @@ def simulate(
     """
     experiment = Experiment(codes.code(code), algorithms, Channel(modulation, channel), seed, blind, options)
     values = np.ravel(_checks.numeric("ebn0_db", ebn0_db)).tolist()
-    wanted = list(
-        dict.fromkeys(round(_checks.real("ebn0_db", v, -EBN0_LIMIT_DB, EBN0_LIMIT_DB), 6) for v in values)
-    )
+    wanted = list(dict.fromkeys(round(checked_ebn0(value), 6) for value in values))
     if not wanted:
         raise ValueError("give at least one Eb/N0")
     limits = _Limits(
