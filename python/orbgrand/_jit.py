@@ -35,15 +35,15 @@ class _SealedCache(caching._Cache):
         folder = cache_folder()
         if folder is None:
             return None
-        source = Path(self._function.__code__.co_filename).read_bytes()
         key = (
+            self._function.__module__,
             str(signature),
             codegen.magic_tuple(),
             numba.__version__,
             sys.version,
             numba.config.BOUNDSCHECK,
         )
-        return folder / f"{self._function.__name__}-{seal(source + repr(key).encode())[:12].hex()}.code"
+        return folder / f"{self._function.__name__}-{seal(repr(key).encode())[:12].hex()}.code"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()

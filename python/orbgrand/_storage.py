@@ -1,7 +1,6 @@
 """Atomic writes, and the cache of things that only cost time to make again."""
 
 import contextlib
-import functools
 import hashlib
 import io
 import os
@@ -52,33 +51,28 @@ def sole_writer(path: Path) -> Iterator[None]:
             marker.unlink(missing_ok=True)
 
 
-@functools.cache
-def _source_digest() -> str:
-    """Fingerprint the sources that compiled code and prepared lists depend on.
+def _sources() -> dict[Path, tuple[int, int]]:
+    """Return the package's source files, each with its size and the time of its last change."""
+    stats = ((path, path.stat()) for path in sorted(Path(__file__).parent.rglob("[!.]*.py")))
+    return {path: (stat.st_size, stat.st_mtime_ns) for path, stat in stats}
 
-    numba checks only the file that holds a kernel, not the files of the functions inlined in it.
-    """
-    root = Path(__file__).parent
-    digest = hashlib.sha256()
-    for pattern in (
-        "_jit.py",
-        "_simd*.py",
-        "modem/_metrics.py",
-        "codes/_tables.py",
-        "patterns/*.py",
-        "decoding/*.py",
-        "adsb/_waveform.py",
-    ):
-        for path in sorted(root.glob(pattern)):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+
+# numba checks only the file that holds a kernel, not those of the functions inlined in it. So the cache is
+# keyed by every source, as it was when this process imported the package.
+_IMPORTED = _sources()
+_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _IMPORTED)).hexdigest()[:16]
 
 
 def cache_folder() -> Path | None:
-    """Return this version's cache folder, or None where it cannot be written."""
+    """Return this version's cache folder, or None where it cannot be written.
+
+    A process whose sources have changed under it may hold parts of two versions, and gets None too.
+    """
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(os.environ.get("ORBGRAND_CACHE") or Path(home, "orbgrand"), _source_digest())
+    folder = Path(os.environ.get("ORBGRAND_CACHE") or Path(home, "orbgrand"), _DIGEST)
     try:
+        if _sources() != _IMPORTED:
+            return None
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
         return None

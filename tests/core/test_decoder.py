@@ -3,6 +3,7 @@
 import copy
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -156,3 +157,19 @@ def test_threads_work_after_a_fork():
         "print(decoder.decode(llr).queries.sum(), flush=True); child and os.wait()"
     )
     assert run_python(source).split() == ["9000", "9000"]
+
+
+def test_the_cache_follows_every_source_and_a_running_process_cannot_poison_it(tmp_path):
+    shutil.copytree(plain.ROOT / "python/orbgrand", tmp_path / "orbgrand")
+    places = {"PYTHONPATH": str(tmp_path), "ORBGRAND_CACHE": str(tmp_path / "cache")}
+    [simd] = tmp_path.rglob("*simd.py")
+    encode = "print(orbgrand.code('hamming:63,57').encode([1] * 57)[-6:].sum())"
+    update = f"p = pathlib.Path({str(simd)!r}); p.write_text(p.read_text().replace('nes(\"xor', 'nes(\"or_'))"
+    assert run_python(f"import orbgrand; {encode}", **places) == "6\n"
+    shutil.rmtree(tmp_path / "cache")
+    assert run_python(f"import pathlib, orbgrand; {update}; {encode}", **places) == "6\n"
+    assert not list(tmp_path.glob("cache/*/*"))
+    zeros = "import orbgrand; c = orbgrand.code('hamming:63,57'); print(c.encode([1, 1] + [0] * 55)[-6:])"
+    changed = run_python(zeros, **places)
+    simd.write_text(simd.read_text().replace('nes("or_', 'nes("xor'))
+    assert changed != run_python(zeros, **places) == run_python(zeros)
