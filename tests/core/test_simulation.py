@@ -8,6 +8,7 @@ from scipy import stats
 
 import plain
 from orbgrand.simulation import Channel, load_results, plot_results, simulate
+from orbgrand.simulation._fingerprint import DEFAULTS
 from orbgrand.simulation._gaussian import normals
 
 RUN = {"code": "bch:63,51", "algorithms": ["ml", "orbgrand:max_queries=50"], "ebn0_db": [4, 5], "seed": 3}
@@ -132,3 +133,21 @@ def test_two_runs_cannot_share_a_file(tmp_path):
             simulate(**RUN, output=tmp_path / "r.csv", overwrite=True)
 
     assert simulate(**RUN, output=tmp_path / "r.csv", progress=intrude) == load_results(tmp_path / "r.csv")
+
+
+def test_a_new_keyword_does_not_stop_a_run_from_resuming(monkeypatch):
+    before = simulate(**RUN, max_frames=10)
+    monkeypatch.setitem(DEFAULTS, "keyword_of_a_later_release", 3)
+    assert simulate(**RUN, max_frames=10) == before
+
+
+def test_a_run_is_left_alone_when_its_decoders_answers_have_changed(tmp_path, monkeypatch):
+    path = tmp_path / "r.csv"
+    simulate(**RUN, max_frames=10, output=path)
+    before = path.read_bytes()
+    monkeypatch.setattr(
+        "orbgrand.simulation._experiment.answers_version", lambda _, own: 3 if own["algorithm"] == "ml" else 1
+    )
+    with pytest.raises(ValueError, match="answers of ml have changed"):
+        simulate(**RUN, output=path)
+    assert path.read_bytes() == before

@@ -1,10 +1,12 @@
 """The table of algorithms: each prepares a search from the settings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from ..codes import Code
 from ..patterns import PatternList, cdf_weights, lightest_patterns
 from ..patterns._bank import Bank, linear_fit, one_line_bank, shape_bank
 from ..patterns._cache import cached_bank
@@ -83,3 +85,11 @@ PREPARE: dict[str, Callable[[Settings], Search]] = {
     "ml": lambda settings: ml_search(settings.code, settings.max_queries),
 }
 ALGORITHMS = tuple(PREPARE)
+
+# Algorithms whose words or query counts have changed since the first release: their version, by code and options.
+_ANSWERS: dict[str, Callable[[Code, Mapping[str, Any]], int]] = {}
+
+
+def answers_version(code: Code, options: Mapping[str, Any]) -> int:
+    """Return a number that grows whenever a release changes this decoder's answers."""
+    return _ANSWERS.get(options["algorithm"], lambda *_: 1)(code, options)

@@ -1,7 +1,6 @@
 """Everything that decides a simulation's counts, and the work of producing them."""
 
-import hashlib
-import inspect
+import itertools
 import json
 import threading
 import time
@@ -16,18 +15,14 @@ from .._jit import kernel
 from .._version import VERSION
 from ..analysis._bound import ml_must_fail
 from ..codes import Code
-from ..decoding import ALGORITHMS, MAX_QUERIES, Decoder
+from ..decoding import ALGORITHMS, MAX_QUERIES, Decoder, answers_version
 from ._channel import Channel
+from ._fingerprint import DEFAULTS, fingerprint, in_use
 from ._result import Counts, Result, query_histogram
 
 Algorithms = str | Sequence[str] | Mapping[str, Mapping[str, Any]]
 
 _BATCH_BITS, _BATCH_QUERIES = 2**18, 2**27  # a batch fits in the cache, and shrinks as frames may get slow
-_DEFAULTS = {
-    name: parameter.default
-    for name, parameter in inspect.signature(Decoder).parameters.items()
-    if name not in ("code", "threads", "ebn0_db")
-}
 _preparing = threading.Lock()
 _prepared: dict[tuple[str, float], list[Decoder]] = {}
 
@@ -60,16 +55,16 @@ def _labelled(algorithms: Algorithms) -> dict[str, dict[str, Any]]:
 
 def _decoder_options(*layers: Mapping[str, Any]) -> dict[str, Any]:
     """Return the options with their defaults, in one spelling."""
-    options = dict(_DEFAULTS)
+    options = dict(DEFAULTS)
     for layer in layers:
         options |= {
-            _checks.choice("decoder option", key, [*_DEFAULTS, "ebn0_db"]): value
+            _checks.choice("decoder option", key, [*DEFAULTS, "ebn0_db"]): value
             for key, value in layer.items()
         }
     options["algorithm"] = _checks.choice("algorithm", options["algorithm"], ALGORITHMS)
     options["max_queries"] = _checks.whole("max_queries", options["max_queries"], 1, MAX_QUERIES)
     options["min_confidence"] = _checks.real("min_confidence", options["min_confidence"], 0, 1)
-    return {key: np.asarray(value).tolist() for key, value in options.items()}
+    return in_use({key: np.asarray(value).tolist() for key, value in options.items()})
 
 
 @kernel
@@ -125,13 +120,23 @@ class Experiment:
         self.code, self.channel, self.seed = code, channel, _checks.whole("seed", seed, 0)
         most_queries = max(own["max_queries"] for own in self.options.values())
         self.batch = max(min(_BATCH_BITS // code.n, _BATCH_QUERIES // most_queries, 4096), 16)
-        description = [self.options, channel.modulation, channel.kind, self.seed, self.batch]
-        probe = code.encode(np.eye(code.k + 1, code.k, dtype=np.uint8))
-        digest = hashlib.sha256(json.dumps(description, sort_keys=True).encode() + probe.tobytes())
-        self.fingerprint = (
-            f"x{digest.hexdigest()[:16]}"  # the letter keeps a spreadsheet from seeing a number
-        )
+        self._settings = [self.options, channel.modulation, channel.kind, self.seed, self.batch]
+        self._answers = {label: answers_version(code, own) for label, own in self.options.items()}
+        self.fingerprint = fingerprint(code, self._settings, self._answers)
         self.version = VERSION
+
+    def changed_decoders(self, stored: str) -> list[str]:
+        """If this very experiment had the fingerprint `stored` in an earlier release, name what has changed."""
+        names = [own["algorithm"] for own in self.options.values()]
+        kinds = sorted(set(zip(names, self._answers.values(), strict=True)))
+        for versions in itertools.product(*(range(1, latest + 1) for _, latest in kinds)):
+            earlier = dict(zip(kinds, versions, strict=True))
+            answers = {
+                label: earlier[name, now] for name, (label, now) in zip(names, self._answers.items(), strict=True)
+            }
+            if fingerprint(self.code, self._settings, answers) == stored:
+                return [label for label in answers if answers[label] != self._answers[label]]
+        return []
 
     def blank_results(self, ebn0_db: float) -> list[Result]:
         """Return each algorithm's result before any frame."""

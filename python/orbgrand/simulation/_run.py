@@ -105,6 +105,11 @@ def _stored_points(path: Path, experiment: Experiment) -> dict[float, list[Resul
         blank = experiment.blank_results(ebn0_db)
         ours = next((own for own in blank if own.algorithm == label), blank[0])
         if result.fingerprint != ours.fingerprint:
+            if changed := experiment.changed_decoders(result.fingerprint):
+                raise ValueError(
+                    f"{path} cannot be resumed: the answers of {', '.join(changed)} have changed since the "
+                    f"release that wrote it. It is left as it is, and still opens and plots; {advice}"
+                )
             names = ("algorithm", "code", "modulation", "channel", "seed", "decoder")
             changes = [
                 f"{name} {getattr(result, name)}"

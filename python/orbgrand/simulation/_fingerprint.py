@@ -1,0 +1,41 @@
+"""What decides whether a stored run may be resumed."""
+
+import hashlib
+import inspect
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..codes import Code
+from ..decoding import Decoder
+
+# The first result files name these keywords whatever their values. Later ones count only where they are used.
+ALWAYS_NAMED = (
+    *("algorithm", "max_queries", "soft_values", "confidence", "min_confidence"),
+    *("basis", "rank_weights", "merge", "selection"),
+)
+DEFAULTS = {
+    name: parameter.default
+    for name, parameter in inspect.signature(Decoder).parameters.items()
+    if name not in ("code", "threads", "ebn0_db")
+}
+
+
+def in_use(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Leave out the later keywords that stand at their defaults."""
+    return {
+        name: value
+        for name, value in options.items()
+        if name in ALWAYS_NAMED or name not in DEFAULTS or value != DEFAULTS[name]
+    }
+
+
+def fingerprint(code: Code, settings: list[Any], answers: Mapping[str, int]) -> str:
+    """Digest a run's code and settings, and the version of each decoder's answers that is past the first."""
+    later = {label: version for label, version in answers.items() if version > 1}
+    probe = code.encode(np.eye(code.k + 1, code.k, dtype=np.uint8))
+    text = json.dumps([*settings, later] if later else settings, sort_keys=True)
+    digest = hashlib.sha256(text.encode() + probe.tobytes())
+    return f"x{digest.hexdigest()[:16]}"  # the letter keeps a spreadsheet from seeing a number
