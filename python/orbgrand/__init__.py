@@ -10,7 +10,7 @@ Soft bits are float32 ln P(1)/P(0): positive means 1. Bits are uint8, one a byte
 [1, 0, 1, 1, 0, 0, 1]
 """
 
-from ._version import VERSION as __version__
+from ._support.version import VERSION as __version__
 from .codes import Code, code
 from .decoding import ALGORITHMS, MAX_QUERIES, Decoder, DecodeResult
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import plain
-from orbgrand._statistics import bler_interval
+from orbgrand._support.statistics import bler_interval
 from orbgrand.link import ErrorCounts, NumberedFrames, SequenceChecker
 from orbgrand.link._framing import BurstFinder, BurstFormat
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pmt
 
-from orbgrand._checks import Array
+from orbgrand._support.checks import Array
 
 from ._block import Block
 from ._pdu_block import make_pdu

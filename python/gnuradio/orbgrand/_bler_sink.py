@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pmt
 
-from orbgrand import _checks
-from orbgrand._checks import Array
+from orbgrand._support import checks
+from orbgrand._support.checks import Array
 from orbgrand.codes import MAX_LENGTH
 from orbgrand.link import ErrorCounts, NumberedFrames, SequenceChecker
 
@@ -42,10 +42,10 @@ class bler_sink(FrameBlock):
         label: str = "",
         print_every: float = 0.0,
     ) -> None:
-        k = _checks.whole("k", k, 1, MAX_LENGTH)
+        k = checks.whole("k", k, 1, MAX_LENGTH)
         super().__init__("bler_sink", [np.uint8] * (1 if test_frames else 2), [], k, 1)
-        self._max_errors = _checks.whole("max_errors", max_errors, 0)
-        self._label, self._print_every = label, _checks.real("print_every", print_every, 0)
+        self._max_errors = checks.whole("max_errors", max_errors, 0)
+        self._label, self._print_every = label, checks.real("print_every", print_every, 0)
         self._printed_at = time.monotonic()
         self._numbered = NumberedFrames(k, seed) if test_frames else None
         self._counting = threading.Lock()
@@ -114,7 +114,7 @@ class bler_sink(FrameBlock):
         print(f"{self._label or self.alias()}: {self._counts}\n", end="", flush=True)
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
-        streams = [_checks.bits("the BLER sink's input", frames) for frames in self._take_frames(inputs, [])]
+        streams = [checks.bits("the BLER sink's input", frames) for frames in self._take_frames(inputs, [])]
         count, abandoned = len(streams[0]), self._tagged_abandoned(len(inputs), len(streams[0]))
         with self._counting:
             if self._checker:

@@ -7,7 +7,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from orbgrand._checks import Array
+from orbgrand._support.checks import Array
 
 DONE = -1
 _LOG = logging.getLogger("gnuradio.orbgrand")

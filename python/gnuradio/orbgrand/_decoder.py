@@ -7,8 +7,8 @@ import numpy as np
 import pmt
 
 import orbgrand
-from orbgrand import _checks
-from orbgrand._checks import Array
+from orbgrand._support import checks
+from orbgrand._support.checks import Array
 
 from ._decoding import Decoding, frame_status
 from ._frame_block import FrameBlock
@@ -53,7 +53,7 @@ class decoder(Decoding, FrameBlock):
         FrameBlock.__init__(self, "decoder", [np.float32], [np.uint8], code.n, form.length(code), length_tag)
         self._form, self._drop_failed = form, drop_failed
         self._frames_a_call = 16
-        self._status_tags = _checks.choice("status_tags", status_tags, ("none", "failed", "all"))
+        self._status_tags = checks.choice("status_tags", status_tags, ("none", "failed", "all"))
         Decoding.__init__(self, code, negate, {"algorithm": algorithm, **options})
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from orbgrand import Code, Decoder, DecodeResult
-from orbgrand._checks import Array
+from orbgrand._support.checks import Array
 
 _LENGTHS_KEPT = 64
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import orbgrand
-from orbgrand._checks import Array
+from orbgrand._support.checks import Array
 
 from ._frame_block import FrameBlock
 from ._packing import items_for, to_bits

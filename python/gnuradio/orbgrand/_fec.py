@@ -4,7 +4,7 @@ import importlib
 from typing import Any
 
 import orbgrand
-from orbgrand.decoding._callbacks import decoder_callback, encoder_callback
+from orbgrand.decoding import decoder_callback, encoder_callback
 
 ADAPTER = "gnuradio.orbgrand._fec_adapter"
 

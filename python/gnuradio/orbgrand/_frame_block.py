@@ -6,7 +6,7 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from orbgrand._checks import Array
+from orbgrand._support.checks import Array
 
 from ._block import Block
 

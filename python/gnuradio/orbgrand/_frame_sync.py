@@ -3,8 +3,8 @@
 import numpy as np
 from gnuradio import gr
 
-from orbgrand._checks import Array
-from orbgrand.link._framing import PREAMBLE_SYMBOLS, BurstFinder
+from orbgrand._support.checks import Array
+from orbgrand.link import PREAMBLE_SYMBOLS, BurstFinder
 
 from ._block import Block
 

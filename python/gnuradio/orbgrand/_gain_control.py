@@ -3,7 +3,7 @@
 import numpy as np
 from gnuradio import blocks, gr
 
-from orbgrand._checks import Array
+from orbgrand._support.checks import Array
 
 from ._block import Block
 

@@ -5,8 +5,8 @@ import math
 from gnuradio import gr
 
 import orbgrand
-from orbgrand import _checks
-from orbgrand.link._framing import BurstFinder, BurstFormat
+from orbgrand._support import checks
+from orbgrand.link import BurstFinder, BurstFormat
 
 from ._frame_sync import FrameSync
 from ._soft_demapper import soft_demapper
@@ -46,9 +46,9 @@ class link_receiver(gr.hier_block2):
         from ._pulse import pulse_taps
 
         layout, taps = BurstFormat(orbgrand.code(code).n, modulation), pulse_taps(samples_per_symbol, rolloff)
-        frequency_bandwidth = _checks.real("frequency_bandwidth", frequency_bandwidth, 0, 0.5)
-        timing_bandwidth = _checks.real("timing_bandwidth", timing_bandwidth, 1e-6, 0.5)
-        phase_bandwidth = _checks.real("phase_bandwidth", phase_bandwidth, 1e-6, 0.5)
+        frequency_bandwidth = checks.real("frequency_bandwidth", frequency_bandwidth, 0, 0.5)
+        timing_bandwidth = checks.real("timing_bandwidth", timing_bandwidth, 1e-6, 0.5)
+        phase_bandwidth = checks.real("phase_bandwidth", phase_bandwidth, 1e-6, 0.5)
         outputs = gr.io_signature.makev(2, 2, [gr.sizeof_float, gr.sizeof_gr_complex])
         super().__init__("orbgrand_link_receiver", gr.io_signature(1, 1, gr.sizeof_gr_complex), outputs)
         self._finder = BurstFinder(layout, threshold)

@@ -3,8 +3,8 @@
 from gnuradio import gr
 
 import orbgrand
-from orbgrand import _checks
-from orbgrand.link._framing import BurstFormat
+from orbgrand._support import checks
+from orbgrand.link import BurstFormat
 
 
 class link_transmitter(gr.hier_block2):
@@ -28,7 +28,7 @@ class link_transmitter(gr.hier_block2):
         from ._pulse import pulse_taps
 
         layout = BurstFormat(orbgrand.code(code).n, modulation)
-        taps = pulse_taps(samples_per_symbol, rolloff) * _checks.positive("amplitude", amplitude)
+        taps = pulse_taps(samples_per_symbol, rolloff) * checks.positive("amplitude", amplitude)
         ports = gr.io_signature(1, 1, gr.sizeof_char), gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("orbgrand_link_transmitter", *ports)
         scrambler = blocks.xor_bb()

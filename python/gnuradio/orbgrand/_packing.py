@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from orbgrand import Code, DecodeResult, _checks
-from orbgrand._checks import Array
+from orbgrand import Code, DecodeResult
+from orbgrand._support import checks
+from orbgrand._support.checks import Array
 
 
 def items_for(bits: int, packed: bool) -> int:
@@ -23,7 +24,7 @@ class DecodedOutput:
     """What a decoder block gives out for each frame."""
 
     def __init__(self, output: str, packed: bool) -> None:
-        self._codewords = _checks.choice("output", output, ("message", "codeword")) == "codeword"
+        self._codewords = checks.choice("output", output, ("message", "codeword")) == "codeword"
         self._packed = packed
 
     def length(self, code: Code) -> int:

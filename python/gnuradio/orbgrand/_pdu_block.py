@@ -6,7 +6,7 @@ import numpy as np
 import pmt
 
 import orbgrand
-from orbgrand._checks import Array
+from orbgrand._support.checks import Array
 
 from ._block import Block
 from ._packing import items_for

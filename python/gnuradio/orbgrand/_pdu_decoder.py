@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 import orbgrand
-from orbgrand import _checks
-from orbgrand._checks import Array
+from orbgrand._support import checks
+from orbgrand._support.checks import Array
 
 from ._decoding import Decoding, frame_status
 from ._packing import DecodedOutput, to_bits
@@ -49,7 +49,7 @@ class pdu_decoder(Decoding, PduBlock):
         hard = items.dtype == np.uint8
         n = self._bits_in(items, self._code.n, hard and self._packed)
         if hard:
-            bits = _checks.bits("an unpacked PDU", to_bits(self._code, items, n, self._packed))
+            bits = checks.bits("an unpacked PDU", to_bits(self._code, items, n, self._packed))
             items = np.where(bits != bool(self._negate), _HARD_RELIABILITY, -_HARD_RELIABILITY)
         result = self._decode(items[None])
         pdu = make_pdu(metadata, frame_status(result, 0), self._form.items(self._code, result))

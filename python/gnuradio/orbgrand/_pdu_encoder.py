@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import orbgrand
-from orbgrand._checks import Array
+from orbgrand._support.checks import Array
 
 from ._packing import to_bits, to_items
 from ._pdu_block import PduBlock, make_pdu

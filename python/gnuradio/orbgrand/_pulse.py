@@ -3,16 +3,16 @@
 import numpy as np
 from gnuradio.filter import firdes
 
-from orbgrand import _checks
-from orbgrand._checks import Array
+from orbgrand._support import checks
+from orbgrand._support.checks import Array
 
 _SPAN = 11  # symbols
 
 
 def pulse_taps(samples_per_symbol: int, rolloff: float) -> Array:
     """Return the pulse, with unit energy."""
-    rate = _checks.whole("samples_per_symbol", samples_per_symbol, 2, 64)
+    rate = checks.whole("samples_per_symbol", samples_per_symbol, 2, 64)
     taps = np.array(
-        firdes.root_raised_cosine(1, rate, 1, _checks.real("rolloff", rolloff, 0.1, 1), _SPAN * rate + 1)
+        firdes.root_raised_cosine(1, rate, 1, checks.real("rolloff", rolloff, 0.1, 1), _SPAN * rate + 1)
     )
     return taps / np.linalg.norm(taps)

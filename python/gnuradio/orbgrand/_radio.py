@@ -4,7 +4,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from orbgrand import _checks
+from orbgrand._support import checks
 
 from ._recording_source import RecordingSource
 
@@ -18,9 +18,9 @@ def _open(
     pairs = (part.partition("=") for part in arguments.split(","))
     if not any(key.strip() == "driver" and value.strip() for key, _, value in pairs):
         raise ValueError(f"name a Soapy device with its driver, such as 'driver=hackrf', not {device!r}")
-    if not _checks.real("frequency", frequency) > 0:
+    if not checks.real("frequency", frequency) > 0:
         raise ValueError("name a frequency in Hz, and one that you may use")
-    sample_rate, gain = _checks.positive("sample_rate", sample_rate), _checks.real("gain", gain)
+    sample_rate, gain = checks.positive("sample_rate", sample_rate), checks.real("gain", gain)
     from gnuradio import soapy
 
     radio = getattr(soapy, direction)(arguments, "fc32", 1, "", "", [""], [""])
@@ -41,7 +41,7 @@ class _Radio(gr.hier_block2):
 
     def set_frequency(self, frequency: float) -> None:
         if self._radio:
-            self._radio.set_frequency(0, _checks.positive("frequency", frequency))
+            self._radio.set_frequency(0, checks.positive("frequency", frequency))
 
     def set_gain(self, gain: float) -> None:
         if self._radio:

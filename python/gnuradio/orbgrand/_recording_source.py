@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from orbgrand._checks import Array
+from orbgrand._support.checks import Array
 
 from ._block import DONE, Block
 

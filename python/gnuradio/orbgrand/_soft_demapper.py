@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 import pmt
 
-from orbgrand._checks import Array
-from orbgrand.modem import Demapper, TrackingDemapper
-from orbgrand.modem._demapper import checked_noise_power
+from orbgrand._support.checks import Array
+from orbgrand.modem import Demapper, TrackingDemapper, checked_noise_power
 
 from ._frame_block import FrameBlock
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from orbgrand import _checks
-from orbgrand._checks import Array
+from orbgrand._support import checks
+from orbgrand._support.checks import Array
 from orbgrand.link import NumberedFrames
 
 from ._block import DONE, Block
@@ -22,7 +22,7 @@ class test_frame_source(Block):
     def __init__(self, k: int, seed: int = 0, frames: int = 0) -> None:
         super().__init__("test_frame_source", [], [np.uint8])
         self._numbered = NumberedFrames(k, seed)
-        self._sent, self._frames = 0, _checks.whole("frames", frames, 0)
+        self._sent, self._frames = 0, checks.whole("frames", frames, 0)
         self._ask_for_buffers(self._numbered.k, _BATCH_BITS // self._numbered.k * self._numbered.k)
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._checks import Array
+from .._support.checks import Array
 
 _REACH = 24  # samples either side: short enough to follow a carrier that drifts
 _MOST_CERTAIN = 30.0  # a phase is never trusted to better than 10 degrees

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._support import checks
+from .._support.checks import Array
 from ..decoding import Decoder
 from ._carrier import expected_carriers
 from ._search import PreambleSearch, noise_floor, without_offset
@@ -62,9 +62,9 @@ class Receiver:
         max_queries: int = 500,
         min_confidence: float = 0.998,
     ) -> None:
-        step = CHIP_RATE / _checks.real("the sample rate", sample_rate, CHIP_RATE, 2 * CHIP_RATE)
+        step = CHIP_RATE / checks.real("the sample rate", sample_rate, CHIP_RATE, 2 * CHIP_RATE)
         self._decoder = Decoder(CODE, algorithm, max_queries=max_queries, confidence=True)
-        self._min_confidence = _checks.real("min_confidence", min_confidence, 0, 1)
+        self._min_confidence = checks.real("min_confidence", min_confidence, 0, 1)
         self._search, self._trellis = PreambleSearch(step), new_trellis(step)
         self._row = int(CHIPS / step) + 2 * _MARGIN
         self._restart()
@@ -79,7 +79,7 @@ class Receiver:
 
     def feed(self, samples: Any) -> list[Squitter]:
         """Take the next samples, and return the frames found so far. Up to 17 ms of signal is held back."""
-        fresh = _checks.numeric("samples", samples, "c").astype(np.complex64, copy=False).ravel()
+        fresh = checks.numeric("samples", samples, "c").astype(np.complex64, copy=False).ravel()
         self._waiting, found = np.concatenate([self._waiting, fresh]), []
         while len(self._waiting) >= _WINDOW + self._row:
             found += self._take_window()

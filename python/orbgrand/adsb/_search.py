@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import kernel
-from .._simd import LANES, lane_mask, largest, load, lowest_one, splat
+from .._kernels.jit import kernel
+from .._kernels.simd import LANES, lane_mask, largest, load, lowest_one, splat
+from .._support.checks import Array
 from ._waveform import CHIPS, FORMATS, PHASES, PREAMBLE, envelope, filters
 
 _SLICE = 16  # samples

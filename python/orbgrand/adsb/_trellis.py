@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import kernel, step
+from .._kernels.jit import kernel, step
+from .._support.checks import Array
 from ._waveform import BITS, CHIPS, PHASES, PREAMBLE, envelope, filters
 
 _MISMATCH = 0.01  # of the pulse power counts as noise, since real pulses are never quite the model's

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._checks import Array
+from .._support.checks import Array
 
 CODE = "crc:112,88,mode-s"
 CHIP_RATE = 2e6

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._support import checks
+from .._support.checks import Array
 
 
 def ml_must_fail(sent: Any, llr: Any, codewords: Any, decoded: Any = True) -> Array:
@@ -17,9 +17,9 @@ def ml_must_fail(sent: Any, llr: Any, codewords: Any, decoded: Any = True) -> Ar
     [True, False]
     """
     truth, found, soft = (
-        _checks.bits("sent", sent),
-        _checks.bits("codewords", codewords),
-        _checks.numeric("llr", llr),
+        checks.bits("sent", sent),
+        checks.bits("codewords", codewords),
+        checks.numeric("llr", llr),
     )
     if not truth.shape == found.shape == soft.shape:
         raise ValueError(

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .. import _checks
-from .._checks import Array
-from ..patterns import PatternList, lightest_patterns
-from ..patterns._lists import LONGEST_LIST
+from .._support import checks
+from .._support.checks import Array
+from ..patterns import LONGEST_LIST, PatternList, lightest_patterns
 
 _FIT_POINTS, _STEPS = 200, 200
 
@@ -23,7 +22,7 @@ def exact_count(rank_weights: Any, m: Any) -> Array:
     >>> exact_count(range(1, 128), [0, 3, 10]).tolist()
     [1, 5, 43]
     """
-    limits = _checks.numeric("m", m) * (1 + 1e-12)  # sums taken in another order differ in their last bit
+    limits = checks.numeric("m", m) * (1 + 1e-12)  # sums taken in another order differ in their last bit
     if not np.isfinite(limits).all():
         raise ValueError("m must be finite")
     for count in (*(4**power for power in range(5, 13)), LONGEST_LIST):
@@ -35,7 +34,7 @@ def exact_count(rank_weights: Any, m: Any) -> Array:
 
 def erfi_estimate(m: Any) -> Array:
     """Return the paper's estimate of O(m) for the weights 1..n, from Szekeres' partition formula."""
-    return special.erfi(math.sqrt(math.pi) * (np.maximum(_checks.numeric("m", m), 0) / 3) ** 0.25) / 2
+    return special.erfi(math.sqrt(math.pi) * (np.maximum(checks.numeric("m", m), 0) / 3) ** 0.25) / 2
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ class GrowthCurve:
     @classmethod
     def linear(cls, slope: float = 1.0) -> GrowthCurve:
         """Return `erfi_estimate` for the weights slope, 2 slope, 3 slope..."""
-        unit = 3 * _checks.positive("slope", slope)
+        unit = 3 * checks.positive("slope", slope)
         return cls(unit**-0.25 / 4, math.pi / unit**0.5, 0.5, 0.75)
 
     @classmethod
@@ -92,7 +91,7 @@ class GrowthCurve:
         """Return the weight m at which the estimate reaches `count`."""
         from scipy import optimize
 
-        count, high = _checks.positive("count", count), 1.0
+        count, high = checks.positive("count", count), 1.0
         while self.count(high) < count:
             high *= 2
         return optimize.brentq(lambda m: self.count(m) - count, 0, high, xtol=1e-300, maxiter=2000)

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
-from .._jit import kernel
+from .._kernels.jit import kernel
+from .._support import checks
+from .._support.checks import Array
 
 
 @kernel
@@ -35,7 +35,7 @@ def reverse_pairs(metrics: Any) -> int:
     >>> reverse_pairs([1, 3, 2, 2])
     2
     """
-    values = _checks.numeric("metrics", metrics).astype(np.float64)
+    values = checks.numeric("metrics", metrics).astype(np.float64)
     if values.ndim != 1 or np.isnan(values).any():
         raise ValueError("metrics must be one row of numbers, none of them NaN")
     return _sort_counting(values, np.empty_like(values))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
+from .._support import checks
 from ..patterns import PatternList
 from ._growth import GrowthCurve
 from ._tuning import checked_reliabilities, pair_score, subset_digits, subsets_of
@@ -26,7 +26,7 @@ class RankChooser:
     """
 
     def __init__(self, patterns: PatternList, soft_values: int = 1, curve: GrowthCurve | None = None) -> None:
-        wanted = _checks.whole("soft_values", soft_values, 1, max(_RANKS_TRIED))
+        wanted = checks.whole("soft_values", soft_values, 1, max(_RANKS_TRIED))
         ranks = min(int(patterns.last.max()) + 1, _RANKS_TRIED[wanted])
         self._patterns, self._digits = patterns, subset_digits(min(wanted, ranks))
         self._sets = np.array(list(itertools.combinations(range(ranks), len(self._digits))))

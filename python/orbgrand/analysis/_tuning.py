@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
-from .._jit import kernel
+from .._kernels.jit import kernel
+from .._support import checks
+from .._support.checks import Array
 from ..patterns import PatternList
 from ._growth import GrowthCurve
 
 
 def checked_reliabilities(patterns: PatternList, reliabilities: Any) -> Array:
-    values = _checks.numeric("reliabilities", reliabilities).astype(np.float64)
+    values = checks.numeric("reliabilities", reliabilities).astype(np.float64)
     if values.shape != patterns.weights.shape or not (values[0] >= 0 and (values[1:] >= values[:-1]).all()):
         raise ValueError(
             f"reliabilities must be the {len(patterns.weights)} values of |LLR|, in ascending order"
@@ -71,7 +71,7 @@ class Tuning:
 
     def __init__(self, patterns: PatternList, reliabilities: Any, ranks: Any) -> None:
         values = checked_reliabilities(patterns, reliabilities)
-        ranks = [_checks.whole("a rank", rank, 0, len(values) - 1) for rank in np.ravel(ranks).tolist()]
+        ranks = [checks.whole("a rank", rank, 0, len(values) - 1) for rank in np.ravel(ranks).tolist()]
         if len(set(ranks)) != len(ranks) or len(ranks) > 8 or not np.isfinite(values[ranks]).all():
             raise ValueError(
                 f"ranks must be at most 8 different ones, each of finite reliability, not {ranks}"

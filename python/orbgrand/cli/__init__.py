@@ -9,7 +9,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .._version import VERSION
+from .._support.version import VERSION
 
 __all__ = ["main"]
 

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from ..adsb import Receiver, Recording, Squitter
-from ..adsb._recording import FORMATS
+from ..recordings import FORMATS
 from ._options import given, number
 
 

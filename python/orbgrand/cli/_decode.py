@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._support import checks
+from .._support.checks import Array
 from ..decoding import ALGORITHMS, Decoder
 from ._options import add_decoder_options, decoder_options, given
 from ._sanity import Watch
@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace) -> None:
     with contextlib.ExitStack() as stack, np.errstate(invalid="ignore"):  # any bytes may be read as floats
         output, watch = None, Watch(code)
         for frames in read_frames(
-            arguments.file, arguments.format, code.n, _checks.whole("--skip", arguments.skip, 0)
+            arguments.file, arguments.format, code.n, checks.whole("--skip", arguments.skip, 0)
         ):
             frames = frames * np.float32(-1) if arguments.negate else frames
             if output is None:  # only now, so that a wrong input does not empty an existing file

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from .._storage import cache_folder
+from .._kernels.cache import cache_folder
 from ._grc import BLOCKS
 
 Finding = tuple[bool, str]

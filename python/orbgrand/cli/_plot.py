@@ -3,8 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ..simulation import load_results, plot_results
-from ..simulation._plot import QUANTITIES
+from ..simulation import QUANTITIES, load_results, plot_results
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from .._checks import Array
+from .._support.checks import Array
 from ..codes import Code
 from ..decoding import Decoder
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _npy, _text
-from .._checks import Array
+from .._support import npy, text_files
+from .._support.checks import Array
 
 FORMATS = ("f32", "int8", "npy", "text")
 _SUFFIXES = {"f32": "f32", "float32": "f32", "i8": "int8", "s8": "int8", "int8": "int8", "npy": "npy"}
@@ -21,7 +21,7 @@ _BRACKETS = str.maketrans("[]", "  ")
 
 
 def _guess_format(name: str, start: bytes) -> str:
-    if start.startswith(_npy.MAGIC):
+    if start.startswith(npy.MAGIC):
         return "npy"
     if start.startswith((b"PK\3\4", b"\x1f\x8b\x08", b"MATLAB")):
         raise ValueError("it is an archive or a MATLAB file; save the soft bits as .npy, text or raw float32")
@@ -47,7 +47,7 @@ def _raw(stream: Any, kind: Any, count: float = math.inf) -> Iterator[Array]:
 
 
 def _from_npy(stream: Any, n: int) -> Iterator[Array]:
-    shape, fortran, kind = _npy.read_header(stream)
+    shape, fortran, kind = npy.read_header(stream)
     if kind.kind not in "if":
         raise ValueError(f"it holds {kind} values, but soft bits are signed: positive means 1")
     lengths = [length for length in shape if length != 1]
@@ -78,7 +78,7 @@ def _lines(text: Any) -> Iterator[tuple[int, str, bool]]:
             number, carried, whole = number + 1, "", True
             continue
         cut = max(map(piece.rfind, " \t,;"))
-        if cut < 0 or _text.without_comment(piece) != piece:
+        if cut < 0 or text_files.without_comment(piece) != piece:
             raise ValueError(f"line {number}: it is very long, and not a plain list of numbers")
         yield number, piece[:cut], False
         carried, whole = piece[cut + 1 :], False
@@ -92,9 +92,9 @@ def _is_heading(values: list[float | None], n: int) -> bool:
 
 def _from_text(stream: Any, n: int) -> Iterator[Array]:
     width = 0  # of the first line of numbers
-    for number, line, whole in _lines(_text.open_text(stream)):
-        cells = _text.cells(_text.without_comment(line).translate(_BRACKETS).strip(" "))
-        values = [_text.number(cell) for cell in cells]
+    for number, line, whole in _lines(text_files.open_text(stream)):
+        cells = text_files.cells(text_files.without_comment(line).translate(_BRACKETS).strip(" "))
+        values = [text_files.number(cell) for cell in cells]
         if not cells or (not width and _is_heading(values, n) and "\0" not in line):
             continue
         if None in values:

@@ -2,5 +2,6 @@
 
 from ._code import MAX_CHECKS, MAX_LENGTH, Code
 from ._spec import code
+from ._tables import CodeTables, encode_frame, extract_message, syndrome_of
 
 __all__ = ["MAX_CHECKS", "MAX_LENGTH", "Code", "code"]

@@ -2,7 +2,7 @@
 
 import re
 
-from .. import _checks
+from .._support import checks
 from ._code import check_size
 
 
@@ -79,7 +79,7 @@ class Arguments:
     def choice(self, key: str, choices: tuple[str, ...], default: str) -> str:
         """Take an option that is one of `choices`."""
         text = self.text(key)
-        return default if text is None else _checks.choice(f"value of {key}", text, choices)
+        return default if text is None else checks.choice(f"value of {key}", text, choices)
 
     def boolean(self, key: str, default: bool) -> bool:
         """Take a true or false option."""
@@ -89,7 +89,7 @@ class Arguments:
         """Refuse whatever no builder took."""
         left = [*map(str, self._numbers), *self._words, *(key + "=" for key in self._options)]
         if left:
-            _checks.choice(f"{self.family} option", left[0], self._asked)
+            checks.choice(f"{self.family} option", left[0], self._asked)
             raise ValueError(f"the option {left[0]!r} is repeated or misspelt")
 
 

@@ -10,9 +10,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
-from .._simd import padded
+from .._kernels.simd import padded
+from .._support import checks
+from .._support.checks import Array
 from . import _gf2
 from ._distance import ENUMERATE_UP_TO, distance_at_least, distance_from_dual, weight_counts
 from ._export import write_alist
@@ -33,14 +33,14 @@ def check_size(n: int, k: int) -> None:
 
 
 def _independent_rows(name: str, values: Any) -> Array:
-    matrix = _checks.numeric(name, values.toarray() if hasattr(values, "toarray") else values)
+    matrix = checks.numeric(name, values.toarray() if hasattr(values, "toarray") else values)
     if matrix.ndim != 2 or not matrix.size:
         raise ValueError(
             f"{name} must be a matrix with at least one row and column, not shape {matrix.shape}"
         )
     if matrix.shape[1] > MAX_LENGTH:
         check_size(matrix.shape[1], 1)
-    matrix = _checks.bits(name, matrix)
+    matrix = checks.bits(name, matrix)
     return matrix[_gf2.echelon(_gf2.to_integers(matrix))[1]]
 
 
@@ -150,7 +150,7 @@ class Code:
 
     def shortened(self, bits: int) -> Code:
         """Return the systematic code left when the first `bits` message positions are zero and unsent."""
-        dropped = self._positions[: _checks.whole("the number of bits to shorten by", bits, 0, self.k - 1)]
+        dropped = self._positions[: checks.whole("the number of bits to shorten by", bits, 0, self.k - 1)]
         if not len(dropped):
             return self
         kept = np.setdiff1d(np.arange(self.n), dropped)
@@ -159,10 +159,10 @@ class Code:
 
     def extended(self) -> Code:
         """Return the code with an overall even-parity bit appended."""
-        checks = np.vstack([np.pad(self.H, ((0, 0), (0, 1))), np.ones(self.n + 1, np.uint8)])
+        rows = np.vstack([np.pad(self.H, ((0, 0), (0, 1))), np.ones(self.n + 1, np.uint8)])
         offset = np.append(self._offset, np.bitwise_xor.reduce(self._offset))
         distance = self._designed_distance + self._designed_distance % 2
-        return self._passed_on(Code(checks, self._positions, self._mix), "extend", offset, distance)
+        return self._passed_on(Code(rows, self._positions, self._mix), "extend", offset, distance)
 
     def with_length(self, n: int) -> Code:
         """Return the same CRC over a frame of `n` bits in all. Other codes have one length."""
@@ -182,8 +182,8 @@ class Code:
         return result
 
     def _map(self, run: Callable[..., None], name: str, values: Any, given: int, made: int) -> Array:
-        array = _checks.bits(name, values)
-        frames = _checks.rows(name, array, given)
+        array = checks.bits(name, values)
+        frames = checks.rows(name, array, given)
         result = np.empty((len(frames), made), np.uint8)
         run(self._tables, frames, result, np.empty(padded(self.k), np.uint8))
         return result.reshape(*array.shape[:-1], made)
@@ -196,8 +196,8 @@ class Code:
     @cached_property
     def _tables(self) -> CodeTables:
         check_positions = np.setdiff1d(np.arange(self.n), self._positions)
-        checks = _gf2.inverse(self.H[:, check_positions]) @ self.H & 1  # uint8 sums keep their parity
-        columns = np.array(_gf2.to_integers(checks.T), np.uint64)
+        reduced = _gf2.inverse(self.H[:, check_positions]) @ self.H & 1  # uint8 sums keep their parity
+        columns = np.array(_gf2.to_integers(reduced.T), np.uint64)
         mix = unmix = np.empty((0, 0), np.uint8)
         if self._mix is not None:
             margin = ((0, 0), (0, padded(self.k) - self.k))

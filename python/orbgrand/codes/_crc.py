@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._support import checks
+from .._support.checks import Array
 from . import _gf2
 from ._arguments import Arguments, integer
 from ._code import Code, check_size
@@ -108,7 +108,7 @@ def _polynomial(arguments: Arguments, width: int) -> Crc:
             f"a CRC needs exactly one of poly=0x..., koopman=0x... or a name: {', '.join(NAMED)}"
         )
     if name is not None:
-        named = NAMED[_checks.choice("CRC", name, NAMED)]
+        named = NAMED[checks.choice("CRC", name, NAMED)]
         if named.width != width:
             raise ValueError(f"{name} has {named.width} check bits, but n - k is {width}")
         return named

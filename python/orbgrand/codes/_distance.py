@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from .._checks import Array
+from .._support.checks import Array
 
 _PAIRS_UP_TO = 1024  # bits; the table of column pairs grows with the square
 ENUMERATE_UP_TO = 22  # dimensions

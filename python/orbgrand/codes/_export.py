@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Array
-from .._storage import write_atomically
+from .._support.checks import Array
+from .._support.storage import write_atomically
 
 
 def write_alist(matrix: Array, path: Path) -> None:

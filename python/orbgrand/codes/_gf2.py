@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._checks import Array
+from .._support.checks import Array
 
 
 def to_integers(matrix: Array) -> list[int]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._support import checks
+from .._support.checks import Array
 from ._arguments import Arguments, no_such_code
 from ._code import MAX_CHECKS, Code
 from ._crc import NAMED, crc_code
@@ -61,7 +61,7 @@ def polar(arguments: Arguments) -> Code:
     n, k = arguments.size()
     _power_of_two("polar", n, len(RELIABILITY_ORDER))
     linear = [name for name, crc in NAMED.items() if not (crc.init or crc.xor_out or crc.reflect_in)]
-    name = _checks.choice("polar CRC", arguments.text("crc") or "5g-11", [*linear, "none"])
+    name = checks.choice("polar CRC", arguments.text("crc") or "5g-11", [*linear, "none"])
     outer = np.eye(k, dtype=np.uint8)
     if name != "none":
         if k + NAMED[name].width > n:

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable
 
-from .. import _checks
+from .._support import checks
 from . import _bch, _crc, _polar, _random
 from ._arguments import Arguments
 from ._code import Code
@@ -66,7 +66,7 @@ def code(spec: "str | Code") -> Code:
     if not isinstance(spec, str):
         raise ValueError(f"a code must be a Code or a spec string such as 'bch:127,113', not {spec!r}")
     family, text = re.split(r"[:(,]|$", spec, maxsplit=1)
-    family = _checks.choice("code family", family, [*FAMILIES, "file", *_ALIASES])
+    family = checks.choice("code family", family, [*FAMILIES, "file", *_ALIASES])
     family = _ALIASES.get(family, family)
     if family == "file":
         result = _from_file(text)

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import kernel, step
-from .._simd import LANES, lane_xor, load, padded, splat, store, where
+from .._kernels.jit import kernel, step
+from .._kernels.simd import LANES, lane_xor, load, padded, splat, store, where
+from .._support.checks import Array
 
 
 class CodeTables(NamedTuple):

@@ -7,18 +7,25 @@ from typing import Any
 import numpy as np
 
 from ..codes import Code
-from ..patterns import PatternList, cdf_weights, lightest_patterns
-from ..patterns._bank import Bank, linear_fit, one_line_bank, shape_bank
-from ..patterns._cache import cached_bank
-from ..patterns._conditional import conditional_bank
-from ..patterns._posterior import reshuffled
-from ..patterns._weights import linear_weights
-from ._driver import Search
-from ._listed import listed_search
-from ._ml import ml_search
+from ..patterns import (
+    Bank,
+    PatternList,
+    cached_bank,
+    cdf_weights,
+    conditional_bank,
+    lightest_patterns,
+    linear_fit,
+    linear_weights,
+    one_line_bank,
+    reshuffled,
+    shape_bank,
+)
 from ._settings import Settings
-from ._sgrand import sgrand_search
-from ._tuned import tuned_search
+from .guessing._driver import Search
+from .guessing._listed import listed_search
+from .guessing._ml import ml_search
+from .guessing._sgrand import sgrand_search
+from .guessing._tuned import tuned_search
 
 
 def _for_channel(settings: Settings, make: Callable[[float], PatternList]) -> Bank:
@@ -59,7 +66,7 @@ def _tuning_basis(settings: Settings) -> Bank:
 def _fine_tuned(settings: Settings) -> Search:
     if (settings.merge, settings.selection) == ("exact", "simplified"):
         return tuned_search(_tuning_basis(settings), settings.code._tables.columns, settings.soft_values)
-    from ._printed import printed_search  # it needs scipy, which is slow to import
+    from .guessing._printed import printed_search
 
     return printed_search(_tuning_basis(settings), settings)
 
@@ -86,7 +93,7 @@ PREPARE: dict[str, Callable[[Settings], Search]] = {
 }
 ALGORITHMS = tuple(PREPARE)
 
-# Algorithms whose words or query counts have changed since the first release: their version, by code and options.
+# The version, by code and options, of each algorithm whose words or query counts have ever changed.
 _ANSWERS: dict[str, Callable[[Code, Mapping[str, Any]], int]] = {}
 
 

@@ -7,14 +7,13 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from .._checks import Array
-from .._jit import c_callback, kernel
-from .._simd import padded
-from ..codes import Code
-from ..codes._tables import encode_frame, extract_message
+from .._kernels.jit import c_callback, kernel
+from .._kernels.simd import padded
+from .._support.checks import Array
+from ..codes import Code, encode_frame, extract_message
 from ._decoder import Decoder
-from ._driver import decode_frame
 from ._result import FOUND
+from .guessing._driver import decode_frame
 
 _STATE_WORDS = 1024
 

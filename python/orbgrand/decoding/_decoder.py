@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks, codes
-from .._checks import Array
-from ..patterns._weights import checked_ebn0, checked_weights
+from .. import codes
+from .._support import checks
+from .._support.checks import Array
+from ..patterns import checked_ebn0, checked_weights
 from ._algorithms import PREPARE
-from ._driver import NO_CONFIDENCE, decode_frames
-from ._ranking import new_frame
 from ._result import ABANDONED, DecodeResult
-from ._selection import MOST_SOFT_VALUES
 from ._settings import MAX_QUERIES, Settings
+from .guessing._driver import NO_CONFIDENCE, decode_frames
+from .guessing._ranking import new_frame
+from .guessing._selection import MOST_SOFT_VALUES
 
 _MOST_THREADS = 256
 _BITS_A_THREAD = 2**15  # fewer are not worth handing over
@@ -27,7 +28,7 @@ _FLOAT32_MAX = float(np.finfo(np.float32).max)
 
 def _soft_bits(llr: Any) -> Array:
     """Return float32 soft bits. A finite value must not become infinite, which would mean certainty."""
-    array = _checks.numeric("soft bits (signed, positive means 1)", llr, "if")
+    array = checks.numeric("soft bits (signed, positive means 1)", llr, "if")
     if array.dtype.kind == "f" and array.dtype.itemsize > 4:
         array = np.where(np.isinf(array), array, np.clip(array, -_FLOAT32_MAX, _FLOAT32_MAX))
     return array.astype(np.float32, copy=False)
@@ -77,23 +78,23 @@ class Decoder:
         selection: str = "simplified",
     ) -> None:
         code = codes.code(code)
-        self._algorithm = _checks.choice("algorithm", algorithm, PREPARE)
+        self._algorithm = checks.choice("algorithm", algorithm, PREPARE)
         self._settings = settings = Settings(
             code,
-            _checks.whole("max_queries", max_queries, 1, MAX_QUERIES),
+            checks.whole("max_queries", max_queries, 1, MAX_QUERIES),
             None if ebn0_db is None else checked_ebn0(ebn0_db),
-            _checks.whole("soft_values", soft_values, 1, MOST_SOFT_VALUES),
-            _checks.choice("basis", basis, ("cdf", "linear")),
+            checks.whole("soft_values", soft_values, 1, MOST_SOFT_VALUES),
+            checks.choice("basis", basis, ("cdf", "linear")),
             None if rank_weights is None else checked_weights(rank_weights, code.n),
-            _checks.choice("merge", merge, ("exact", "estimated")),
-            _checks.choice("selection", selection, ("simplified", "full")),
+            checks.choice("merge", merge, ("exact", "estimated")),
+            checks.choice("selection", selection, ("simplified", "full")),
         )
         tuning = (settings.basis, rank_weights is None, settings.merge, settings.selection)
         if self._algorithm != "fine-tuned" and tuning != ("cdf", True, "exact", "simplified"):
             raise ValueError(f"basis, rank_weights, merge and selection are for fine-tuned, not {algorithm}")
-        self._threads = _checks.whole("threads", threads, 0, _MOST_THREADS) or os.cpu_count() or 1
-        threshold = _checks.real("min_confidence", min_confidence, 0, 1)
-        self._threshold = threshold if _checks.flag("confidence", confidence) or threshold else NO_CONFIDENCE
+        self._threads = checks.whole("threads", threads, 0, _MOST_THREADS) or os.cpu_count() or 1
+        threshold = checks.real("min_confidence", min_confidence, 0, 1)
+        self._threshold = threshold if checks.flag("confidence", confidence) or threshold else NO_CONFIDENCE
         self._search = PREPARE[self._algorithm](settings)
         self._idle: list[tuple[Any, ...]] = []  # workspaces that no thread is using
         self._pools: dict[int, ThreadPoolExecutor] = {}  # by process, since a fork keeps no threads
@@ -129,7 +130,7 @@ class Decoder:
     def decode(self, llr: Any) -> DecodeResult:
         """Decode soft bits of shape (..., n): ln P(1)/P(0), with NaN for erased and infinity for certain."""
         array = _soft_bits(llr)
-        soft = _checks.rows("soft bits", array, self.code.n)
+        soft = checks.rows("soft bits", array, self.code.n)
         if not soft.flags.writeable:
             soft = soft.copy()  # a read-only array is another type to numba, and would cost a compile
         frames, weigh = len(soft), self._threshold != NO_CONFIDENCE

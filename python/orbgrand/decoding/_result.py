@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from .._checks import Array
+from .._support.checks import Array
 from ..codes import Code
 
 ABANDONED, REJECTED, FOUND, PROVEN = range(4)

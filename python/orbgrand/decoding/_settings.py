@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._checks import Array
+from .._support.checks import Array
 from ..codes import Code
 from ..patterns import llr_mean
 

@@ -2,5 +2,6 @@
 
 from ._counting import ErrorCounts, SequenceChecker
 from ._frames import NumberedFrames
+from ._framing import PREAMBLE_SYMBOLS, BurstFinder, BurstFormat
 
 __all__ = ["ErrorCounts", "NumberedFrames", "SequenceChecker"]

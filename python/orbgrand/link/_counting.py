@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array
-from .._statistics import bler_interval
+from .._support.checks import Array
+from .._support.statistics import bler_interval
 from ._frames import NumberedFrames
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._support import checks
+from .._support.checks import Array
 from ..codes import MAX_LENGTH
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -41,18 +41,18 @@ class NumberedFrames:
     """
 
     def __init__(self, k: int, seed: int = 0) -> None:
-        self.k = _checks.whole("the message length (k) of a test frame", k, 12, MAX_LENGTH)
-        self._seed = _checks.whole("seed", seed, 0, 2**63)
+        self.k = checks.whole("the message length (k) of a test frame", k, 12, MAX_LENGTH)
+        self._seed = checks.whole("seed", seed, 0, 2**63)
         self._number_bits = min(self.k // 3, 32)
         self.period: int = 2**self._number_bits
 
     def messages(self, numbers: Any) -> Array:
         """Return the message of each sequence number, shape (frames, k)."""
-        wrapped = _checks.numeric("numbers", numbers, "iu").astype(np.int64).ravel() % self.period
+        wrapped = checks.numeric("numbers", numbers, "iu").astype(np.int64).ravel() % self.period
         header = _bits_of(wrapped[:, None])[:, 64 - self._number_bits :]
         return np.hstack([header, pseudorandom_bits(self._seed, wrapped, self.k - self._number_bits)])
 
     def numbers(self, messages: Any) -> Array:
         """Return the sequence number that each message carries."""
-        rows = _checks.rows("messages", _checks.bits("messages", messages), self.k)
+        rows = checks.rows("messages", checks.bits("messages", messages), self.k)
         return rows[:, : self._number_bits] @ (1 << np.arange(self._number_bits, dtype=np.int64)[::-1])

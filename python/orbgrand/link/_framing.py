@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._support import checks
+from .._support.checks import Array
 from ..modem import constellation
 from ._frames import pseudorandom_bits
 
@@ -16,7 +16,7 @@ class BurstFormat:
     """The layout of one burst, for codewords of n bits."""
 
     def __init__(self, n: int, modulation: str) -> None:
-        self.constellation = constellation(_checks.choice("link modulation", modulation, ("bpsk", "qpsk")))
+        self.constellation = constellation(checks.choice("link modulation", modulation, ("bpsk", "qpsk")))
         bits = self.constellation.bits_per_symbol
         codewords = bits * -(-_PAYLOAD_SYMBOLS // n)
         self.payload_symbols = codewords * n // bits
@@ -35,7 +35,7 @@ class BurstFinder:
 
     def __init__(self, layout: BurstFormat, threshold: float) -> None:
         self._layout = layout
-        self._threshold = _checks.real("threshold", threshold, 0.05, 0.99)
+        self._threshold = checks.real("threshold", threshold, 0.05, 0.99)
         self._turn = 2 * np.pi / len(layout.constellation.points)
         self._owed = 0  # symbols of the current payload still to come
         self._rotation = np.complex64(1)

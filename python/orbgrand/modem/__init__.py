@@ -1,7 +1,7 @@
 """Between bits and symbols: constellations, soft demapping and noise estimation."""
 
 from ._constellation import MODULATIONS, Constellation, constellation
-from ._demapper import Demapper
+from ._demapper import Demapper, checked_noise_power
 from ._noise import estimate_noise
 from ._tracking import TrackingDemapper
 

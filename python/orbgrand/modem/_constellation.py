@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
+from .._support import checks
+from .._support.checks import Array
 
 _MOST_BITS = 12
 
@@ -18,7 +18,7 @@ class Constellation:
     """
 
     def __init__(self, points: Any) -> None:
-        self.points: Array = _checks.numeric("a constellation's points", points, "iufc").astype(np.complex64)
+        self.points: Array = checks.numeric("a constellation's points", points, "iufc").astype(np.complex64)
         self.bits_per_symbol = max(self.points.size.bit_length() - 1, 1)
         if self.points.shape != (2**self.bits_per_symbol,) or self.bits_per_symbol > _MOST_BITS:
             raise ValueError(
@@ -34,7 +34,7 @@ class Constellation:
 
     def map(self, bits: Any) -> Array:
         """Return the symbols for bits of shape (..., symbols * bits_per_symbol)."""
-        array = _checks.bits("bits", bits)
+        array = checks.bits("bits", bits)
         if array.ndim == 0 or array.shape[-1] % self.bits_per_symbol:
             raise ValueError(
                 f"bits of shape {array.shape} are not whole symbols of {self.bits_per_symbol} bits"
@@ -77,5 +77,5 @@ def constellation(source: Any) -> Constellation:
     if isinstance(source, Constellation):
         return source
     if isinstance(source, str):
-        return Constellation(_NAMED[_checks.choice("modulation", source, _NAMED)])
+        return Constellation(_NAMED[checks.choice("modulation", source, _NAMED)])
     return _from_radio_object(source) if hasattr(source, "pre_diff_code") else Constellation(source)

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
-from .._jit import kernel, step
-from .._simd import LANES, as_float32, load, maximum, minimum, splat, store
-from .._simd_math import logarithm
+from .._kernels.jit import kernel, step
+from .._kernels.simd import LANES, as_float32, load, maximum, minimum, splat, store
+from .._kernels.simd_math import logarithm
+from .._support import checks
+from .._support.checks import Array
 from . import _constellation
 from ._metrics import CHUNK, checked_symbols, decay, fill_metrics, match, new_chunk
 
@@ -81,7 +81,7 @@ def _max_log_is_exact(points: Array) -> bool:
 
 def checked_noise_power(noise_power: Any) -> float:
     """Return N0 as a float whose inverse is finite."""
-    return max(_checks.positive("noise_power", noise_power), 1e-300)
+    return max(checks.positive("noise_power", noise_power), 1e-300)
 
 
 class Demapper:
@@ -98,7 +98,7 @@ class Demapper:
     def __init__(self, constellation: Any, method: str = "exact") -> None:
         self.constellation = _constellation.constellation(constellation)
         self._points = self.constellation.points.astype(complex)
-        exact = _checks.choice("demapping method", method, ("exact", "max-log")) == "exact"
+        exact = checks.choice("demapping method", method, ("exact", "max-log")) == "exact"
         self._exact = exact and not _max_log_is_exact(self._points)
 
     def demap(self, symbols: Any, noise_power: float, gains: Any = None) -> Array:

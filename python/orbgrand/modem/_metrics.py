@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
-from .._jit import step
-from .._simd import LANES, as_float32, load, maximum, store, where
-from .._simd_math import exponential
+from .._kernels.jit import step
+from .._kernels.simd import LANES, as_float32, load, maximum, store, where
+from .._kernels.simd_math import exponential
+from .._support import checks
+from .._support.checks import Array
 
 CHUNK = 256
 NO_GAINS = np.empty(0, np.complex64)
@@ -16,11 +16,11 @@ NO_GAINS = np.empty(0, np.complex64)
 
 def checked_symbols(symbols: Any, gains: Any) -> tuple[Array, Array]:
     """Return flat complex64 symbols, and a gain for each or NO_GAINS."""
-    array = _checks.numeric("symbols", symbols, "iufc")
+    array = checks.numeric("symbols", symbols, "iufc")
     flat = np.require(array.ravel(), np.complex64, "CAW")
     if gains is None:
         return flat, NO_GAINS
-    factors = _checks.numeric("gains", gains, "iufc")
+    factors = checks.numeric("gains", gains, "iufc")
     if factors.shape not in ((), array.shape):
         raise ValueError(
             f"gains must be one number or have the symbols' shape {array.shape}, not {factors.shape}"

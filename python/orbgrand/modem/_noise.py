@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import kernel, step
-from .._simd import LANES, as_float32, load, maximum, splat, store
+from .._kernels.jit import kernel, step
+from .._kernels.simd import LANES, as_float32, load, maximum, splat, store
+from .._support.checks import Array
 from . import _constellation
 from ._metrics import CHUNK, checked_symbols, decay, fill_metrics, match, new_chunk
 

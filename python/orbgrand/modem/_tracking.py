@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._support.checks import Array
 from ._demapper import Demapper
 from ._metrics import checked_symbols
 from ._noise import estimate_noise

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from .. import _checks
-from .._storage import write_atomically
+from .._support import checks
+from .._support.storage import write_atomically
 from ..simulation import Result, plot_results, simulate
 from . import _theory
 from ._readings import query_shares
@@ -109,7 +109,7 @@ def reproduce(
 
     `effort` scales the number of frames. The simulation resumes from the folder's results.csv.
     """
-    effort, folder = _checks.positive("effort", effort), Path(folder)
+    effort, folder = checks.positive("effort", effort), Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     say("the theory's figures")
     _theory.draw_growth(folder / "pattern-count.png")

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from .._checks import Array
-from ..patterns import PatternList, cdf_weights, lightest_patterns, llr_mean
-from ..patterns._posterior import sample_reliabilities
+from .._support.checks import Array
+from ..patterns import PatternList, cdf_weights, lightest_patterns, llr_mean, sample_reliabilities
 
 CODE, N, K, T = "bch:127,113", 127, 113, 10_000
 POINTS = (4.0, 5.0, 6.0, 7.0)

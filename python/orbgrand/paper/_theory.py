@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._figures import new_figure, save_figure
+from .._support.checks import Array
+from .._support.figures import new_figure, save_figure
 from ..analysis import GrowthCurve, RankChooser, Tuning, erfi_estimate, eta, exact_count
 from ._setting import POINTS, T, cdf_list, linear_list, sorted_frames
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._checks import Array
+from .._support.checks import Array
 from ._lists import PatternList, lightest_patterns
 from ._weights import cdf_weights, linear_weights
 

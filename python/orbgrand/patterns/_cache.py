@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._checks import Array
-from .._storage import cached_arrays
+from .._kernels.cache import cached_arrays
+from .._support.checks import Array
 from ._bank import Bank
 from ._lists import PatternList
 

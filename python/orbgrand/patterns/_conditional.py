@@ -10,7 +10,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from .._checks import Array
+from .._support.checks import Array
 from ._bank import Bank, Span, affordable_lists, shape_spans
 from ._lists import PatternList, lightest_patterns
 from ._posterior import (

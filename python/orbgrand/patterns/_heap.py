@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import step
+from .._kernels.jit import step
+from .._support.checks import Array
 
 # A heap entry's tag packs (flips, parent, last rank), so that ties go to the pattern with fewer flips.
 _FLIP, _PARENT = 1 << 48, 1 << 16

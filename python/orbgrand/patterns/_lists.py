@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
-from .._jit import kernel
+from .._kernels.jit import kernel
+from .._support import checks
+from .._support.checks import Array
 from ._heap import Enumeration, advance, begin, new_enumeration
 from ._weights import checked_weights
 
@@ -68,7 +68,7 @@ class PatternList:
 
     def sums(self, values: Any) -> Array:
         """Return each pattern's sum of `values`, which holds one number a rank."""
-        array = _checks.numeric("values", values).astype(np.float64)
+        array = checks.numeric("values", values).astype(np.float64)
         if array.shape != self.weights.shape:
             raise ValueError(f"values must have shape {self.weights.shape}, not {array.shape}")
         sums = np.zeros(len(self))
@@ -108,8 +108,8 @@ def lightest_patterns(rank_weights: Any, count: int) -> PatternList:
     [(), (0,), (1,), (2,), (0, 1), (3,)]
     """
     weights = checked_weights(rank_weights)
-    _checks.whole("the number of rank weights", len(weights), 1, 2**16 - 1)
-    count = min(_checks.whole("count", count, 1, LONGEST_LIST), 2 ** len(weights))
+    checks.whole("the number of rank weights", len(weights), 1, 2**16 - 1)
+    count = min(checks.whole("count", count, 1, LONGEST_LIST), 2 ** len(weights))
     state = new_enumeration(count)
     _enumerate(state, weights, count)
     return PatternList(weights, state.parent[:count], state.last[:count], state.total[:count])

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import kernel
-from .._simd import LANES, lane_sum, load, padded, store
+from .._kernels.jit import kernel
+from .._kernels.simd import LANES, lane_sum, load, padded, store
+from .._support.checks import Array
 from ._lists import PatternList, lightest_patterns
 from ._weights import cdf_weights
 

@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
-from .._jit import kernel
+from .._kernels.jit import kernel
+from .._support import checks
+from .._support.checks import Array
 
 _EBN0_LIMIT_DB = 60
 
 
 def checked_ebn0(ebn0_db: Any) -> float:
-    return _checks.real("ebn0_db", ebn0_db, -_EBN0_LIMIT_DB, _EBN0_LIMIT_DB)
+    return checks.real("ebn0_db", ebn0_db, -_EBN0_LIMIT_DB, _EBN0_LIMIT_DB)
 
 
 def llr_mean(rate: float, ebn0_db: float) -> float:
     """Return the mean LLR of a sent 1 at this code rate and Eb/N0. Its variance is twice that."""
-    rate = _checks.real("the code rate", rate, 0, 1)
+    rate = checks.real("the code rate", rate, 0, 1)
     return 4 * rate * 10 ** (checked_ebn0(ebn0_db) / 10)
 
 
@@ -39,8 +39,8 @@ def _to_quantiles(mean: float, values: Array) -> None:
 
 def cdf_weights(n: int, mean: float) -> Array:
     """Return CDF-ORBGRAND's weights: the i/(n + 1) quantiles of |LLR|, given `llr_mean`."""
-    weights = np.arange(1, _checks.whole("n", n, 1) + 1) / (n + 1)
-    _to_quantiles(_checks.positive("mean", mean), weights)
+    weights = np.arange(1, checks.whole("n", n, 1) + 1) / (n + 1)
+    _to_quantiles(checks.positive("mean", mean), weights)
     return weights
 
 
@@ -51,7 +51,7 @@ def linear_weights(n: int) -> Array:
 
 def checked_weights(weights: Any, n: int | None = None) -> Array:
     """Return a user's rank weights as float64, or say what is wrong with them."""
-    array = _checks.numeric("rank_weights", weights).astype(np.float64)
+    array = checks.numeric("rank_weights", weights).astype(np.float64)
     if array.ndim != 1 or not array.size or len(array) != (n or len(array)):
         raise ValueError(
             f"rank_weights must hold one weight for each of the {n or 'n'} ranks, not {array.shape}"

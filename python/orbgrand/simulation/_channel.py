@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
-from .._jit import kernel
+from .._kernels.jit import kernel
+from .._support import checks
+from .._support.checks import Array
 from ..modem import MODULATIONS, Demapper
 from ..patterns import llr_mean
 from ._gaussian import normals
@@ -33,8 +33,8 @@ class Channel:
     """
 
     def __init__(self, modulation: str = "bpsk", kind: str = "awgn") -> None:
-        self.modulation = _checks.choice("modulation", modulation, MODULATIONS)
-        self.kind = _checks.choice("channel", kind, CHANNELS)
+        self.modulation = checks.choice("modulation", modulation, MODULATIONS)
+        self.kind = checks.choice("channel", kind, CHANNELS)
         self._demapper = Demapper(self.modulation)
 
     @property
@@ -44,7 +44,7 @@ class Channel:
 
     def transmit(self, codewords: Array, rate: float, ebn0_db: float, rng: np.random.Generator) -> Array:
         """Return float32 LLRs in the shape of `codewords`, whose bits are sent one after another."""
-        bits, mean = _checks.bits("codewords", codewords).ravel(), llr_mean(rate, ebn0_db)
+        bits, mean = checks.bits("codewords", codewords).ravel(), llr_mean(rate, ebn0_db)
         if (self.modulation, self.kind) == ("bpsk", "awgn"):
             llr = normals(rng, len(bits))
             _noise_to_llr(bits, mean, llr)

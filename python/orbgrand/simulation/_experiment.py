@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array
-from .._jit import kernel
-from .._version import VERSION
-from ..analysis._bound import ml_must_fail
+from .._kernels.jit import kernel
+from .._support import checks
+from .._support.checks import Array
+from .._support.version import VERSION
+from ..analysis import ml_must_fail
 from ..codes import Code
 from ..decoding import ALGORITHMS, MAX_QUERIES, Decoder, answers_version
 from ._channel import Channel
@@ -58,12 +58,12 @@ def _decoder_options(*layers: Mapping[str, Any]) -> dict[str, Any]:
     options = dict(DEFAULTS)
     for layer in layers:
         options |= {
-            _checks.choice("decoder option", key, [*DEFAULTS, "ebn0_db"]): value
+            checks.choice("decoder option", key, [*DEFAULTS, "ebn0_db"]): value
             for key, value in layer.items()
         }
-    options["algorithm"] = _checks.choice("algorithm", options["algorithm"], ALGORITHMS)
-    options["max_queries"] = _checks.whole("max_queries", options["max_queries"], 1, MAX_QUERIES)
-    options["min_confidence"] = _checks.real("min_confidence", options["min_confidence"], 0, 1)
+    options["algorithm"] = checks.choice("algorithm", options["algorithm"], ALGORITHMS)
+    options["max_queries"] = checks.whole("max_queries", options["max_queries"], 1, MAX_QUERIES)
+    options["min_confidence"] = checks.real("min_confidence", options["min_confidence"], 0, 1)
     return in_use({key: np.asarray(value).tolist() for key, value in options.items()})
 
 
@@ -117,7 +117,7 @@ class Experiment:
             raise ValueError("name at least one algorithm")
         shared = {"ebn0_db": None, **options} if blind or not channel.is_gaussian else options
         self.options = {label: _decoder_options(shared, own) for label, own in algorithms.items()}
-        self.code, self.channel, self.seed = code, channel, _checks.whole("seed", seed, 0)
+        self.code, self.channel, self.seed = code, channel, checks.whole("seed", seed, 0)
         most_queries = max(own["max_queries"] for own in self.options.values())
         self.batch = max(min(_BATCH_BITS // code.n, _BATCH_QUERIES // most_queries, 4096), 16)
         self._settings = [self.options, channel.modulation, channel.kind, self.seed, self.batch]
@@ -126,13 +126,14 @@ class Experiment:
         self.version = VERSION
 
     def changed_decoders(self, stored: str) -> list[str]:
-        """If this very experiment had the fingerprint `stored` in an earlier release, name what has changed."""
+        """If this experiment had the fingerprint `stored` in an earlier release, name what has changed."""
         names = [own["algorithm"] for own in self.options.values()]
         kinds = sorted(set(zip(names, self._answers.values(), strict=True)))
         for versions in itertools.product(*(range(1, latest + 1) for _, latest in kinds)):
             earlier = dict(zip(kinds, versions, strict=True))
             answers = {
-                label: earlier[name, now] for name, (label, now) in zip(names, self._answers.items(), strict=True)
+                label: earlier[name, now]
+                for name, (label, now) in zip(names, self._answers.items(), strict=True)
             }
             if fingerprint(self.code, self._settings, answers) == stored:
                 return [label for label in answers if answers[label] != self._answers[label]]

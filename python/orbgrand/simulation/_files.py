@@ -10,8 +10,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from .. import _text
-from .._storage import write_atomically
+from .._support import text_files
+from .._support.storage import write_atomically
 from ._result import Counts, Result
 
 FORMAT, VERSION = "orbgrand-results", 1
@@ -123,7 +123,7 @@ def load_results(path: str | os.PathLike[str]) -> list[Result]:
     place = ""
     try:
         with open(path, "rb") as stream:
-            text = _text.open_text(stream).read(_MOST_BYTES)
+            text = text_files.open_text(stream).read(_MOST_BYTES)
         for place, row in _rows(text):
             place += ": "
             result = _result(row)

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import kernel, step
-from .._simd import LANES, as_float32, load, maximum, padded, square_root, store
-from .._simd_math import logarithm
+from .._kernels.jit import kernel, step
+from .._kernels.simd import LANES, as_float32, load, maximum, padded, square_root, store
+from .._kernels.simd_math import logarithm
+from .._support.checks import Array
 
 
 @step

@@ -5,8 +5,8 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from .. import _checks
-from .._figures import new_figure, save_figure
+from .._support import checks
+from .._support.figures import new_figure, save_figure
 from ._files import load_results
 from ._result import Result
 
@@ -65,7 +65,7 @@ def plot_results(
     `path` may end in .png, .pdf or .svg. A point without errors shows its upper bound as a hollow triangle.
     `ml_bound` adds the ML lower bound of the curve for which it is highest.
     """
-    title, measure = QUANTITIES[_checks.choice("quantity", quantity, QUANTITIES)]
+    title, measure = QUANTITIES[checks.choice("quantity", quantity, QUANTITIES)]
     results = load_results(results) if isinstance(results, str | os.PathLike) else results
     begun = [result for result in results if result.frames]
     if not begun:

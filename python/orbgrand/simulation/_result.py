@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, fields
 
 import numpy as np
 
-from .._checks import Array
-from .._statistics import bler_interval
+from .._support.checks import Array
+from .._support.statistics import bler_interval
 
 
 def query_histogram(queries: Array, limit: int) -> Counter[int]:

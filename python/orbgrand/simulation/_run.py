@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks, codes
-from .._storage import sole_writer
-from ..patterns._weights import checked_ebn0
+from .. import codes
+from .._support import checks
+from .._support.storage import sole_writer
+from ..patterns import checked_ebn0
 from ._channel import Channel
 from ._experiment import Algorithms, Experiment
 from ._files import load_results, save_results
@@ -167,14 +168,14 @@ def simulate(
     ('errors', True)
     """
     experiment = Experiment(codes.code(code), algorithms, Channel(modulation, channel), seed, blind, options)
-    values = np.ravel(_checks.numeric("ebn0_db", ebn0_db)).tolist()
+    values = np.ravel(checks.numeric("ebn0_db", ebn0_db)).tolist()
     wanted = list(dict.fromkeys(round(checked_ebn0(value), 6) for value in values))
     if not wanted:
         raise ValueError("give at least one Eb/N0")
     limits = _Limits(
-        _checks.whole("min_errors", min_errors, 0) or math.inf,
-        _checks.whole("max_frames", max_frames, 1),
-        math.inf if max_seconds is None else _checks.positive("max_seconds", max_seconds),
+        checks.whole("min_errors", min_errors, 0) or math.inf,
+        checks.whole("max_frames", max_frames, 1),
+        math.inf if max_seconds is None else checks.positive("max_seconds", max_seconds),
     )
     path = None if output is None else Path(output)
     points = {value: experiment.blank_results(value) for value in wanted}

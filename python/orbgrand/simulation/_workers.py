@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import NamedTuple
 
-from .. import _checks
+from .._support import checks
 
 _CONNECT_SECONDS, _PATIENCE_SECONDS = 10, 60
 
@@ -21,7 +21,7 @@ class Workers(NamedTuple):
 def local_workers(workers: int | None) -> Iterator[Workers]:
     """Threads are enough, since the kernels and numpy's generator release the interpreter's lock."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count = _checks.whole("workers", workers or 0, 0, 1024) or cores
+    count = checks.whole("workers", workers or 0, 0, 1024) or cores
     executor = ThreadPoolExecutor(count, "simulate")
     try:
         yield Workers(executor, lambda: count)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._checks import Array
+from ..._support.checks import Array
 from .. import _gf2
 from .._code import MAX_CHECKS, check_size
 from ._limits import check_shape

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ... import _npy
-from ..._checks import Array
+from ..._support import npy
+from ..._support.checks import Array
 from ._limits import check_shape
 
 _NUMERIC = ("double", "single", "logical", "sparse", "int", "uint")
 
 
 def read_npy(stream: Any) -> Array:
-    shape, fortran, dtype = _npy.read_header(stream)
+    shape, fortran, dtype = npy.read_header(stream)
     check_shape(shape)
     size = math.prod(shape) * dtype.itemsize
     data = stream.read(size)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _text
-from ..._checks import Array
+from ..._support import text_files
+from ..._support.checks import Array
 
 _ASSIGNMENT = re.compile(r"^\s*\w+\s*=\s*(?:[\w.]+\()?(?=[\[{])")
 _WORDS = {"true": 1.0, "false": 0.0, "": np.nan}
@@ -24,24 +24,24 @@ def _rows(text: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(text, 1):
         if "\0" in line:
             raise ValueError(f"line {number}: this is not text, nor a .npy or MATLAB 5 to 7 .mat file")
-        line = _ASSIGNMENT.sub("", _text.without_comment(line))
+        line = _ASSIGNMENT.sub("", text_files.without_comment(line))
         bracketed |= line.lstrip().startswith(("[", "{"))
         parts = [part.strip(" \t\n[{,)") for part in re.split(r"[;\]}]", line)] if bracketed else [line]
-        yield from ((number, cells) for cells in map(_text.cells, parts) if cells)
+        yield from ((number, cells) for cells in map(text_files.cells, parts) if cells)
 
 
 def _is_title(cells: list[str]) -> bool:
     """A first row with a typing error must not pass for a title, so a title has few noughts and ones."""
     if len(cells) == 1:
         return 2 * sum(letter in "01" for letter in cells[0]) <= len(cells[0])
-    return 2 * sum(_text.number(cell) in (0, 1) for cell in cells) <= len(cells)
+    return 2 * sum(text_files.number(cell) in (0, 1) for cell in cells) <= len(cells)
 
 
 def numeric_lines(text: Iterable[str]) -> list[Line]:
     """Return the lines that hold numbers. Text may stand above them, or label each of them."""
     lines: list[Line] = []
     for number, cells in _rows(text):
-        meanings = {cell: _WORDS.get(cell.lower(), _text.number(cell)) for cell in set(cells)}
+        meanings = {cell: _WORDS.get(cell.lower(), text_files.number(cell)) for cell in set(cells)}
         strange = [
             cell
             for cell in cells
@@ -58,5 +58,5 @@ def numeric_lines(text: Iterable[str]) -> list[Line]:
 def spread_digits(text: Iterable[str]) -> Iterator[str]:
     """Put blanks between the digits of rows that are written as 0110100."""
     for line in text:
-        digits = _text.without_comment(line).strip()
+        digits = text_files.without_comment(line).strip()
         yield " ".join(digits) if re.fullmatch(r"[01]{2,}", digits) else line

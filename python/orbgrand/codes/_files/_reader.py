@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from ... import _checks, _npy, _text
-from ..._checks import Array
+from ..._support import checks, npy, text_files
+from ..._support.checks import Array
 from .. import _gf2
 from .._code import MAX_CHECKS, Code
 from ._alist import looks_like_alist, read_alist
@@ -29,11 +29,11 @@ def _read_matrix(path: Path, role: str, variable: str | None) -> tuple[Array, st
             return matrix, name if re.match("[gh]", name, re.IGNORECASE) else path.stem
         if variable is not None:
             raise ValueError("variable= is for .mat files, and this is not one")
-        if start.startswith(_npy.MAGIC):
+        if start.startswith(npy.MAGIC):
             return read_npy(stream), path.stem
         if start.startswith((b"PK\3\4", b"\x1f\x8b")):
             raise ValueError("it is an archive or a workbook; unpack it, or save the matrix as CSV")
-        text = list(_text.open_text(stream))
+        text = list(text_files.open_text(stream))
     lines = numeric_lines(spread_digits(text))
     if not lines:
         raise ValueError("it holds no matrix")
@@ -64,7 +64,7 @@ def read_code(path: str, role: str, variable: str | None, n: int) -> Code:
         raise ValueError("file: needs a path, as in 'file:h.alist'")
     try:
         matrix, name = _read_matrix(Path(path), role, variable)
-        matrix = _with_bits_in_columns(_checks.bits("the matrix", matrix), n)
+        matrix = _with_bits_in_columns(checks.bits("the matrix", matrix), n)
         if role == "g" or (role == "auto" and _NAMES_A_GENERATOR.search(name)):
             return Code.from_generator(matrix)
         try:

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import step
-from .._simd import (
+from ..._kernels.jit import step
+from ..._kernels.simd import (
     LANES,
     count_ones,
     lane_mask,
@@ -20,6 +19,7 @@ from .._simd import (
     store,
     where,
 )
+from ..._support.checks import Array
 from ._ranking import Frame
 
 MOST_SOFT_VALUES = 3

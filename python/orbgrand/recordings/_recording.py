@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks, _npy, _text
-from .._checks import Array
+from .._support import checks, npy, text_files
+from .._support.checks import Array
 
 FORMATS = {"cu8": "u1", "ci8": "i1", "ci16": "<i2", "cf32": "<f4"}
 _SUFFIXES = {name: name for name in FORMATS} | {"cs8": "ci8", "cs16": "ci16", "cfile": "cf32", "fc32": "cf32"}
@@ -21,7 +21,7 @@ _NOT_RAW = {
     b"\x1f\x8b\x08": "compressed",
     b"\xfd7zXZ": "compressed",
     b"PK\3\4": "an archive",
-    _npy.MAGIC: "a .npy file",
+    npy.MAGIC: "a .npy file",
 }
 _CHUNK = 2**16  # samples
 
@@ -45,7 +45,7 @@ def _load_sigmf(path: Path) -> Any:
     if not path.exists():
         raise ValueError("its .sigmf-meta file is missing; rename it to read it as raw samples")
     with open(path, "rb") as stream:
-        metadata = json.load(_text.open_text(stream))
+        metadata = json.load(text_files.open_text(stream))
     return sigmffile.SigMFFile(metadata, sigmffile.get_dataset_filename_from_metadata(path, metadata))
 
 
@@ -63,8 +63,8 @@ class Recording:
     ) -> None:
         self._path = os.fspath(path)
         suffix = Path(self._path).suffix.lower()[1:]
-        self._format = _checks.choice("sample format", sample_format or _SUFFIXES.get(suffix, "cu8"), FORMATS)
-        self.sample_rate = 2e6 if sample_rate is None else _checks.positive("the sample rate", sample_rate)
+        self._format = checks.choice("sample format", sample_format or _SUFFIXES.get(suffix, "cu8"), FORMATS)
+        self.sample_rate = 2e6 if sample_rate is None else checks.positive("the sample rate", sample_rate)
         self._sigmf: Any = None
         if self._path != "-":
             os.stat(self._path)
@@ -88,7 +88,7 @@ class Recording:
             raise ValueError(f"{self._path}: it states no sample rate, so give one")
         if rate is not None and given_rate not in (None, rate):
             raise ValueError(f"{self._path}: it states the sample rate {rate}, not {given_rate:g}")
-        self.sample_rate = _checks.positive(f"{self._path}: the sample rate", given_rate or rate)
+        self.sample_rate = checks.positive(f"{self._path}: the sample rate", given_rate or rate)
 
     def __iter__(self) -> Iterator[Array]:
         return self._raw_chunks() if self._sigmf is None else self._sigmf_chunks()

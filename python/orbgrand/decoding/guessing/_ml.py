@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import step
-from .._simd import LANES, count_ones, lane_mask, load
-from ..codes import Code
+from ..._kernels.jit import step
+from ..._kernels.simd import LANES, count_ones, lane_mask, load
+from ..._support.checks import Array
+from ...codes import Code
+from .._result import ABANDONED, FOUND, PROVEN
 from ._driver import Answer, Search, searches_with
 from ._endings import Endings, add_ending, cheapest_ending, new_endings
 from ._lookup import NONE, Lookup, first_candidate, new_lookup
 from ._ranking import Frame, rank_up_to, sort_blocks
-from ._result import ABANDONED, FOUND, PROVEN
 
 _RANKS_AT_ONCE = 24
 _GROWTH = 1.4  # of the bound; a pass then has several times the stems of the one before

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import step
-from ..codes import Code
+from ..._kernels.jit import step
+from ..._support.checks import Array
+from ...codes import Code
 from ._lookup import NONE, Lookup, first_candidate, new_lookup
 from ._ranking import Frame
 

@@ -7,12 +7,12 @@ import numpy as np
 from numba import types
 from numba.extending import overload
 
-from .._checks import Array
-from .._jit import OPTIONS, Function, kernel, step
-from .._simd import prefetch
-from ..codes._tables import CodeTables, syndrome_of
+from ..._kernels.jit import OPTIONS, Function, kernel, step
+from ..._kernels.simd import prefetch
+from ..._support.checks import Array
+from ...codes import CodeTables, syndrome_of
+from .._result import ABANDONED, PROVEN, REJECTED
 from ._ranking import Frame, take_reliabilities
-from ._result import ABANDONED, PROVEN, REJECTED
 
 # A search's answer: (status, queries, number of positions in frame.flips, summed odds of the non-empty
 # patterns that it tested). The last is needed only when the search is asked for it.

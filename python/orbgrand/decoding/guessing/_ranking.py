@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import step
-from .._simd import (
+from ..._kernels.jit import step
+from ..._kernels.simd import (
     LANES,
     ONE_BITS,
     SORT_BLOCK,
@@ -21,6 +20,7 @@ from .._simd import (
     store,
     where,
 )
+from ..._support.checks import Array
 
 INFINITY_BITS = 0x7F800000
 _PLACE = SORT_BLOCK - 1  # the low bits of a sort key, which carry the position within its block

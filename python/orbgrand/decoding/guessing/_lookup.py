@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import step
+from ..._kernels.jit import step
+from ..._support.checks import Array
 
 NONE = 0xFFFF
 _GOLDEN = 0x9E3779B97F4A7C15

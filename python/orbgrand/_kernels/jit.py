@@ -10,7 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, serialize
 
-from ._storage import cache_folder, seal, unseal, write_atomically
+from .._support.storage import write_atomically
+from .cache import cache_folder, seal, unseal
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

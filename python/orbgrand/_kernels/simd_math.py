@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ._jit import step
-from ._simd import ONE_BITS, as_float32, float_bits
+from .jit import step
+from .simd import ONE_BITS, as_float32, float_bits
 
 
 @step

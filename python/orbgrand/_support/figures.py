@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from . import _checks
-from ._storage import write_atomically
+from . import checks
+from .storage import write_atomically
 
 
 def new_figure(columns: int = 1) -> tuple[Any, Any]:
@@ -21,7 +21,7 @@ def new_figure(columns: int = 1) -> tuple[Any, Any]:
 
 
 def save_figure(figure: Any, path: str | os.PathLike[str]) -> None:
-    kind = _checks.choice("image type", Path(path).suffix[1:], ("png", "pdf", "svg"))
+    kind = checks.choice("image type", Path(path).suffix[1:], ("png", "pdf", "svg"))
     image = io.BytesIO()
     figure.savefig(image, format=kind, metadata={"Software": None} if kind == "png" else None)
     write_atomically(Path(path), image.getvalue())

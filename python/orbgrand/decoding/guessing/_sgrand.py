@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import step
-from ..patterns._heap import Enumeration, advance, begin, new_enumeration
+from ..._kernels.jit import step
+from ..._support.checks import Array
+from ...patterns import Enumeration, advance, begin, new_enumeration
+from .._result import ABANDONED, PROVEN
 from ._driver import Answer, Search, searches_with
 from ._ranking import Frame, rank_up_to, sort_blocks
-from ._result import ABANDONED, PROVEN
 
 _RANKS_AT_ONCE = 16
 

@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import step
-from .._simd import LANES, count_ones, lane_mask, load
-from ..patterns import PatternList
-from ..patterns._bank import Bank
+from ..._kernels.jit import step
+from ..._kernels.simd import LANES, count_ones, lane_mask, load
+from ..._support.checks import Array
+from ...patterns import Bank, PatternList
 from ._lookup import NONE, Lookup, first_candidate, new_lookup
 from ._ranking import Frame, rank_of
 

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import step
-from ..patterns._bank import Bank
+from ..._kernels.jit import step
+from ..._support.checks import Array
+from ...patterns import Bank
+from .._result import ABANDONED, FOUND
 from ._driver import Answer, Search, searches_with
 from ._lookup import NONE, first_candidate
 from ._ranking import Frame, forget_reliabilities, rank_up_to, sort_blocks
-from ._result import ABANDONED, FOUND
 from ._stems import (
     Stems,
     choose_list,

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import step
-from .._simd import count_ones, padded
-from ..patterns._bank import Bank
+from ..._kernels.jit import step
+from ..._kernels.simd import count_ones, padded
+from ..._support.checks import Array
+from ...patterns import Bank
+from .._result import ABANDONED, FOUND
 from ._driver import Answer, Search, searches_with
 from ._lookup import NONE, first_candidate
 from ._ranking import Frame, rank_up_to, sort_blocks
-from ._result import ABANDONED, FOUND
 from ._selection import REMEMBERED, Choice, choose_ranks, fill_deltas, new_choice, score_ranks
 from ._stems import (
     Stems,

@@ -1,6 +1,6 @@
 """Confidence intervals for error rates."""
 
-from . import _checks
+from . import checks
 
 
 def bler_interval(errors: int, frames: int) -> tuple[float, float]:
@@ -9,7 +9,7 @@ def bler_interval(errors: int, frames: int) -> tuple[float, float]:
     >>> round(bler_interval(0, 1000)[1], 5)
     0.00299
     """
-    errors = _checks.whole("errors", errors, 0, _checks.whole("frames", frames, 0))
+    errors = checks.whole("errors", errors, 0, checks.whole("frames", frames, 0))
     if errors == 0:
         return 0.0, 1 - 0.05 ** (1 / frames) if frames else 1.0
     from scipy.special import betaincinv

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array
-from .._jit import kernel, step
-from ..analysis import GrowthCurve, RankChooser, Tuning
-from ..patterns._bank import Bank
+from ..._kernels.jit import kernel, step
+from ..._support.checks import Array
+from ...analysis import GrowthCurve, RankChooser, Tuning
+from ...patterns import Bank
+from .._result import ABANDONED, FOUND
+from .._settings import Settings
 from ._driver import Answer, Search, searches_with
 from ._ranking import Frame, rank_up_to, sort_blocks, take_reliabilities
-from ._result import ABANDONED, FOUND
-from ._settings import Settings
 from ._stems import Stems, choose_list, new_stems
 
 _LONGEST = 100_000

@@ -1,59 +1,21 @@
-"""Atomic writes, and the cache of things that only cost time to make again."""
+"""The cache of things that only cost time to make again."""
 
 import contextlib
 import hashlib
 import io
 import os
-import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from ._checks import Array
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    """Replace `path` so that a reader, or a crash, sees all of the old content or all of the new."""
-    path = path.resolve()
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
-    try:
-        with open(draft, "xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
-
-
-@contextlib.contextmanager
-def sole_writer(path: Path) -> Iterator[None]:
-    """Keep other processes that use this function off `path`. The lock ends with the process."""
-    import fcntl
-
-    marker = path.resolve().with_name(f".{path.resolve().name}.lock")
-    try:
-        file = open(marker, "ab")  # noqa: SIM115
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
-    with file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise ValueError(f"{path} is being written by another run") from None
-        try:
-            yield
-        finally:
-            marker.unlink(missing_ok=True)
+from .._support.checks import Array
+from .._support.storage import write_atomically
 
 
 def _sources() -> dict[Path, tuple[int, int]]:
     """Return the package's source files, each with its size and the time of its last change."""
-    stats = ((path, path.stat()) for path in sorted(Path(__file__).parent.rglob("[!.]*.py")))
+    stats = ((path, path.stat()) for path in sorted(Path(__file__).parents[1].rglob("[!.]*.py")))
     return {path: (stat.st_size, stat.st_mtime_ns) for path, stat in stats}
 
 

@@ -1,0 +1,1 @@
+"""GRAND: ranking, look-ups, and one file a search."""
