@@ -38,16 +38,46 @@ parameters:
     dtype: raw
     default: 'None'
     hide: part
+-   id: by_ebn0
+    label: Count By Eb/N0
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: bin_db
+    label: Bin Width (dB)
+    dtype: real
+    default: '0.5'
+    hide: ${ 'part' if by_ebn0 else 'all' }
+-   id: output
+    label: BLER Output
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   domain: stream
+    label: ${ 'decoded' if test_frames == 'True' else 'sent' }
     dtype: byte
-    multiplicity: ${ 1 if test_frames == 'True' else 2 }
+-   domain: stream
+    label: decoded
+    dtype: byte
+    hide: ${ test_frames == 'True' }
 -   domain: message
     id: reset
     optional: true
+-   domain: message
+    id: status
+    optional: true
 
 outputs:
+-   domain: stream
+    label: bler
+    dtype: float
+    hide: ${ not output }
 -   domain: message
     id: stats
     optional: true
@@ -61,7 +91,7 @@ templates:
     imports: from gnuradio import orbgrand
     make: >-
         orbgrand.bler_sink(${k}, ${max_errors}, test_frames=${test_frames}, seed=${seed},
-        label=${label}, print_every=${print_every})
+        label=${label}, print_every=${print_every}, by_ebn0=${by_ebn0}, bin_db=${bin_db}, output=${output})
     callbacks:
     - 'reset()  # when this changes: ${reset_on}'
 
@@ -71,6 +101,8 @@ documentation: |-
     Compare With: the sent bits (one input each for sent and decoded), or the frames of a Test Frame Source with the same Seed, which needs no wire from the transmitter and also counts lost frames. Abandoned frames are counted apart if the decoder tags them.
 
     Stop After Errors ends the flowgraph; 0 means never. Print As prints the figures at the end; leave it empty for silence.
+
+    Count By Eb/N0 keeps the counts by the ebn0_db tag of a Link Receiver or an AWGN Channel, for a BLER Plot. BLER Output gives the rate so far, one float a frame, for a Number Sink. The status port takes a Link Receiver's status, and prints it with the counts.
 
     Reset On Change Of: variables, such as (ebn0, algorithm), whose change clears the counts. So does any message on reset. The stats port gives them as a dictionary, and a Function Probe can read frames, block_errors, bler, ber and counts.
 

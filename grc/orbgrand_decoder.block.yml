@@ -86,6 +86,11 @@ parameters:
     dtype: raw
     default: 'None'
     hide: part
+-   id: skip
+    label: Skip (soft bits)
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if skip else 'part' }
 
 inputs:
 -   domain: stream
@@ -109,7 +114,7 @@ templates:
         orbgrand.decoder(${code}, ${algorithm}, max_queries=${max_queries}, ebn0_db=${ebn0_db},
         soft_values=${soft_values}, min_confidence=${min_confidence}, threads=${threads},
         confidence=${confidence}, output=${output}, packed=${packed}, negate=${negate},
-        status_tags=${status_tags}, drop_failed=${drop_failed}, length_tag=${length_tag})
+        status_tags=${status_tags}, drop_failed=${drop_failed}, length_tag=${length_tag}, skip=${skip})
     callbacks:
     - set_algorithm(${algorithm})
     - set_max_queries(${max_queries})
@@ -133,6 +138,8 @@ documentation: |-
     Min Confidence: a word less sure than this counts as not decoded. It needs true LLRs.
 
     Status Tags mark a frame's first item with queries, flips, abandoned, rejected and proven. They cost time on every frame that gets them.
+
+    Skip discards soft bits before the first frame, such as those of a filter's delay.
 
     Reset On Change Of: variables, such as (ebn0, algorithm), whose change clears the counts. A Function Probe can read frames, abandoned, rejected, corrected and mean_queries.
 

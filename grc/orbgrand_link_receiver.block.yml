@@ -15,7 +15,7 @@ parameters:
     options: [bpsk, qpsk]
 -   id: samples_per_symbol
     label: Samples/Symbol
-    dtype: int
+    dtype: real
     default: '4'
 -   id: rolloff
     label: Roll-off
@@ -26,21 +26,26 @@ parameters:
     label: Frequency Loop Bandwidth
     dtype: real
     default: '0.002'
-    hide: part
+    hide: all
 -   id: timing_bandwidth
     label: Timing Loop Bandwidth
     dtype: real
     default: '0.01'
-    hide: part
+    hide: all
 -   id: phase_bandwidth
     label: Phase Loop Bandwidth
     dtype: real
     default: '0.015'
-    hide: part
+    hide: all
 -   id: threshold
     label: Preamble Threshold
     dtype: real
     default: '0.35'
+    hide: part
+-   id: sample_rate
+    label: Sample Rate (for Hz)
+    dtype: real
+    default: '0'
     hide: part
 
 inputs:
@@ -55,10 +60,13 @@ outputs:
     label: symbols
     dtype: complex
     optional: true
+-   domain: message
+    id: status
+    optional: true
 
 asserts:
 - ${ hasattr(code, 'H') or isinstance(code, str) }
-- ${ 2 <= samples_per_symbol <= 64 }
+- ${ 2 <= samples_per_symbol <= 4096 }
 - ${ 0.1 <= rolloff <= 1 }
 - ${ 0.05 <= threshold <= 0.99 }
 
@@ -66,12 +74,13 @@ templates:
     imports: from gnuradio import orbgrand
     make: >-
         orbgrand.link_receiver(${code}, ${modulation}, ${samples_per_symbol}, rolloff=${rolloff},
-        frequency_bandwidth=${frequency_bandwidth}, timing_bandwidth=${timing_bandwidth},
-        phase_bandwidth=${phase_bandwidth}, threshold=${threshold})
+        threshold=${threshold}, sample_rate=${sample_rate})
 
 documentation: |-
-    Turns the Link Transmitter's samples into soft bits in whole frames: gain control, frequency, timing and phase recovery, frame sync and demapping. The first four parameters must match the transmitter's.
+    Turns the Link Transmitter's samples into true LLRs in whole frames. It removes DC and tones, equalises echoes, and finds the carrier (up to a quarter of the sample rate away), the clock and an inverted spectrum.
 
-    Wider loops lock sooner and follow more, at the cost of jitter. The symbols output is for a constellation display.
+    Code, Modulation and Roll-off must match the transmitter's. Samples/Symbol is this stream's sample rate over the symbol rate: any real number from 2 up.
+
+    Each burst's first soft bit is tagged ebn0_db. The symbols output is for a constellation display. Connect status to a BLER Sink, which then prints lock, level, offsets and the likely cause of a failure. With a Sample Rate, the carrier offset is given in Hz.
 
 file_format: 1

@@ -27,6 +27,21 @@ parameters:
     dtype: real
     default: '0.5'
     hide: part
+-   id: sweep_db
+    label: Sweep Down By (dB)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if sweep_db else 'part' }
+-   id: sweep_step_db
+    label: Sweep Step (dB)
+    dtype: real
+    default: '1'
+    hide: ${ 'part' if sweep_db else 'all' }
+-   id: sweep_bursts
+    label: Bursts a Step
+    dtype: int
+    default: '200'
+    hide: ${ 'part' if sweep_db else 'all' }
 
 inputs:
 -   domain: stream
@@ -46,11 +61,14 @@ templates:
     imports: from gnuradio import orbgrand
     make: >-
         orbgrand.link_transmitter(${code}, ${modulation}, ${samples_per_symbol}, rolloff=${rolloff},
-        amplitude=${amplitude})
+        amplitude=${amplitude}, sweep_db=${sweep_db}, sweep_step_db=${sweep_step_db},
+        sweep_bursts=${sweep_bursts})
 
 documentation: |-
     Turns codewords, one bit a byte, into baseband samples for the Link Receiver: scrambling, mapping, a preamble each burst and root-raised-cosine shaping.
 
     Amplitude is the root-mean-square value. Peaks stay below twice that.
+
+    Sweep Down By lowers the level in steps, over and over, so that a BLER Plot at the receiver draws a whole curve.
 
 file_format: 1

@@ -25,6 +25,16 @@ parameters:
     dtype: string
     default: ''
     hide: part
+-   id: tuning_offset
+    label: Tuning Offset (Hz)
+    dtype: real
+    default: '0'
+    hide: part
+-   id: device_rate
+    label: Device Sample Rate
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -36,7 +46,8 @@ asserts:
 templates:
     imports: from gnuradio import orbgrand
     make: >-
-        orbgrand.radio_sink(${device}, ${frequency}, ${sample_rate}, ${gain}, antenna=${antenna})
+        orbgrand.radio_sink(${device}, ${frequency}, ${sample_rate}, ${gain}, antenna=${antenna},
+        tuning_offset=${tuning_offset}, device_rate=${device_rate})
     callbacks:
     - set_frequency(${frequency})
     - set_gain(${gain})
@@ -45,5 +56,7 @@ documentation: |-
     Transmits through any Soapy device. It refuses to start until it has a Device that names its driver, such as driver=hackrf, and a Frequency.
 
     Transmit only where you are allowed to, or through a cable with an attenuator.
+
+    A gain out of the device's range is refused. A device that does not offer the Sample Rate runs faster and is resampled; Device Sample Rate chooses how fast, unless it is 0. Tuning Offset moves the device's DC spike that far from the signal.
 
 file_format: 1

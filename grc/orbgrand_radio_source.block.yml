@@ -33,6 +33,16 @@ parameters:
     dtype: file_open
     default: ''
     hide: part
+-   id: tuning_offset
+    label: Tuning Offset (Hz)
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if recording else 'part' }
+-   id: device_rate
+    label: Device Sample Rate
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if recording else 'part' }
 
 outputs:
 -   domain: stream
@@ -45,7 +55,8 @@ templates:
     imports: from gnuradio import orbgrand
     make: >-
         orbgrand.radio_source(${device}, ${frequency}, ${sample_rate}, ${gain}, antenna=${antenna},
-        recording=${recording})
+        recording=${recording},
+        tuning_offset=${tuning_offset}, device_rate=${device_rate})
     callbacks:
     - set_frequency(${frequency})
     - set_gain(${gain})
@@ -56,5 +67,7 @@ documentation: |-
     Device: Soapy's device string, which must name the driver, such as driver=rtlsdr. An empty Antenna leaves the device's own choice.
 
     Recording: SigMF, or raw I/Q whose suffix gives the format (.cu8, .ci8, .ci16, .cf32; anything else is read as cu8).
+
+    A gain out of the device's range is refused. A device that does not offer the Sample Rate runs faster and is resampled; Device Sample Rate chooses how fast, unless it is 0. Tuning Offset moves the device's DC spike that far from the signal.
 
 file_format: 1

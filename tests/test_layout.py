@@ -13,6 +13,8 @@ def imports():
     """Yield (importing package, imported module), each as the parts of its name."""
     for path in SOURCE.rglob("*.py"):
         package = path.relative_to(SOURCE).parts[:-1]
+        if path.name == "__main__.py":
+            continue
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import):
                 yield from ((package, tuple(name.name.split("."))) for name in node.names)

@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 import plain
+from orbgrand.modem._gaussian import normals
 from orbgrand.simulation import Channel, load_results, plot_results, simulate
 from orbgrand.simulation._fingerprint import DEFAULTS
-from orbgrand.simulation._gaussian import normals
 
 RUN = {"code": "bch:63,51", "algorithms": ["ml", "orbgrand:max_queries=50"], "ebn0_db": [4, 5], "seed": 3}
 

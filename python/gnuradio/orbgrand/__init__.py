@@ -6,6 +6,8 @@ Soft bits are float32 ln P(1)/P(0): positive means 1. Bits are one a byte unless
 from orbgrand import ALGORITHMS, Code, __version__, code
 
 from ._adsb_receiver import adsb_receiver
+from ._awgn_channel import awgn_channel
+from ._bler_plot import bler_plot
 from ._bler_sink import bler_sink
 from ._decoder import decoder
 from ._encoder import encoder
@@ -23,6 +25,8 @@ __all__ = [
     "Code",
     "__version__",
     "adsb_receiver",
+    "awgn_channel",
+    "bler_plot",
     "bler_sink",
     "code",
     "decoder",

@@ -1,7 +1,7 @@
 """The BLER sink."""
 
+import math
 import threading
-import time
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,14 @@ import pmt
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
 from orbgrand.codes import MAX_LENGTH
-from orbgrand.link import ErrorCounts, NumberedFrames, SequenceChecker
+from orbgrand.link import ErrorCounts, LinkStatus, MeasuredCurve, NumberedFrames, SequenceChecker
 
 from ._block import DONE
 from ._frame_block import FrameBlock
+from ._reporting import Reporter
+from ._tags import ABANDONED, ALGORITHM, EBN0
 
-_STATS, _RESET, _ABANDONED = map(pmt.intern, ("stats", "reset", "abandoned"))
+_STATS, _RESET, _STATUS = map(pmt.intern, ("stats", "reset", "status"))
 
 
 class bler_sink(FrameBlock):
@@ -24,12 +26,16 @@ class bler_sink(FrameBlock):
     Inputs: the sent and the decoded bits, one a byte, k a frame. With `test_frames` there is only the decoded
     input, which is checked against what `test_frame_source` sends with the same `seed`. A frame that the
     decoder has tagged as abandoned is counted apart from the wrong ones.
-    Message ports: anything on "reset" clears the counts; "stats" gives them as a dictionary after each batch.
+    When the decoder changes its algorithm, counting starts afresh with the new one's first frame.
+    Message ports: anything on "reset" clears the counts; "stats" gives them as a dictionary after each batch;
+    "status" takes a `link_receiver`'s, and prints it with the counts.
 
     Args:
         max_errors: end the flowgraph at this many block errors; 0 means never.
         label: print the figures under this name when the flowgraph ends.
         print_every: also print them this often, in seconds; 0 means never.
+        by_ebn0: also count by the "ebn0_db" tag, in bins of `bin_db`: see `points`.
+        output: give the BLER so far as one float a frame; with `by_ebn0`, that of the latest frame's bin.
     """
 
     def __init__(
@@ -41,27 +47,63 @@ class bler_sink(FrameBlock):
         seed: int = 0,
         label: str = "",
         print_every: float = 0.0,
+        by_ebn0: bool = False,
+        bin_db: float = 0.5,
+        output: bool = False,
     ) -> None:
         k = checks.whole("k", k, 1, MAX_LENGTH)
-        super().__init__("bler_sink", [np.uint8] * (1 if test_frames else 2), [], k, 1)
+        super().__init__(
+            "bler_sink",
+            [np.uint8] * (1 if test_frames else 2),
+            [np.float32] * checks.flag("output", output),
+            k,
+            1,
+        )
         self._max_errors = checks.whole("max_errors", max_errors, 0)
-        self._label, self._print_every = label, checks.real("print_every", print_every, 0)
-        self._printed_at = time.monotonic()
+        self._label, self._ebn0_db = label, math.nan
+        self._bin_db = bin_db if checks.flag("by_ebn0", by_ebn0) else None
+        period = checks.real("print_every", print_every, 0)
+        self._reporter = Reporter(lambda: self._label or self.alias(), self.counts, period)
         self._numbered = NumberedFrames(k, seed) if test_frames else None
         self._counting = threading.Lock()
         self.reset()
         self.message_port_register_out(_STATS)
         self.message_port_register_in(_RESET)
         self.set_msg_handler(_RESET, self._on_reset)
+        self.message_port_register_in(_STATUS)
+        self.set_msg_handler(_STATUS, self._on_status)
 
     def reset(self) -> None:
         """Start counting afresh."""
         with self._counting:
             self._counts = ErrorCounts()
+            self._curve = None if self._bin_db is None else MeasuredCurve(self._bin_db)
             self._checker = self._numbered and SequenceChecker(self._numbered)
 
     def _on_reset(self, _: Any) -> None:
         self.reset()
+
+    def _on_status(self, message: Any) -> None:
+        try:
+            self._reporter.hear(LinkStatus(**pmt.to_python(message)))
+        except (TypeError, ValueError):
+            self._warn("the status port takes only a Link Receiver's status")
+
+    def label(self) -> str:
+        return self._label
+
+    def frame_bits(self) -> int:
+        return self._taken
+
+    def points(self) -> dict[float, ErrorCounts]:
+        """Return the counts by Eb/N0, if the sink counts so. Each point stands at its frames' mean."""
+        with self._counting:
+            return self._curve.points() if self._curve else {}
+
+    def latest_point(self) -> tuple[float | None, ErrorCounts]:
+        """Return the point of the latest frame, or None and all counts where its Eb/N0 is not known."""
+        with self._counting:
+            return (self._curve and self._curve.latest()) or (None, self._counts)
 
     def counts(self) -> ErrorCounts:
         """Return all counts as of one moment."""
@@ -102,39 +144,65 @@ class bler_sink(FrameBlock):
     def start(self) -> bool:
         # A restart empties the buffers, and what they held was not lost on the channel.
         self._checker = self._numbered and SequenceChecker(self._numbered)
+        self._reporter.start()
         return super().start()
 
     def stop(self) -> bool:
+        self._reporter.stop()
         if self._label:
-            self._print()
+            self._reporter.print(final=True)
         return super().stop()
 
-    def _print(self) -> None:
-        self._printed_at = time.monotonic()
-        print(f"{self._label or self.alias()}: {self._counts}\n", end="", flush=True)
-
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
-        streams = [checks.bits("the BLER sink's input", frames) for frames in self._take_frames(inputs, [])]
-        count, abandoned = len(streams[0]), self._tagged_abandoned(len(inputs), len(streams[0]))
+        streams = [
+            checks.bits("the BLER sink's input", frames) for frames in self._take_frames(inputs, outputs)
+        ]
+        count = len(streams[0])
+        first, abandoned, ebn0_db = self._read_tags(len(inputs), count)
+        if first is not None:
+            self.reset()
+            streams, abandoned, ebn0_db = (
+                [frames[first:] for frames in streams],
+                abandoned[first:],
+                ebn0_db[first:],
+            )
         with self._counting:
             if self._checker:
                 errors, lost = self._checker.check(streams[0])
             else:
-                errors, lost = (streams[0] ^ streams[1]).sum(axis=1, dtype=np.uint16), np.zeros(count, int)
+                errors = (streams[0] ^ streams[1]).sum(axis=1, dtype=np.uint16)
+                lost = np.zeros(len(errors), int)
             counts = self._counts = self._counts.after(errors, abandoned, lost, self._max_errors)
+            if self._curve:
+                self._curve.add(ebn0_db, errors, abandoned, lost)
         self._consume(count)
         if count and not pmt.is_null(self.message_subscribers(_STATS)):
             self._publish(counts)
-        if 0 < self._print_every < time.monotonic() - self._printed_at:
-            self._print()
-        return DONE if 0 < self._max_errors <= counts.block_errors else count
+        if outputs:
+            outputs[0][:count] = self.latest_point()[1].bler
+        if 0 < self._max_errors <= counts.block_errors:
+            if outputs:
+                self.produce(0, count)
+            return DONE
+        return count
 
-    def _tagged_abandoned(self, ports: int, frames: int) -> Array:
-        abandoned, read = np.zeros(frames, bool), self.nitems_read(0)
-        for port in range(ports):
-            for tag in self.get_tags_in_window(port, 0, frames * self._taken, _ABANDONED):
-                abandoned[(tag.offset - read) // self._taken] |= pmt.is_true(tag.value)
-        return abandoned
+    def _read_tags(self, ports: int, frames: int) -> tuple[int | None, Array, Array]:
+        """Return a new algorithm's first frame, if any, and by frame: whether abandoned, and the Eb/N0."""
+        read, length = self.nitems_read(0), frames * self._taken
+
+        def tagged(key: Any) -> list[tuple[int, Any]]:
+            tags = [tag for port in range(ports) for tag in self.get_tags_in_window(port, 0, length, key)]
+            return [
+                ((tag.offset - read) // self._taken, tag.value)
+                for tag in sorted(tags, key=lambda t: t.offset)
+            ]
+
+        abandoned, ebn0_db = np.zeros(frames, bool), np.full(frames, self._ebn0_db)
+        for frame, value in tagged(ABANDONED):
+            abandoned[frame] |= pmt.is_true(value)
+        for frame, value in tagged(EBN0) if self._curve else ():
+            self._ebn0_db = ebn0_db[frame:] = checks.real("the ebn0_db tag", pmt.to_python(value))
+        return max((frame for frame, _ in tagged(ALGORITHM)), default=None), abandoned, ebn0_db
 
     def _publish(self, counts: ErrorCounts) -> None:
         names = ("frames", "block_errors", "bit_errors", "wrong", "abandoned", "lost", "bler")

@@ -13,6 +13,7 @@ from orbgrand._support.checks import Array
 from ._decoding import Decoding, frame_status
 from ._frame_block import FrameBlock
 from ._packing import DecodedOutput
+from ._tags import ALGORITHM
 
 _CALL_SECONDS = 0.1  # a flowgraph cannot stop during a call, and frames may be very slow
 
@@ -31,6 +32,7 @@ class decoder(Decoding, FrameBlock):
             (true for any frame that was not decoded), rejected, proven and, if it is computed, confidence.
         drop_failed: leave abandoned and rejected frames out of the output.
         length_tag: the tag whose value is scaled to the output. Others only keep their place in a frame.
+        skip: soft bits to discard before the first frame, such as those of a filter's delay.
         options: the keywords of `orbgrand.Decoder`.
     """
 
@@ -47,6 +49,7 @@ class decoder(Decoding, FrameBlock):
         status_tags: str = "none",
         drop_failed: bool = False,
         length_tag: str = "packet_len",
+        skip: int = 0,
         **options: Any,
     ) -> None:
         code, form = orbgrand.code(code), DecodedOutput(output, packed)
@@ -55,11 +58,18 @@ class decoder(Decoding, FrameBlock):
         self._frames_a_call = 16
         self._status_tags = checks.choice("status_tags", status_tags, ("none", "failed", "all"))
         Decoding.__init__(self, code, negate, {"algorithm": algorithm, **options})
+        self._skip, self._in_use = checks.whole("skip", skip, 0), self._decoders
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        if self._skip:
+            skipped = min(self._skip, len(inputs[0]))
+            self._skip -= skipped
+            self.consume_each(skipped)
+            return 0
+        decoders = self._decoders
         (soft,) = self._take_frames(inputs, [outputs[0][: self._frames_a_call * self._given]])
         started = time.perf_counter()
-        result = self._decode(soft)
+        result = self._decode(soft, decoders(self._taken))
         if len(soft):
             affordable = int(len(soft) * _CALL_SECONDS / (time.perf_counter() - started))
             self._frames_a_call = max(min(affordable, 8 * self._frames_a_call, 2**20), 1)
@@ -67,6 +77,10 @@ class decoder(Decoding, FrameBlock):
         if kept is not None:
             items = items[kept]
         outputs[0][: items.size].reshape(items.shape)[:] = items
+        if decoders is not self._in_use and items.size:
+            before, self._in_use = self._in_use(self._taken).algorithm, decoders
+            if (algorithm := decoders(self._taken).algorithm) != before:
+                self.add_item_tag(0, self.nitems_written(0), ALGORITHM, pmt.intern(algorithm))
         self._carry_tags(len(soft), kept)
         if self._status_tags != "none":
             self._tag_status(result, np.arange(len(soft)) if kept is None else np.flatnonzero(kept))

@@ -1,6 +1,8 @@
 """What the stream and PDU decoders share: settings that change while running, and counters."""
 
 import functools
+import logging
+import sys
 import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,6 +13,7 @@ from orbgrand import Code, Decoder, DecodeResult
 from orbgrand._support.checks import Array
 
 _LENGTHS_KEPT = 64
+_RECENT_FRAMES = 4096
 
 
 class _Totals(NamedTuple):
@@ -28,20 +31,29 @@ def _prepare(code: Code, options: dict[str, Any]) -> Callable[[int], Decoder]:
     return by_length
 
 
+def _in_window_thread() -> bool:
+    qt = sys.modules.get("PyQt5.QtCore")
+    application = qt and qt.QCoreApplication.instance()
+    return bool(qt and application and qt.QThread.currentThread() == application.thread())
+
+
 class Decoding:
     """A setter prepares the new decoder in the caller's thread while the old one keeps decoding.
 
-    It raises ValueError for a bad value, and the old settings then stay.
+    It raises ValueError for a bad value, and the old settings then stay. Called by a Qt window, which must
+    not freeze, it returns at once: a thread prepares the decoder, and logs a bad value.
     """
 
     def __init__(self, code: Code, negate: bool, options: dict[str, Any]) -> None:
         self._code, self._negate, self._options = code, negate, options
         self._decoders = _prepare(code, options)
-        self._totals = _Totals()
+        self._totals = self._stretch_start = _Totals()
+        self._recent_queries: float | None = None
+        self._asked: list[tuple[str, Any]] = []  # changes that a thread has yet to make
         self._changing, self._counting = threading.Lock(), threading.Lock()
 
-    def _decode(self, soft: Array) -> DecodeResult:
-        result = self._decoders(soft.shape[1]).decode(-soft if self._negate else soft)
+    def _decode(self, soft: Array, decoder: Decoder) -> DecodeResult:
+        result = decoder.decode(-soft if self._negate else soft)
         batch = (
             len(soft),
             len(soft) - np.count_nonzero(result.decoded),
@@ -53,13 +65,34 @@ class Decoding:
             self._totals = _Totals(
                 *(total + int(more) for total, more in zip(self._totals, batch, strict=True))
             )
+            if (frames := self._totals.frames - self._stretch_start.frames) >= _RECENT_FRAMES:
+                self._recent_queries = (self._totals.queries - self._stretch_start.queries) / frames
+                self._stretch_start = self._totals
         return result
 
     def _change(self, name: str, value: Any) -> None:
+        if _in_window_thread():
+            self._asked.append((name, value))
+            threading.Thread(target=self._change_next, daemon=True).start()
+        else:
+            with self._changing:
+                self._apply(name, value)
+
+    def _change_next(self) -> None:
         with self._changing:
-            if name not in self._options or self._options[name] != value:
-                options = self._options | {name: value}
-                self._decoders, self._options = _prepare(self._code, options), options
+            name, value = self._asked[0]
+            try:
+                if name not in dict(self._asked[1:]):  # a slider asks for many values in turn
+                    self._apply(name, value)
+            except ValueError as error:
+                logging.getLogger("gnuradio.orbgrand").error("the decoder keeps its settings: %s", error)
+            finally:
+                del self._asked[0]
+
+    def _apply(self, name: str, value: Any) -> None:
+        if name not in self._options or self._options[name] != value:
+            options = self._options | {name: value}
+            self._decoders, self._options = _prepare(self._code, options), options
 
     def set_algorithm(self, algorithm: str) -> None:
         self._change("algorithm", algorithm)
@@ -101,10 +134,23 @@ class Decoding:
         totals = self._totals
         return totals.queries / max(totals.frames, 1)
 
+    def recent_queries(self) -> float:
+        """Return the queries a frame over the latest few thousand frames."""
+        return self._recent_queries or self.mean_queries()
+
+    def algorithm(self) -> str:
+        """Return the name of the algorithm in use."""
+        return self._decoders(self._code.n).algorithm
+
+    def preparing(self) -> str:
+        """Return the setting that a thread is preparing, or ""."""
+        return "".join(str(value if name == "algorithm" else name) for name, value in self._asked[:1])
+
     def reset(self) -> None:
         """Set the counters to zero."""
         with self._counting:
-            self._totals = _Totals()
+            self._totals = self._stretch_start = _Totals()
+            self._recent_queries = None
 
 
 def frame_status(result: DecodeResult, frame: int) -> dict[str, Any]:

@@ -29,7 +29,8 @@ class FrameBlock(Block):
         self._taken, self._given = taken, given
         self._length_tag = length_tag
         self._waiting = [0] * len(in_sig)  # items left on each input by the last call
-        self.set_relative_rate(given, taken)
+        if out_sig:  # a sink with a rate is never called for a partial frame, and so would never end
+            self.set_relative_rate(given, taken)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._ask_for_buffers(given, given * max(self._BATCH_ITEMS // max(taken, given), 1))
 

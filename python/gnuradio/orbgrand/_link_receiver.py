@@ -1,81 +1,121 @@
 """The test link's receiver."""
 
-import math
+import time
+from collections import deque
 
+import numpy as np
+import pmt
 from gnuradio import gr
 
 import orbgrand
 from orbgrand._support import checks
-from orbgrand.link import BurstFinder, BurstFormat
+from orbgrand._support.checks import Array
+from orbgrand.link import Burst, BurstFormat, LinkStatus, Receiver
 
-from ._frame_sync import FrameSync
-from ._soft_demapper import soft_demapper
+from ._stream_end import EndAwareBlock, Wrapper
+from ._tags import CLIPPING, EBN0
 
-# As shares of the symbol rate. On noise a loop wanders, and must stay near enough to lock again.
-_CARRIER_RANGE, _RESIDUAL_RANGE, _CLOCK_RANGE = 0.4, 0.02, 0.0005
+_STATUS, _STATUS_SECONDS = pmt.intern("status"), 0.25
+_BATCH_BITS = 2**17
 
 
-class link_receiver(gr.hier_block2):
-    """Turns the samples of `link_transmitter` into soft bits, whatever their level, timing and phase.
+class _Receiving(EndAwareBlock):
+    def __init__(self, receiver: Receiver, burst_bits: int) -> None:
+        super().__init__("link_receiver", np.complex64, [np.float32, np.complex64])
+        self._receiver, self._clipping, self._published_at = receiver, 0.0, 0.0
+        self._ready: deque[Burst] = deque()
+        self._ask_for_buffers(burst_bits, burst_bits * max(_BATCH_BITS // burst_bits, 2))
+        self.message_port_register_out(_STATUS)
+
+    def status(self) -> LinkStatus:
+        return self._receiver.status(self._clipping)
+
+    def start(self) -> bool:
+        self._publish()
+        return super().start()
+
+    def _feed(self, items: Array) -> None:
+        for tag in self.get_tags_in_window(0, 0, len(items), CLIPPING):
+            self._clipping = pmt.to_double(tag.value)
+        self._ready += self._receiver.feed(items)
+        if time.monotonic() > self._published_at + _STATUS_SECONDS:
+            self._publish()
+
+    def _finish(self) -> None:
+        self._ready += self._receiver.finish()
+        self._publish()
+
+    def _publish(self) -> None:
+        self._published_at = time.monotonic()
+        if not pmt.is_null(self.message_subscribers(_STATUS)):
+            figures = {name: value for name, value in vars(self.status()).items() if value is not None}
+            self.message_port_pub(_STATUS, pmt.to_pmt(figures))
+
+    def _has_output(self) -> bool:
+        return bool(self._ready)
+
+    def _give(self, outputs: list[Array]) -> int:
+        bits = symbols = 0
+        written = self.nitems_written(0)
+        while self._ready and bits + self._ready[0].soft_bits.size <= len(outputs[0]):
+            burst = self._ready.popleft()
+            self.add_item_tag(0, written + bits, EBN0, pmt.from_double(burst.ebn0_db))
+            outputs[0][bits : bits + burst.soft_bits.size] = burst.soft_bits.ravel()
+            outputs[1][symbols : symbols + len(burst.symbols)] = burst.symbols
+            bits, symbols = bits + burst.soft_bits.size, symbols + len(burst.symbols)
+        if not bits:
+            return 0
+        self.produce(0, bits)
+        self.produce(1, symbols)
+        return int(gr.WORK_CALLED_PRODUCE)
+
+
+class link_receiver(Wrapper):
+    """Turns the samples of `link_transmitter` into soft bits, whatever cheap radios have done to them.
 
     Input: complex samples.
-    Output 0: float32 LLRs in whole frames of n; a burst whose preamble was missed is left out.
+    Output 0: float32 LLRs in whole frames of n. Each burst's first is tagged "ebn0_db".
     Output 1 (optional): the payload symbols, for a constellation display.
+    Message port "status": the figures of `status` as a dictionary, four times a second.
 
     Args:
-        frequency_bandwidth, timing_bandwidth, phase_bandwidth: of the three loops. Wider locks sooner and
-            follows more, at the cost of jitter.
-        threshold: the squared, normalised correlation at which a preamble is accepted.
+        frequency_bandwidth, timing_bandwidth, phase_bandwidth: accepted, and without effect.
+        The others are those of `orbgrand.link.Receiver`.
     """
 
     def __init__(
         self,
         code: orbgrand.Code | str,
         modulation: str = "qpsk",
-        samples_per_symbol: int = 4,
+        samples_per_symbol: float = 4,
         *,
         rolloff: float = 0.35,
         frequency_bandwidth: float = 0.002,
         timing_bandwidth: float = 0.01,
         phase_bandwidth: float = 0.015,
         threshold: float = 0.35,
+        sample_rate: float | None = None,
     ) -> None:
-        from gnuradio import blocks, digital, filter
-
-        from ._gain_control import gain_control
-        from ._pulse import pulse_taps
-
-        layout, taps = BurstFormat(orbgrand.code(code).n, modulation), pulse_taps(samples_per_symbol, rolloff)
-        frequency_bandwidth = checks.real("frequency_bandwidth", frequency_bandwidth, 0, 0.5)
-        timing_bandwidth = checks.real("timing_bandwidth", timing_bandwidth, 1e-6, 0.5)
-        phase_bandwidth = checks.real("phase_bandwidth", phase_bandwidth, 1e-6, 0.5)
-        outputs = gr.io_signature.makev(2, 2, [gr.sizeof_float, gr.sizeof_gr_complex])
-        super().__init__("orbgrand_link_receiver", gr.io_signature(1, 1, gr.sizeof_gr_complex), outputs)
-        self._finder = BurstFinder(layout, threshold)
-        rate = int(samples_per_symbol)
-        sync, descrambler = FrameSync(self._finder), blocks.multiply_ff()
-        self.connect(blocks.vector_source_f((1.0 - 2 * layout.scrambler).tolist(), True), (descrambler, 1))
-        frequency_loop = digital.fll_band_edge_cc(rate, rolloff, 6 * rate + 1, frequency_bandwidth)
-        phase_loop = digital.costas_loop_cc(phase_bandwidth, len(layout.constellation.points))
-        for loop, limit in ((frequency_loop, _CARRIER_RANGE / rate), (phase_loop, _RESIDUAL_RANGE)):
-            loop.set_max_freq(2 * math.pi * limit)
-            loop.set_min_freq(-2 * math.pi * limit)
-        self.connect(
-            self,
-            gain_control(),
-            frequency_loop,
-            filter.fir_filter_ccf(1, taps / rate**0.5),
-            digital.symbol_sync_cc(
-                digital.TED_GARDNER, rate, timing_bandwidth, 1.0, 1.0, _CLOCK_RANGE * rate, 1
-            ),
-            phase_loop,
-            sync,
-            soft_demapper(layout.constellation),
-            descrambler,
-            (self, 0),
+        code = orbgrand.code(code)
+        checks.real("frequency_bandwidth", frequency_bandwidth, 0, 0.5)
+        checks.real("timing_bandwidth", timing_bandwidth, 1e-6, 0.5)
+        checks.real("phase_bandwidth", phase_bandwidth, 1e-6, 0.5)
+        receiver = Receiver(
+            code,
+            modulation,
+            samples_per_symbol,
+            rolloff=rolloff,
+            threshold=threshold,
+            sample_rate=sample_rate,
         )
-        self.connect(sync, (self, 1))
+        receiving = _Receiving(receiver, len(BurstFormat(code.n, modulation).scrambler))
+        super().__init__(receiving, ["status"])
+        self._receiving = receiving
+
+    def status(self) -> LinkStatus:
+        """Return lock, level, clipping, DC, carrier and clock offset, Eb/N0, and any likely problem."""
+        return self._receiving.status()
 
     def bursts(self) -> int:
-        """Return the number of preambles found."""
-        return self._finder.bursts
+        """Return the number of bursts found."""
+        return self.status().bursts

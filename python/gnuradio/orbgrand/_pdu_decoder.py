@@ -51,6 +51,6 @@ class pdu_decoder(Decoding, PduBlock):
         if hard:
             bits = checks.bits("an unpacked PDU", to_bits(self._code, items, n, self._packed))
             items = np.where(bits != bool(self._negate), _HARD_RELIABILITY, -_HARD_RELIABILITY)
-        result = self._decode(items[None])
+        result = self._decode(items[None], self._decoders(n))
         pdu = make_pdu(metadata, frame_status(result, 0), self._form.items(self._code, result))
         self._send("out" if result.decoded[0] else "fail", pdu)

@@ -1,4 +1,4 @@
-"""Soapy's source and sink, asking of a device only what every radio can do."""
+"""Soapy's source and sink, at whatever sample rate the flowgraph wants."""
 
 from typing import Any
 
@@ -6,46 +6,42 @@ from gnuradio import gr
 
 from orbgrand._support import checks
 
+from ._rate_change import RateChange
 from ._recording_source import RecordingSource
-
-
-def _open(
-    direction: str, device: str, frequency: float, sample_rate: float, gain: float, antenna: str
-) -> Any:
-    """Open only a device that is named. Soapy would take an empty name for the first radio that it finds."""
-    device = device.strip()
-    arguments = device if "=" in device.partition(",")[0] else f"driver={device}"
-    pairs = (part.partition("=") for part in arguments.split(","))
-    if not any(key.strip() == "driver" and value.strip() for key, _, value in pairs):
-        raise ValueError(f"name a Soapy device with its driver, such as 'driver=hackrf', not {device!r}")
-    if not checks.real("frequency", frequency) > 0:
-        raise ValueError("name a frequency in Hz, and one that you may use")
-    sample_rate, gain = checks.positive("sample_rate", sample_rate), checks.real("gain", gain)
-    from gnuradio import soapy
-
-    radio = getattr(soapy, direction)(arguments, "fc32", 1, "", "", [""], [""])
-    radio.set_sample_rate(0, sample_rate)
-    if antenna:
-        radio.set_antenna(0, antenna)
-    radio.set_frequency(0, frequency)
-    radio.set_gain(0, gain)
-    return radio
+from ._stream_end import Wrapper
+from ._tuning import Device
 
 
 class _Radio(gr.hier_block2):
-    _radio: Any = None
+    _device: Device | None = None
 
     def __init__(self, name: str, inputs: int, outputs: int) -> None:
         ports = (gr.io_signature(count, count, count * gr.sizeof_gr_complex) for count in (inputs, outputs))
         super().__init__(f"orbgrand_{name}", *ports)
 
+    def _tune(self, device: Device, frequency: float, rate: float, device_rate: float, antenna: str) -> None:
+        device.set_rate(rate, device_rate)
+        if antenna:
+            device.block.set_antenna(0, antenna)
+        device.set_frequency(frequency)
+        self._device = device
+
     def set_frequency(self, frequency: float) -> None:
-        if self._radio:
-            self._radio.set_frequency(0, checks.positive("frequency", frequency))
+        if self._device:
+            self._device.set_frequency(frequency)
 
     def set_gain(self, gain: float) -> None:
-        if self._radio:
-            self._radio.set_gain(0, gain)
+        """A gain out of the device's range raises ValueError, and the old one stays."""
+        if self._device:
+            self._device.set_gain(gain)
+
+    def device_rate(self) -> float | None:
+        """Return the sample rate at which the device runs, or None for a recording."""
+        return self._device.rate if self._device else None
+
+
+def _rate_change(rate: float, new_rate: float, shift: float, meter: bool) -> list[Any]:
+    return [Wrapper(RateChange(rate, new_rate, shift, meter))] if shift or rate != new_rate else []
 
 
 class radio_source(_Radio):
@@ -53,9 +49,13 @@ class radio_source(_Radio):
 
     Args:
         device: Soapy's device string, which must name the driver: "driver=rtlsdr", or just "rtlsdr".
-        gain: in dB.
+        sample_rate: of the stream. A device that does not offer it runs faster, and is resampled.
+        gain: in dB. One out of the device's range is refused.
         antenna: empty leaves the device's own choice.
-        recording: a file that `orbgrand.adsb.Recording` reads, in place of a device.
+        recording: a file that `orbgrand.recordings.Recording` reads, in place of a device.
+        tuning_offset: tune the device this many Hz above `frequency`, and shift the signal back. That moves
+            the device's DC spike away from the signal.
+        device_rate: the device's own sample rate; 0 takes the least that will do.
     """
 
     def __init__(
@@ -67,24 +67,41 @@ class radio_source(_Radio):
         *,
         antenna: str = "",
         recording: str = "",
+        tuning_offset: float = 0.0,
+        device_rate: float = 0.0,
     ) -> None:
         if recording and device:
             raise ValueError("name a device or a recording, not both")
+        sample_rate = checks.positive("sample_rate", sample_rate)
         super().__init__("radio_source", 0, 1)
-        if not recording:
-            self._radio = _open("source", device, frequency, sample_rate, gain, antenna)
-        self.connect(self._radio or RecordingSource(recording, sample_rate), self)
+        if recording:
+            self.connect(RecordingSource(recording, sample_rate), self)
+            return
+        opened = Device("source", device, frequency, gain, tuning_offset)
+        self._tune(opened, frequency, sample_rate, device_rate, antenna)
+        self.connect(opened.block, *_rate_change(opened.rate, sample_rate, tuning_offset, meter=True), self)
 
 
 class radio_sink(_Radio):
-    """Transmits complex samples through a Soapy device. Without a device and a frequency it refuses to start.
+    """Transmits complex samples through a Soapy device.
 
+    It refuses to start without a device and a frequency, or with a gain out of the device's range.
     The arguments are those of `radio_source`.
     """
 
     def __init__(
-        self, device: str, frequency: float, sample_rate: float, gain: float = 0.0, *, antenna: str = ""
+        self,
+        device: str,
+        frequency: float,
+        sample_rate: float,
+        gain: float = 0.0,
+        *,
+        antenna: str = "",
+        tuning_offset: float = 0.0,
+        device_rate: float = 0.0,
     ) -> None:
+        sample_rate = checks.positive("sample_rate", sample_rate)
         super().__init__("radio_sink", 1, 0)
-        self._radio = _open("sink", device, frequency, sample_rate, gain, antenna)
-        self.connect(self, self._radio)
+        opened = Device("sink", device, frequency, gain, tuning_offset)
+        self._tune(opened, frequency, sample_rate, device_rate, antenna)
+        self.connect(self, *_rate_change(sample_rate, opened.rate, -tuning_offset, meter=False), opened.block)

@@ -1,6 +1,8 @@
 """How kernels are compiled: without the GIL, without allocation, and cached on disk."""
 
 import contextlib
+import functools
+import logging
 import pickle
 import sys
 from collections.abc import Callable
@@ -17,6 +19,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime a kernel cannot allocate, and array arguments cost no reference counts.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
+@functools.cache
+def _announce_compiling() -> None:
+    logging.getLogger("orbgrand").warning(
+        "orbgrand: compiling for this machine, which can take half a minute%s",
+        "; later starts are quick" if cache_folder() else "",
+    )
 
 
 class _SealedCache(caching._Cache):
@@ -52,6 +62,7 @@ class _SealedCache(caching._Cache):
             if path := self._path(signature, context.codegen()):
                 parts = pickle.loads(unseal(path.read_bytes()))
                 return numba.core.compiler.CompileResult._rebuild(context, *parts)
+        _announce_compiling()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

@@ -2,7 +2,8 @@
 
 A vector is LANES numbers of one type. It becomes a plain LLVM vector, which the compiler splits to
 fit the machine (AVX2, SSE2, NEON or scalar code), so no instruction set is needed to be correct.
-Vectors take the usual operators, with a vector or a scalar on the right. Loads are not bounds-checked.
+Vectors take the usual operators, with a vector or a scalar on the right. Loads and stores check
+their bounds only under NUMBA_BOUNDSCHECK=1.
 """
 
 import operator
@@ -10,7 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
@@ -49,12 +50,20 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, start: Any
     return builder.bitcast(builder.gep(data, [start]), pointee.as_pointer())
 
 
+def _check_bounds(context: Any, builder: Any, array_type: Any, array: Any, start: Any) -> None:
+    if config.BOUNDSCHECK:
+        items = context.make_array(array_type)(context, builder, array).nitems
+        for index in (start, builder.add(start, start.type(LANES - 1))):
+            cgutils.do_boundscheck(context, builder, index, items)
+
+
 @intrinsic
 def load(_: Any, array: Any, start: Any) -> Any:
     """Return array[start : start + LANES] of a contiguous array."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
+        _check_bounds(context, builder, array, args[0], args[1])
         return builder.load(_address(context, builder, array, args[0], args[1], vector), align=1)
 
     return _Vector(array.dtype)(array, types.intp), emit
@@ -66,6 +75,7 @@ def store(_: Any, array: Any, start: Any, vector: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         value = args[2]
+        _check_bounds(context, builder, array, args[0], args[1])
         if vector.dtype == types.boolean:
             value = builder.zext(value, context.get_value_type(_Vector(array.dtype)))
         builder.store(value, _address(context, builder, array, args[0], args[1], value.type), align=1)

@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 
-from .. import ALGORITHMS
+from ..decoding import ALGORITHMS
 from ..modem import MODULATIONS
 from ..simulation import CHANNELS, Result, simulate
 from ._options import add_decoder_options, decoder_options, given, number

@@ -21,11 +21,7 @@ from ..patterns import (
     shape_bank,
 )
 from ._settings import Settings
-from .guessing._driver import Search
-from .guessing._listed import listed_search
-from .guessing._ml import ml_search
-from .guessing._sgrand import sgrand_search
-from .guessing._tuned import tuned_search
+from .guessing import Search, listed_search, ml_search, printed_search, sgrand_search, tuned_search
 
 
 def _for_channel(settings: Settings, make: Callable[[float], PatternList]) -> Bank:
@@ -66,8 +62,6 @@ def _tuning_basis(settings: Settings) -> Bank:
 def _fine_tuned(settings: Settings) -> Search:
     if (settings.merge, settings.selection) == ("exact", "simplified"):
         return tuned_search(_tuning_basis(settings), settings.code._tables.columns, settings.soft_values)
-    from .guessing._printed import printed_search
-
     return printed_search(_tuning_basis(settings), settings)
 
 

@@ -13,7 +13,7 @@ from .._support.checks import Array
 from ..codes import Code, encode_frame, extract_message
 from ._decoder import Decoder
 from ._result import FOUND
-from .guessing._driver import decode_frame
+from .guessing import decode_frame
 
 _STATE_WORDS = 1024
 

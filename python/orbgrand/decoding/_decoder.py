@@ -16,9 +16,7 @@ from ..patterns import checked_ebn0, checked_weights
 from ._algorithms import PREPARE
 from ._result import ABANDONED, DecodeResult
 from ._settings import MAX_QUERIES, Settings
-from .guessing._driver import NO_CONFIDENCE, decode_frames
-from .guessing._ranking import new_frame
-from .guessing._selection import MOST_SOFT_VALUES
+from .guessing import MOST_SOFT_VALUES, NO_CONFIDENCE, decode_frames, new_frame
 
 _MOST_THREADS = 256
 _BITS_A_THREAD = 2**15  # fewer are not worth handing over

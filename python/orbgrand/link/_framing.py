@@ -8,6 +8,7 @@ from ..modem import constellation
 from ._frames import pseudorandom_bits
 
 PREAMBLE_SYMBOLS = 64
+PULSE_SYMBOLS = 11
 _PAYLOAD_SYMBOLS = 1024  # at least, which keeps the preamble's cost within 0.27 dB
 _PREAMBLE_SEED, _SCRAMBLER_SEED = 1, 2
 
@@ -26,46 +27,30 @@ class BurstFormat:
         )
 
 
-class BurstFinder:
-    """Finds preambles in carrier-locked symbols, and returns the payloads with their phase put right.
+class BurstBuilder:
+    """Turns a stream of codeword bits into the symbols of bursts."""
 
-    A preamble is found where the squared, normalised correlation reaches `threshold`, so that any of its
-    symbols may be wrong. Noise passes with a chance of about (1 - threshold)^63 a symbol.
-    """
-
-    def __init__(self, layout: BurstFormat, threshold: float) -> None:
+    def __init__(self, layout: BurstFormat) -> None:
         self._layout = layout
-        self._threshold = checks.real("threshold", threshold, 0.05, 0.99)
-        self._turn = 2 * np.pi / len(layout.constellation.points)
-        self._owed = 0  # symbols of the current payload still to come
-        self._rotation = np.complex64(1)
-        self.bursts = 0
+        self._place = 0  # bits into the burst
+        self._odd = np.empty(0, np.uint8)  # a bit that waits for the rest of its symbol
 
-    def _search(self, symbols: Array) -> tuple[int, complex] | None:
-        preamble = self._layout.preamble
-        clean = np.nan_to_num(symbols, posinf=0, neginf=0).astype(complex)
-        correlation = np.correlate(clean, preamble)
-        energy = np.convolve(np.abs(clean) ** 2, np.ones(len(preamble)), "valid")
-        hits = np.flatnonzero(np.abs(correlation) ** 2 > self._threshold * len(preamble) * energy)
-        return (int(hits[0]), correlation[hits[0]]) if len(hits) else None
+    def symbols(self, bits: Array) -> Array:
+        """Return the symbols that these bits complete."""
+        layout, size = self._layout, self._layout.constellation.bits_per_symbol
+        bits = np.concatenate([self._odd, bits])
+        bits, self._odd = np.split(bits, [len(bits) // size * size])
+        length, place = len(layout.scrambler), self._place
+        scrambler = np.tile(layout.scrambler, (place + len(bits)) // length + 1)[place : place + len(bits)]
+        starts = np.arange(-place % length, len(bits), length) // size
+        first, *payloads = np.split(layout.constellation.map(bits ^ scrambler), starts)
+        self._place = (place + len(bits)) % length
+        return np.concatenate([first, *(part for own in payloads for part in (layout.preamble, own))])
 
-    def extract(self, symbols: Array, payload: Array) -> tuple[int, int]:
-        """Copy payload symbols into `payload`: (symbols used up, symbols written)."""
-        used = written = 0
-        reach = PREAMBLE_SYMBOLS  # in lock, the next preamble follows at once
-        while True:
-            count = min(self._owed, len(symbols) - used, len(payload) - written)
-            payload[written : written + count] = symbols[used : used + count] * self._rotation
-            used, written, self._owed = used + count, written + count, self._owed - count
-            window = symbols[used : used + reach]
-            if self._owed or len(window) < PREAMBLE_SYMBOLS:
-                return used, written
-            if found := self._search(window):
-                used, reach = used + found[0] + PREAMBLE_SYMBOLS, PREAMBLE_SYMBOLS
-                self._rotation = np.complex64(
-                    np.exp(-1j * self._turn * round(np.angle(found[1]) / self._turn))
-                )
-                self._owed = self._layout.payload_symbols
-                self.bursts += 1
-            else:
-                used, reach = used + len(window) - PREAMBLE_SYMBOLS + 1, 2048
+
+def root_raised_cosine(times: Array, rolloff: float) -> Array:
+    """Return the link's pulse at these times, in symbols. It has unit energy."""
+    flat = (1 - rolloff) * np.sinc((1 - rolloff) * times)
+    return flat + rolloff * sum(
+        np.sinc(rolloff * times + side / 4) * np.cos(np.pi * (times + side / 4)) for side in (1, -1)
+    )

@@ -5,9 +5,8 @@ import numpy as np
 from .._kernels.jit import kernel
 from .._support import checks
 from .._support.checks import Array
-from ..modem import MODULATIONS, Demapper
+from ..modem import MODULATIONS, Demapper, normals
 from ..patterns import llr_mean
-from ._gaussian import normals
 
 CHANNELS = ("awgn", "rayleigh")
 

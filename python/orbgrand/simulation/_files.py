@@ -12,7 +12,7 @@ from typing import Any
 
 from .._support import text_files
 from .._support.storage import write_atomically
-from ._result import Counts, Result
+from ._result import MEASURED, Counts, Result
 
 FORMAT, VERSION = "orbgrand-results", 1
 _MOST_BYTES = 2**26
@@ -35,16 +35,20 @@ def _row(result: Result) -> dict[str, Any]:
     )
 
 
+def result_suffix(path: Path) -> str:
+    if path.suffix.lower() not in (".csv", ".json"):
+        raise ValueError(f"{path}: a result file's name must end in .csv or .json")
+    return path.suffix.lower()
+
+
 def save_results(path: Path, results: list[Result]) -> None:
     rows, text = [_row(result) for result in results], io.StringIO()
-    if path.suffix.lower() == ".json":
+    if result_suffix(path) == ".json":
         json.dump({"format": FORMAT, "version": VERSION, "results": rows}, text, indent=1)
-    elif path.suffix.lower() == ".csv":
+    else:
         writer = csv.DictWriter(text, [*rows[0], "format_version"], restval=VERSION, lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
-    else:
-        raise ValueError(f"{path}: a result file's name must end in .csv or .json")
     write_atomically(path, text.getvalue().encode())
 
 
@@ -82,7 +86,8 @@ def _result(row: Any) -> Result:
     result = Result(counts=Counts(**values(Counts)), **values(Result))
     counts = result.counts
     errors = _value(row, "block_errors", "int")
-    if not (errors == counts.block_errors <= counts.frames == counts.query_histogram.total() and result.k):
+    listed = counts.frames if result.channel == MEASURED else counts.query_histogram.total()
+    if not (errors == counts.block_errors <= counts.frames == listed and result.k):
         raise ValueError("its counts contradict each other")
     return result
 

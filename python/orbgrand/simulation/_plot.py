@@ -28,7 +28,7 @@ QUANTITIES: dict[str, tuple[str, Callable[[Result], tuple[float, float, float]]]
 def _descriptions(result: Result) -> tuple[str, ...]:
     return (
         result.code,
-        result.modulation.upper(),
+        result.modulation.upper().replace("LINK", "link"),
         result.channel.replace("awgn", "AWGN").replace("ray", "Ray"),
     )
 
@@ -67,7 +67,9 @@ def plot_results(
     """
     title, measure = QUANTITIES[checks.choice("quantity", quantity, QUANTITIES)]
     results = load_results(results) if isinstance(results, str | os.PathLike) else results
-    begun = [result for result in results if result.frames]
+    begun = [
+        result for result in results if result.frames and (quantity != "queries" or result.counts.queries)
+    ]
     if not begun:
         raise ValueError("there are no results with frames to plot")
     heading, curves = _curves(begun)

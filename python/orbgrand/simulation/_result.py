@@ -11,6 +11,8 @@ import numpy as np
 from .._support.checks import Array
 from .._support.statistics import bler_interval
 
+MEASURED = "measured"  # the channel of a result that a live link gave; it has no query counts
+
 
 def query_histogram(queries: Array, limit: int) -> Counter[int]:
     """Count frames by their queries, rounded up to five binary digits but not past the limit."""

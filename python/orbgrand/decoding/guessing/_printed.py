@@ -7,7 +7,6 @@ import numpy as np
 
 from ..._kernels.jit import kernel, step
 from ..._support.checks import Array
-from ...analysis import GrowthCurve, RankChooser, Tuning
 from ...patterns import Bank
 from .._result import ABANDONED, FOUND
 from .._settings import Settings
@@ -44,6 +43,8 @@ def _look_at(bank: Stems, frame: Frame, llr: Array) -> tuple[int, float]:
 
 
 def printed_search(bank: Bank, settings: Settings) -> Search:
+    from ...analysis import GrowthCurve, RankChooser, Tuning  # they need scipy, which is slow to import
+
     if settings.count > _LONGEST:
         raise ValueError(f"merge='estimated' and selection='full' take a max_queries of at most {_LONGEST:,}")
     stems = new_stems(bank, settings.code._tables.columns)

@@ -1,0 +1,47 @@
+"""The BLER sink's lines on the terminal."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from orbgrand.link import ErrorCounts, LinkStatus, why_no_right_frames
+
+_STALE_SECONDS = 3.0
+
+
+class Reporter:
+    """Prints the counts, and the receiver's status if one is given, on a timer that needs no frames."""
+
+    def __init__(self, name: Callable[[], str], counts: Callable[[], ErrorCounts], period: float) -> None:
+        self._name, self._counts, self._period = name, counts, period
+        self._status: LinkStatus | None = None
+        self._heard_at, self._printed = 0.0, ErrorCounts()
+        self._stopped = threading.Event()
+
+    def hear(self, status: LinkStatus) -> None:
+        self._status, self._heard_at = status, time.monotonic()
+
+    def start(self) -> None:
+        self._stopped = threading.Event()
+        if self._period:
+            threading.Thread(target=self._tick, args=[self._stopped], daemon=True).start()
+
+    def stop(self) -> None:
+        self._stopped.set()
+
+    def _tick(self, stopped: threading.Event) -> None:
+        while not stopped.wait(self._period):
+            self.print(final=False)
+
+    def print(self, final: bool) -> None:
+        counts, status, before = self._counts(), self._status, self._printed
+        self._printed = counts
+        parts = [str(counts) if counts.frames or (final and status is None) else "no frames"]
+        if status is not None and time.monotonic() > self._heard_at + _STALE_SECONDS:
+            parts.append("no samples are reaching the receiver")
+        elif status is not None:
+            parts.append(str(status))
+            none_right = not counts.right if final else counts.right == before.right and counts != before
+            if none_right and counts.frames and (cause := why_no_right_frames(status)):
+                parts.append(f"no frame is right: {cause}")
+        print(f"{self._name()}: {'; '.join(parts)}\n", end="", flush=True)

@@ -1,0 +1,9 @@
+"""The keys of the tags that pass between the blocks."""
+
+import pmt
+
+ABANDONED = pmt.intern("abandoned")
+ALGORITHM = pmt.intern("algorithm")  # the decoder has changed to this one
+CLIPPING = pmt.intern("clipping")  # the share of a radio's I and Q values at full scale
+EBN0 = pmt.intern("ebn0_db")
+NOISE_POWER = pmt.intern("noise_power")

@@ -1,0 +1,156 @@
+"""The BLER plot."""
+
+import html
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+from PyQt5 import QtCore, QtWidgets
+
+import orbgrand
+from orbgrand.simulation import ReferenceCurves, save_measured
+
+from ._curves import COLOURS, Curves
+
+_REFRESH_MS, _REFRESHES_A_SAVE = 300, 10
+_LOG = logging.getLogger("gnuradio.orbgrand")
+
+
+class BlerPlot(QtWidgets.QWidget):
+    """See `gnuradio.orbgrand.bler_plot`. It reads its blocks on a timer, and so never holds up a stream."""
+
+    def __init__(
+        self,
+        sinks: Sequence[Any] | str,
+        decoders: Sequence[Any] | str,
+        receiver: Any,
+        code: orbgrand.Code | str | None,
+        reference: str,
+        output: str,
+        owner: Any,
+    ) -> None:
+        super().__init__()
+        self._given, self._owner, self._output = (sinks, decoders, receiver), owner, output
+        self._code = None if code is None else orbgrand.code(code)
+        self._references = ReferenceCurves(reference, self._code)
+        if output:
+            save_measured(output, [], "", 1)  # refuse a bad name before anything is measured
+        self._refreshes, self._complaint = 0, ""
+        self._curves, self._figures = Curves(), QtWidgets.QLabel()
+        self._figures.setWordWrap(True)
+        self._figures.setAlignment(QtCore.Qt.AlignTop)
+        self._figures.setMinimumHeight(5 * self.fontMetrics().lineSpacing())
+        layout = QtWidgets.QGridLayout(self)
+        layout.addWidget(self._curves, 0, 0, 1, 2)
+        layout.addWidget(self._figures, 1, 0, 2, 1)
+        layout.setColumnStretch(0, 1)
+        layout.setRowStretch(0, 1)
+        for row, (name, action) in enumerate((("Reset", self.reset), ("Save...", self._ask_to_save)), 1):
+            button = QtWidgets.QPushButton(name)
+            button.clicked.connect(lambda _, action=action: self._guarded(action))
+            layout.addWidget(button, row, 1)
+        self._timer = QtCore.QTimer(self)
+        self._timer.timeout.connect(lambda: self._guarded(self.refresh))
+        self._timer.start(_REFRESH_MS)
+        QtWidgets.QApplication.instance().aboutToQuit.connect(lambda: self._guarded(self._close))
+
+    def _blocks(self, kind: int) -> list[Any]:
+        """Companion gives the blocks' ids, since it may build this widget before them."""
+        given = self._given[kind] or []
+        if not isinstance(given, str):
+            return list(given) if isinstance(given, Sequence) else [given]
+        names = given.replace(",", " ").split()
+        if unknown := [name for name in names if not hasattr(self._owner, name)]:
+            raise ValueError(f"the flowgraph has no block with the id {unknown[0]!r}")
+        return [getattr(self._owner, name) for name in names]
+
+    def _guarded(self, action: Any) -> None:
+        """An exception in a slot would abort the program."""
+        try:
+            action()
+        except (ValueError, OSError, AttributeError) as error:
+            if str(error) != self._complaint:
+                _LOG.error("BLER Plot: %s", error)
+            self._complaint = str(error)
+            self._figures.setText(html.escape(self._complaint))
+
+    def _names(self) -> list[str]:
+        decoders = self._blocks(1)
+        names = [
+            decoders[number].algorithm() if number < len(decoders) else sink.label() or f"sink {number + 1}"
+            for number, sink in enumerate(self._blocks(0))
+        ]
+        return [name + f" ({number + 1})" * (name in names[:number]) for number, name in enumerate(names)]
+
+    def points(self) -> list[tuple[str, Any]]:
+        """Return each curve's name, and its counts by Eb/N0."""
+        return list(zip(self._names(), (sink.points() for sink in self._blocks(0)), strict=True))
+
+    def text(self) -> str:
+        """Return the figures that stand below the plot."""
+        return str(self._figures.text())
+
+    def refresh(self) -> None:
+        self._curves.show_curves(self.points(), self._references.curves())
+        lines, decoders = (
+            [html.escape(str(receiver.status())) for receiver in self._blocks(2)],
+            self._blocks(1),
+        )
+        for number, (name, sink) in enumerate(zip(self._names(), self._blocks(0), strict=True)):
+            ebn0_db, counts = sink.latest_point()
+            low, high = counts.interval
+            rate = (
+                f"{counts.bler:.2e} (95%: {low:.1e} to {high:.1e})"
+                if counts.block_errors
+                else f"below {high:.1e}"
+            )
+            line = f"BLER {rate} in {counts.frames:,} frames" if counts.frames else "no frames"
+            if ebn0_db is not None:
+                line += f" at {ebn0_db:.1f} dB"
+            elif counts.frames:
+                line += "; to plot it, set the sink to count by Eb/N0 behind a block that tags it"
+            if number < len(decoders):
+                preparing = decoders[number].preparing()
+                line += f"; {decoders[number].recent_queries():.1f} queries a frame"
+                line += f"; preparing {preparing}..." * bool(preparing)
+            colour = COLOURS[number % len(COLOURS)]
+            lines.append(f'<b style="color: {colour}">{html.escape(name)}</b>: {line}')
+        self._figures.setText("<br>".join([*lines, html.escape(self._complaint)]))
+        self._refreshes += 1
+        if self._output and self._refreshes % _REFRESHES_A_SAVE == 0:
+            self.save(self._output)
+
+    def reset(self) -> None:
+        """Clear the sinks' and the decoders' counts."""
+        self._complaint = ""
+        for block in self._blocks(0) + self._blocks(1):
+            block.reset()
+
+    def save(self, path: str) -> None:
+        """Write the points as a .csv or .json result file, which `orbgrand plot` reads."""
+        name = self._code.name if self._code else "link"
+        save_measured(path, self.points(), name, self._blocks(0)[0].frame_bits())
+
+    def _ask_to_save(self) -> None:
+        path, _ = QtWidgets.QFileDialog.getSaveFileName(
+            self, "Save", "measured.csv", "Results (*.csv *.json)"
+        )
+        if path:
+            self.save(path if "." in QtCore.QFileInfo(path).fileName() else f"{path}.csv")
+
+    def _close(self) -> None:
+        self._timer.stop()
+        self._references.stop()
+        if self._output:
+            self.save(self._output)
+
+    def showEvent(self, event: Any) -> None:
+        QtCore.QTimer.singleShot(0, self._fit_window)
+
+    def _fit_window(self) -> None:
+        """Companion puts all widgets in a scroll area, which opens too small to show them."""
+        window = self.window()
+        if area := window.findChild(QtWidgets.QScrollArea):
+            wanted = area.widget().minimumSizeHint() + QtCore.QSize(80, 80)
+            screen = QtWidgets.QApplication.desktop().availableGeometry(window).size()
+            window.resize(window.size().expandedTo(wanted.boundedTo(screen)))

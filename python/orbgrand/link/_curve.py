@@ -1,0 +1,60 @@
+"""A link's errors, counted by the Eb/N0 at which each frame arrived."""
+
+import math
+
+import numpy as np
+
+from .._support import checks
+from .._support.checks import Array
+from ._counting import ErrorCounts
+
+
+class MeasuredCurve:
+    """Counts in bins of `bin_db`. A point stands at the mean Eb/N0 of its frames."""
+
+    def __init__(self, bin_db: float) -> None:
+        self._width = checks.real("bin_db", bin_db, 0.01, 10)
+        self._bins: dict[int, tuple[float, ErrorCounts]] = {}  # each with its frames' summed Eb/N0
+        self._latest: int | None = None
+        self._lowest = math.inf  # since the last right frame
+
+    def add(self, ebn0_db: Array, bit_errors: Array, abandoned: Array, lost: Array) -> None:
+        """Add frames, with NaN where the Eb/N0 is unknown, each with the number lost just before it.
+
+        A loss shows only when a frame is right again, maybe at a higher level. So it counts at the lowest
+        Eb/N0 since the last right frame.
+        """
+        right = np.flatnonzero(~abandoned & (bit_errors == 0))
+
+        def lowest_before(stop: int) -> float:
+            start = right[: np.searchsorted(right, stop)][-1:].tolist()
+            return float(
+                np.fmin.reduce(ebn0_db[sum(start) : stop], initial=math.inf if start else self._lowest)
+            )
+
+        for place in np.flatnonzero(lost):
+            self._count(min(lowest_before(place), ebn0_db[place]), ErrorCounts(lost=int(lost[place])))
+        self._lowest, bins = lowest_before(len(ebn0_db)), np.round(ebn0_db / self._width)
+        for number in np.unique(bins[np.isfinite(bins)]):
+            own = bins == number
+            counts = ErrorCounts().after(bit_errors[own], abandoned[own], 0 * lost[own])
+            self._count(float(ebn0_db[own].mean()), counts)
+        if len(bins) and np.isfinite(bins[-1]):
+            self._latest = int(bins[-1])
+
+    def _count(self, ebn0_db: float, counts: ErrorCounts) -> None:
+        if math.isfinite(ebn0_db):
+            number = round(ebn0_db / self._width)
+            total, before = self._bins.get(number, (0.0, ErrorCounts()))
+            self._bins[number] = total + ebn0_db * counts.frames, before + counts
+
+    def points(self) -> dict[float, ErrorCounts]:
+        """Return the counts by Eb/N0, in ascending order."""
+        return {round(total / counts.frames, 6): counts for _, (total, counts) in sorted(self._bins.items())}
+
+    def latest(self) -> tuple[float, ErrorCounts] | None:
+        """Return the point of the latest frame."""
+        if self._latest not in self._bins:
+            return None
+        total, counts = self._bins[self._latest]
+        return total / counts.frames, counts

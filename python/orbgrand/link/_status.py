@@ -1,0 +1,94 @@
+"""What the link's receiver sees, and the likely cause when a link does not work."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._support.checks import Array
+from ..codes import Code
+
+_CLIPPING, _WIDTH_TOLERANCE = 0.01, 1.2
+
+
+@dataclass(frozen=True)
+class LinkStatus:
+    """The state of a link receiver. The last four figures are None until a burst has arrived.
+
+    Attributes:
+        locked: bursts are following one another.
+        bursts: how many have been found.
+        level_db: the input's power, with 0 for a complex sample of magnitude 1.
+        clipping: the share of I and Q values at the converter's limit.
+        dc_db: the DC's power against the rest of the input.
+        inverted: the spectrum arrives mirrored, and is put right. BPSK cannot tell, and does not mind.
+        problem: the likely cause, if there is no lock or the frames are not the code's; else empty.
+        carrier_offset: in symbol rates.
+        carrier_offset_hz: the same, if the receiver was told the sample rate.
+        clock_offset_ppm: how much faster the symbols come than expected.
+        ebn0_db: of the payload, measured after the equaliser.
+    """
+
+    locked: bool = False
+    bursts: int = 0
+    level_db: float = -np.inf
+    clipping: float = 0.0
+    dc_db: float = -np.inf
+    inverted: bool = False
+    problem: str = "no samples have arrived"
+    carrier_offset: float | None = None
+    carrier_offset_hz: float | None = None
+    clock_offset_ppm: float | None = None
+    ebn0_db: float | None = None
+
+    def __str__(self) -> str:
+        parts = ["locked" if self.locked else "no lock"]
+        if self.locked:
+            in_hertz = self.carrier_offset_hz is not None
+            parts += [
+                f"Eb/N0 {self.ebn0_db:.1f} dB",
+                f"carrier {self.carrier_offset_hz:+.0f} Hz"
+                if in_hertz
+                else f"carrier {self.carrier_offset:+.2%} of the symbol rate",
+                f"clock {self.clock_offset_ppm:+.0f} ppm",
+            ]
+        parts += [f"level {self.level_db:.0f} dB"] * bool(np.isfinite(self.level_db))
+        parts += [f"DC {self.dc_db:+.0f} dB"] * (self.dc_db > -20)
+        parts += [f"{self.clipping:.0%} clipped"] * (self.clipping >= _CLIPPING)
+        parts += ["spectrum inverted"] * (self.locked and self.inverted)
+        return ", ".join(parts) + (f": {self.problem}" if self.problem else "")
+
+
+def why_no_lock(clipping: float, width: float, other_modulation: str, other_length: int) -> str:
+    """`width` is that of the strongest signal in symbol rates, or 0; the others are set if they were seen."""
+    if other_modulation:
+        return f"the transmitter uses another modulation, {other_modulation}"
+    if other_length:
+        return (
+            f"bursts of {other_length} bits: the transmitter uses another code, or a slightly different rate"
+        )
+    if clipping >= _CLIPPING:
+        return "the input is clipping; lower the gain"
+    if not width:
+        return "no signal; check the frequency, the gain and that the transmitter runs"
+    if not 1 / _WIDTH_TOLERANCE < width < _WIDTH_TOLERANCE:
+        return f"a signal {width:.2g} times as wide as expected: another symbol rate, or not the transmitter"
+    return "a signal but no preamble: too weak, at a slightly different rate, or not the transmitter"
+
+
+def is_another_code(code: Code, soft: Array) -> bool:
+    """Whether far fewer of these frames are codewords than their soft bits promise."""
+    promised = np.exp(-np.log1p(np.exp(-np.abs(soft))).sum(axis=1)).sum()
+    hard = (soft > 0).view(np.uint8)
+    found = (code.encode(code.messages(hard)) == hard).all(axis=1).sum()
+    return bool(promised > 8 and found < promised / 4)
+
+
+def why_no_right_frames(status: LinkStatus) -> str:
+    """Name what is left to blame when frames arrive, none is right, and the receiver has no complaint."""
+    if status.problem or status.ebn0_db is None:
+        return ""
+    if status.ebn0_db < 4:
+        return (
+            "the input is clipping; lower the gain" if status.clipping >= _CLIPPING else "too weak a signal"
+        )
+    return "the transmitter uses another seed" + (" or code" if status.ebn0_db < 7 else "")

@@ -1,0 +1,88 @@
+"""Curves measured on a link: saving them as results, and simulated curves to hold them against."""
+
+import contextlib
+import os
+import threading
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from ..codes import Code
+from ..link import ErrorCounts
+from ._channel import Channel
+from ._experiment import Experiment
+from ._files import load_results, result_suffix, save_results
+from ._result import MEASURED, Counts, Result
+from ._run import simulate
+
+_POINTS = np.arange(0, 14.1, 0.5)
+_LEAST_BLER, _MOST_BLER = 3e-5, 0.9
+
+
+def save_measured(
+    path: str | os.PathLike[str], curves: Iterable[tuple[str, Mapping[float, ErrorCounts]]], code: str, k: int
+) -> None:
+    """Write named curves as a result file, in which lost frames count as abandoned.
+
+    An earlier measurement is replaced, and any other file is refused. With no points, nothing is written.
+    """
+    path = Path(path)
+    result_suffix(path)
+    if path.exists() and any(result.channel != MEASURED for result in load_results(path)):
+        raise ValueError(f"{path} holds simulated results; choose another file for the measured ones")
+    if not path.parent.is_dir():
+        raise ValueError(f"{path}: there is no such folder")
+    results = [
+        Result(
+            name,
+            ebn0_db,
+            Counts(counts.frames, counts.wrong, counts.abandoned + counts.lost, 0, counts.bit_errors),
+            *("unfinished", code, k, "link", MEASURED, 0, "{}", MEASURED),
+        )
+        for name, points in curves
+        for ebn0_db, counts in points.items()
+    ]
+    if results:
+        save_results(path, results)
+
+
+class ReferenceCurves:
+    """The curves of a result file, or of algorithms that a thread simulates over AWGN, a point at a time."""
+
+    def __init__(self, reference: str, code: Code | None) -> None:
+        self._results: list[Result] = []
+        self._stopped = False
+        if Path(reference).suffix.lower() in (".csv", ".json"):
+            self._results = load_results(reference)
+        elif algorithms := reference.split():
+            if code is None:
+                raise ValueError(f"simulating {reference!r} as the reference needs the code")
+            Experiment(code, algorithms, Channel(), 0, False, {})  # refuse a wrong name here and now
+            threading.Thread(target=self._simulate, args=(code, algorithms), daemon=True).start()
+
+    def _simulate(self, code: Code, algorithms: list[str]) -> None:
+        with contextlib.suppress(RuntimeError):  # the interpreter is ending
+            for algorithm in algorithms:
+                for point in _POINTS:
+                    if self._stopped:
+                        return
+                    limits = {"min_errors": 200, "max_seconds": 2, "workers": 1, "blind": True}
+                    [result] = simulate(code, algorithm, point, **limits)  # type: ignore[arg-type]
+                    if result.block_errors < 10:
+                        break
+                    self._results = self._results + [result] * (result.bler < _MOST_BLER)
+                    if result.bler < _LEAST_BLER:
+                        break
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    def curves(self) -> dict[str, dict[float, float]]:
+        """Return each curve's BLER by Eb/N0, as far as it is known."""
+        curves: dict[str, dict[float, float]] = {}
+        for result in sorted(self._results, key=lambda result: result.ebn0_db):
+            if result.bler:
+                kind = MEASURED if result.channel == MEASURED else "simulated"
+                curves.setdefault(f"{result.algorithm}, {kind}", {})[result.ebn0_db] = result.bler
+        return curves
