@@ -1,6 +1,12 @@
-"""The test link's loss and speed, with carrier and clock offsets. The argument `soak` runs it ten minutes."""
+"""The test link's loss and speed, with carrier and clock offsets.
+
+`soak` runs it for ten minutes. `noise` gives the receiver ten minutes of noise, DC and tones.
+`against FOLDER` compares the speed with that of another checkout's receiver, on the same samples.
+"""
 
 import logging
+import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -42,18 +48,54 @@ def receive(top: Any, source: Any, modulation: str) -> Any:
     return sink
 
 
-def measure(modulation: str, ebn0_db: float) -> tuple[float, float]:
+def record(path: str, modulation: str, ebn0_db: float) -> None:
+    top, recorder = gr.top_block(), blocks.file_sink(gr.sizeof_gr_complex, path)
+    top.connect(air(top, modulation, ebn0_db, FRAMES), recorder)
+    top.run()
+    recorder.close()
+
+
+def replay(path: str, modulation: str) -> tuple[float, float]:
     """Return the share of the sent frames that did not arrive right, and the receiver's Msps."""
+    top = gr.top_block()
+    sink = receive(top, blocks.file_source(gr.sizeof_gr_complex, path), modulation)
+    started = time.perf_counter()
+    top.run()
+    return 1 - sink.counts().right / FRAMES, os.path.getsize(path) / 8e6 / (time.perf_counter() - started)
+
+
+def against(folder: str) -> Iterator[list[str]]:
+    for modulation in ("bpsk", "qpsk"):
+        with tempfile.NamedTemporaryFile() as file:
+            record(file.name, modulation, 5.5)
+            command = [sys.executable, __file__, "replay", file.name, modulation]
+            places = [os.environ, os.environ | {"PYTHONPATH": f"{folder}/python"}]
+            rates = [[float(subprocess.check_output(command, env=own)) for own in places] for _ in range(3)]
+        ours, theirs = np.max(rates, axis=0)
+        yield [modulation, f"{ours:.1f}", f"{theirs:.1f}", f"{ours / theirs:.1f}"]
+
+
+def noise() -> Iterator[list[object]]:
+    from orbgrand.link import Receiver
+
+    rng, receivers = np.random.default_rng(0), [Receiver(CODE, name) for name in ("bpsk", "qpsk")]
+    others = (2 + np.exp(2j * np.pi * np.outer([0.05, -0.2], np.arange(10**6))).sum(axis=0)).astype(
+        np.complex64
+    )
+    seconds = 0.0
+    for _ in range(600):
+        samples = rng.standard_normal(2 * 10**6, np.float32).view(np.complex64) + others
+        seconds -= time.perf_counter()
+        for receiver in receivers:
+            receiver.feed(samples)
+        seconds += time.perf_counter()
+    yield [*(receiver.status().bursts for receiver in receivers), f"{1200 / seconds:.1f}"]
+
+
+def measure(modulation: str, ebn0_db: float) -> tuple[float, float]:
     with tempfile.NamedTemporaryFile() as file:
-        top, recorder = gr.top_block(), blocks.file_sink(gr.sizeof_gr_complex, file.name)
-        top.connect(air(top, modulation, ebn0_db, FRAMES), recorder)
-        top.run()
-        recorder.close()
-        top = gr.top_block()
-        sink = receive(top, blocks.file_source(gr.sizeof_gr_complex, file.name), modulation)
-        started = time.perf_counter()
-        top.run()
-        return 1 - sink.counts().right / FRAMES, file.seek(0, 2) / 8e6 / (time.perf_counter() - started)
+        record(file.name, modulation, ebn0_db)
+        return replay(file.name, modulation)
 
 
 def crossing(blers: Any) -> float:
@@ -83,6 +125,12 @@ if __name__ == "__main__":
     logging.disable(logging.WARNING)  # each recording ends within a frame
     if sys.argv[1:] == ["soak"]:
         table("QPSK at 5.5 dB and 1 Msps", ["minute", "MB", ""], soak())
+    elif sys.argv[1:] == ["noise"]:
+        table("Bursts in ten minutes of noise, DC and tones at 1 Msps", ["bpsk", "qpsk", "Msps"], noise())
+    elif sys.argv[1:2] == ["against"]:
+        table("Receiver and decoder, in Msps", ["", "ours", "theirs", "ratio"], against(sys.argv[2]))
+    elif sys.argv[1:2] == ["replay"]:
+        print(replay(*sys.argv[2:])[1])
     else:
         table(
             "Eb/N0 in dB for a BLER of 1e-2, without the preamble's energy",

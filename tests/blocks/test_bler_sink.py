@@ -1,5 +1,6 @@
 import numpy as np
 import pmt
+import pytest
 from gnuradio import blocks, gr, orbgrand
 
 import graphs
@@ -44,3 +45,31 @@ def test_it_stops_an_endless_flowgraph_at_the_error_limit():
         top.connect(blocks.vector_source_b(bits.ravel().tolist(), True), (sink, port))
     graphs.run(top)
     assert (sink.frames(), sink.block_errors()) == (501, 5)
+
+
+@pytest.mark.parametrize("lengths", [(230, 230), (230, 226), (5, 5), (226, 400), (0, 7)])
+@pytest.mark.parametrize("output", [False, True])
+def test_inputs_that_end_within_a_frame_end_the_flowgraph(lengths, output):
+    top, sink = gr.top_block(), orbgrand.bler_sink(113, output=output)
+    for port, length in enumerate(lengths):
+        top.connect(graphs.source(np.zeros(length, np.uint8)), (sink, port))
+    if output:
+        top.connect(sink, blocks.null_sink(4))
+    graphs.run(top)
+    assert sink.frames() == min(lengths) // 113
+
+
+def test_it_counts_by_the_tagged_ebn0_and_gives_the_rate_as_floats():
+    top, sink = gr.top_block(), orbgrand.bler_sink(20, by_ebn0=True, output=True)
+    rates = blocks.vector_sink_f()
+    top.connect(graphs.source(SENT), sink, rates)
+    top.connect(graphs.source(DECODED, [(0, "ebn0_db", 3.1), (250 * 20, "ebn0_db", 6)]), (sink, 1))
+    graphs.run(top)
+    assert {at: (own.frames, own.wrong) for at, own in sink.points().items()} == {3.1: (250, 2), 6: (750, 7)}
+    assert len(rates.data()) == 1000 and rates.data()[-1] == pytest.approx(7 / 750)
+
+
+def test_a_new_algorithm_starts_a_new_count():
+    sink = orbgrand.bler_sink(20)
+    measure(sink, DECODED, [(850 * 20, "algorithm", "ml")])
+    assert (sink.frames(), sink.block_errors()) == (150, 1)

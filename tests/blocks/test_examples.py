@@ -1,8 +1,6 @@
 """Every example, compiled by grcc and run as a user would run it."""
 
-import os
 import re
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -15,60 +13,12 @@ import mode_s
 import orbgrand
 import plain
 from orbgrand.simulation import simulate
-
-EXAMPLES = sorted((plain.ROOT / "examples").glob("*.grc"))
-pytestmark = pytest.mark.xdist_group("examples")
-
-
-def grcc(folder, *flowgraphs):
-    command = [sys.executable, "-m", "orbgrand", "grc", "--compile", folder, *flowgraphs]
-    return subprocess.run(command, capture_output=True, text=True, timeout=200)
-
-
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("examples")
-    done = grcc(folder, *EXAMPLES)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return folder
-
-
-@pytest.fixture(scope="module")
-def soapy(tmp_path_factory):
-    """An environment in which the file-backed driver is Soapy's only module."""
-    folder, source = tmp_path_factory.mktemp("soapy"), Path(__file__).with_name("soapy_file_driver.cc")
-    subprocess.run(
-        ["g++", "-std=c++17", "-shared", "-fPIC", source, "-lSoapySDR", "-o", folder / "file.so"], check=True
-    )
-    return os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(folder), "SOAPY_SDR_ROOT": str(folder)}
-
-
-def output_of(folder, name, *arguments, env=None):
-    command = [sys.executable, folder / f"{name}.py", *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=200, env=env)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
-
-
-def output_until(enough, folder, name, *arguments, env):
-    """Run an endless example, and stop it as Ctrl-C would."""
-    command, text = ["timeout", "-k5", "200", sys.executable, folder / f"{name}.py", *arguments], ""
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=env) as process:
-        while not enough(text) and (line := process.stdout.readline()):
-            text += line
-        process.send_signal(signal.SIGINT)
-        process.communicate()
-    return text
-
-
-def counts(text):
-    """Return (frames, block errors) of each BLER line."""
-    rows = re.findall(r"(\d+) frames, (\d+) wrong, (\d+) abandoned, (\d+) lost", text)
-    return [(int(frames), sum(map(int, errors))) for frames, *errors in rows]
+from scripts import EXAMPLES, counts, grcc, output_of, output_until
 
 
 def test_every_example_has_a_test():
-    assert all(f'built, "{path.stem}"' in Path(__file__).read_text() for path in EXAMPLES)
+    tests = "".join(path.read_text() for path in Path(__file__).parent.glob("test_*.py"))
+    assert all(f'built, "{path.stem}"' in tests for path in EXAMPLES)
 
 
 def test_the_links_agree_with_the_core(built):
@@ -124,43 +74,6 @@ def test_adsb_from_a_file_and_through_soapy(built, soapy, tmp_path):
     device = "--device", f"file,path={tmp_path / 'sky.cf32'}"
     text = output_until(lambda text: lines[-1] in text, built, "adsb", *device, env=soapy)
     assert "frequency 1090000000" in text and re.findall(r"\*.*", text) == lines
-
-
-_DRIVE_DASHBOARD = """
-import importlib, os, sys
-from PyQt5 import Qt
-sys.path.insert(0, sys.argv[1])
-application = Qt.QApplication([])
-top = getattr(importlib.import_module(sys.argv[2]), sys.argv[2])()
-top.start()
-top.show()
-if hasattr(top, "flowgraph_started"):  # in later releases the probes wait for it
-    top.flowgraph_started.set()
-for ebn0 in (3, 7):
-    top.set_ebn0(ebn0)
-    for attempt in range(20):  # frames from before the change may still be in the buffers
-        top.right_bler.reset()
-        while top.right_bler.frames() < 3000 or not top._left_bler_label_label.text():
-            application.processEvents()
-        bler = top.right_bler.bler()
-        if bler > 0.2 if ebn0 == 3 else bler < 0.01:
-            break
-    print(bler)
-print(top._left_bler_label_label.text(), flush=True)
-os._exit(0)
-"""
-
-
-def drive(folder, name):
-    command = ["xvfb-run", "-a", sys.executable, "-c", _DRIVE_DASHBOARD, folder, name]
-    return subprocess.run(
-        command, stdout=subprocess.PIPE, text=True, timeout=200, check=True
-    ).stdout.splitlines()
-
-
-def test_the_dashboard_follows_its_slider(built):
-    *_, noisy, clean, label = drive(built, "dashboard")
-    assert float(noisy) > 0.2 > 20 * float(clean) and "95%" in label
 
 
 def edited_example(tmp_path, name, block, **parameters):

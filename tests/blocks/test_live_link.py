@@ -3,11 +3,13 @@
 import functools
 
 import numpy as np
+import pmt
 import pytest
-from gnuradio import blocks, channels, gr, orbgrand
+from gnuradio import blocks, channels, digital, filter, gr, orbgrand
 
 import graphs
 import plain
+from orbgrand.link import BurstFormat
 
 CODE = orbgrand.code("bch:127,113")
 IDEAL_EBN0_DB = 4.55  # where `ml` has a BLER of 1e-2
@@ -39,9 +41,9 @@ def receive(tmp_path, samples, modulation, ebn0_db, level=1.0):
 
 
 @pytest.mark.parametrize(("modulation", "level"), [("bpsk", 1e-3), ("qpsk", 40.0)])
-def test_the_link_is_within_one_decibel_of_ideal(tmp_path, modulation, level):
+def test_the_link_is_within_half_a_decibel_of_ideal(tmp_path, modulation, level):
     counts = receive(
-        tmp_path, transmitted(modulation, 9000), modulation, IDEAL_EBN0_DB + 1 - PREAMBLE_DB, level
+        tmp_path, transmitted(modulation, 9000), modulation, IDEAL_EBN0_DB + 0.5 - PREAMBLE_DB, level
     )
     assert 9000 - counts.right < 90
 
@@ -69,3 +71,54 @@ def test_nothing_transmits_without_a_device_and_a_frequency(monkeypatch, device,
     monkeypatch.setattr("gnuradio.soapy.sink", lambda *_: pytest.fail("a device was opened"))
     with pytest.raises(ValueError, match="name a"):
         orbgrand.radio_sink(device, frequency, 1e6)
+
+
+@pytest.mark.parametrize("modulation", ["bpsk", "qpsk"])
+def test_the_signal_is_that_of_stock_blocks(modulation):
+    """This chain made the first release's signal, which other receivers may rely on."""
+    layout, bits = BurstFormat(127, modulation), plain.transmit(CODE, 5, 50)[1].ravel()
+    taps = np.array(filter.firdes.root_raised_cosine(1, 4, 1, 0.35, 45))
+    stock = (
+        blocks.pack_k_bits_bb(layout.constellation.bits_per_symbol),
+        digital.chunks_to_symbols_bc(layout.constellation.points.tolist()),
+        blocks.vector_insert_c(layout.preamble.tolist(), 64 + layout.payload_symbols),
+        filter.interp_fir_filter_ccf(4, taps / np.linalg.norm(taps)),
+    )
+    expected, _ = graphs.through(bits ^ np.resize(layout.scrambler, len(bits)), *stock, kind="c")
+    sent, _ = graphs.through(bits, orbgrand.link_transmitter(CODE, modulation), kind="c", most_items=200)
+    assert sent[: len(expected)] == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("restart", ["lock unlock", "stop wait start"])
+def test_it_locks_again_after_the_flowgraph_restarts(restart):
+    top, sink = gr.top_block(), orbgrand.bler_sink(CODE.k, test_frames=True)
+    sender = orbgrand.test_frame_source(CODE.k), orbgrand.encoder(CODE), orbgrand.link_transmitter(CODE)
+    top.connect(*sender, orbgrand.link_receiver(CODE), orbgrand.decoder(CODE, "ml"), sink)
+    top.start()
+    for _ in range(4):
+        before = sink.counts()
+        graphs.wait_until(
+            lambda before=before: sink.frames() - sink.lost() > before.frames - before.lost + 3000
+        )
+        assert sink.wrong() <= before.wrong + 36
+        for call in restart.split():
+            getattr(top, call)()
+    top.stop()
+    top.wait()
+
+
+def test_bursts_are_tagged_and_the_status_is_published():
+    top, receiver = gr.top_block(), orbgrand.link_receiver(CODE)
+    soft, store = blocks.vector_sink_f(), blocks.message_debug()
+    samples = transmitted("qpsk", 1800)
+    noise = plain.complex_noise(np.random.default_rng(0), len(samples), 0.5 / CODE.rate / 10)
+    top.connect(graphs.source((samples + noise).astype(np.complex64)), receiver, soft)
+    top.msg_connect(receiver, "status", store, "store")
+    graphs.run(top)
+    assert [tag.offset for tag in soft.tags()] == list(
+        range(0, 100 * 2286, 2286)
+    ) and receiver.bursts() == 100
+    assert np.median([pmt.to_double(tag.value) for tag in soft.tags()]) == pytest.approx(10, abs=0.2)
+    status = pmt.to_python(store.get_message(store.num_messages() - 1))
+    assert status["carrier_offset"] == pytest.approx(0.005, abs=1e-4)
+    assert status["clock_offset_ppm"] == pytest.approx(50, abs=3)

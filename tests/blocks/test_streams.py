@@ -153,3 +153,35 @@ def test_the_demapper_estimates_noise_under_known_gains():
     top.connect(graphs.source(gains), (block, 1))
     graphs.run(top)
     assert sink.data()[2100:] == pytest.approx(plain.exact_llr([-1, 1], symbols, 0.2, gains)[2100:], rel=0.15)
+
+
+@pytest.mark.parametrize("length", [0, 1, 112, 230])
+@pytest.mark.parametrize(
+    ("make", "item", "kind"),
+    [
+        (lambda: orbgrand.encoder(CODE), np.uint8, "b"),
+        (lambda: orbgrand.decoder(CODE, "ml", skip=3), np.float32, "b"),
+        (lambda: orbgrand.soft_demapper("8psk"), np.complex64, "f"),
+        (lambda: orbgrand.awgn_channel(3, CODE), np.complex64, "c"),
+        (lambda: orbgrand.link_transmitter(CODE), np.uint8, "c"),
+        (lambda: orbgrand.link_receiver(CODE), np.complex64, "f"),
+    ],
+)
+def test_every_block_ends_with_a_stream_of_any_length(make, item, kind, length):
+    assert len(graphs.through(np.ones(length, item), make(), kind=kind)[0]) <= 4 * (length + 64)
+
+
+def test_skip_discards_a_delay():
+    delayed = np.append(np.ones(300, np.float32), LLR)
+    items, _ = graphs.through(delayed, orbgrand.decoder(CODE, skip=300), most_items=170)
+    assert items.tolist() == CORE.messages.ravel().tolist()
+
+
+def test_the_awgn_channel_has_the_right_noise_and_no_delay():
+    points = digital.constellation_qpsk().base()  # its symbols have an energy of 4
+    symbols = np.random.default_rng(0).choice(points.points(), 300_000).astype(np.complex64)
+    noisy, tags = graphs.through(symbols, orbgrand.awgn_channel(10, 0.5, points), kind="c")
+    assert tags == [(0, "ebn0_db", 10), (0, "noise_power", pytest.approx(0.4, 1e-4))]
+    assert np.mean(np.abs(noisy - symbols) ** 2) == pytest.approx(0.4, rel=4 / 300_000**0.5)
+    cut, _ = graphs.through(symbols, orbgrand.awgn_channel(10, 0.5, points), kind="c", most_items=9999)
+    assert (cut == noisy).all()

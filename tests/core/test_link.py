@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
 
-import plain
 from orbgrand._support.statistics import bler_interval
-from orbgrand.link import ErrorCounts, NumberedFrames, SequenceChecker
-from orbgrand.link._framing import BurstFinder, BurstFormat
+from orbgrand.link import BurstFormat, ErrorCounts, MeasuredCurve, NumberedFrames, SequenceChecker
 
 
 def test_intervals_equal_tabulated_ones():
@@ -32,16 +30,13 @@ def test_lost_and_wrong_frames_are_counted_apart(pieces):
     assert counts == ErrorCounts(right=87, wrong=3, lost=10, bit_errors=3)
 
 
-@pytest.mark.parametrize("room", [5, 700, 9000])
-def test_bursts_are_found_in_noise_at_any_rotation(room):
-    rng, layout = np.random.default_rng(0), BurstFormat(127, "qpsk")
-    payloads = rng.choice(layout.constellation.points, (3, layout.payload_symbols))
-    bursts = [np.append(layout.preamble, payload) * 1j**turn for turn, payload in enumerate(payloads)]
-    symbols = np.concatenate([np.zeros(3000), *bursts[:2], np.zeros(77), bursts[2]])
-    symbols = symbols + plain.complex_noise(rng, len(symbols), 0.3)
-    finder, found = BurstFinder(layout, 0.35), []
-    while len(symbols):
-        output = np.empty(room, np.complex64)
-        used, written = finder.extract(symbols[: room + 64], output)
-        symbols, found = symbols[used:], [*found, output[:written]]
-    assert np.mean(np.abs(np.concatenate(found) - payloads.ravel()) ** 2) == pytest.approx(0.3, rel=0.1)
+def test_a_loss_counts_at_the_lowest_level_since_the_last_right_frame():
+    curve, no = MeasuredCurve(0.5), np.zeros(3, bool)
+    curve.add(np.array([np.nan, 5.1, 1.0]), np.array([0, 0, 4]), no, np.zeros(3, int))
+    curve.add(np.array([8.0, 8.0, 4.9]), np.array([1, 0, 0]), no, np.array([0, 30, 0]))
+    assert curve.points() == {
+        1.0: ErrorCounts(wrong=1, lost=30, bit_errors=4),
+        5.0: ErrorCounts(right=2),
+        8.0: ErrorCounts(right=1, wrong=1, bit_errors=1),
+    }
+    assert curve.latest() == (5.0, ErrorCounts(right=2))

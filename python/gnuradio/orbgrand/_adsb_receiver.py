@@ -7,11 +7,45 @@ import pmt
 
 from orbgrand._support.checks import Array
 
-from ._block import Block
 from ._pdu_block import make_pdu
+from ._stream_end import EndAwareBlock, Wrapper
+
+_OUT = pmt.intern("out")
 
 
-class adsb_receiver(Block):
+class _Receiving(EndAwareBlock):
+    def __init__(self, receiver: Any, print_frames: bool) -> None:
+        super().__init__("adsb_receiver", np.complex64, [])
+        self._receiver, self._print_frames, self.frames = receiver, print_frames, 0
+        self._taken = self._origin = 0  # samples: in all, and when the receiver last started afresh
+        self.message_port_register_out(_OUT)
+
+    def _feed(self, items: Array) -> None:
+        self._report(self._receiver.feed(items))
+        self._taken += len(items)
+
+    def _finish(self) -> None:
+        self._report(self._receiver.finish())
+        self._origin = self._taken
+
+    def stop(self) -> bool:
+        self._finish()
+        return super().stop()
+
+    def _report(self, frames: list[Any]) -> None:
+        self.frames += len(frames)
+        for frame in frames:
+            details = {
+                "sample": self._origin + frame.sample,
+                "flips": frame.flips,
+                "confidence": frame.confidence,
+            }
+            self.message_port_pub(_OUT, make_pdu(pmt.PMT_NIL, details, np.frombuffer(frame.data, np.uint8)))
+            if self._print_frames:
+                print(f"{frame}\n", end="", flush=True)
+
+
+class adsb_receiver(Wrapper):
     """Finds and decodes ADS-B frames (DF17 and DF18).
 
     Input: complex samples tuned to 1090 MHz, at any level.
@@ -27,37 +61,10 @@ class adsb_receiver(Block):
     ) -> None:
         from orbgrand.adsb import Receiver
 
-        receiver = Receiver(sample_rate, algorithm, **options)
-        super().__init__("adsb_receiver", [np.complex64], [])
-        self._receiver, self._print_frames, self._frames = receiver, print_frames, 0
-        self._taken = self._origin = 0  # samples: in all, and when the receiver last started afresh
-        self.message_port_register_out(pmt.intern("out"))
+        receiving = _Receiving(Receiver(sample_rate, algorithm, **options), print_frames)
+        super().__init__(receiving, ["out"])
+        self._receiving = receiving
 
     def frames(self) -> int:
         """Return the number of frames decoded."""
-        return self._frames
-
-    def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
-        self._report(self._receiver.feed(inputs[0]))
-        self._taken += len(inputs[0])
-        self.consume_each(len(inputs[0]))
-        return len(inputs[0])
-
-    def stop(self) -> bool:
-        self._report(self._receiver.finish())
-        self._origin = self._taken
-        return super().stop()
-
-    def _report(self, frames: list[Any]) -> None:
-        self._frames += len(frames)
-        for frame in frames:
-            details = {
-                "sample": self._origin + frame.sample,
-                "flips": frame.flips,
-                "confidence": frame.confidence,
-            }
-            self.message_port_pub(
-                pmt.intern("out"), make_pdu(pmt.PMT_NIL, details, np.frombuffer(frame.data, np.uint8))
-            )
-            if self._print_frames:
-                print(f"{frame}\n", end="", flush=True)
+        return self._receiving.frames

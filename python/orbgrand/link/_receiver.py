@@ -153,7 +153,7 @@ class Receiver:
             return LinkStatus()
         mean, clipping = complex(samples.mean(dtype=complex)), max(clipping, clipped_share(samples))
         power = float(np.square(samples.view(np.float32), dtype=float).sum()) / len(samples)
-        locked = bool(latest) and (bool(state.locked and state.age) or search.was_locked)
+        locked = bool(latest) and (bool(state.locked and state.age) or bool(search.was_locked))
         problem = "" if locked else why_no_lock(clipping, *search.clues())
         if locked and is_another_code(self._code, np.concatenate([burst.soft_bits for burst in latest])):
             problem = f"the frames are not those of {self._code.name}: the transmitter uses another code"

@@ -12,6 +12,7 @@ from ._spectrum import find_hump
 
 _MOST_GUESSES = 40  # in one window
 _COARSE = 0.7  # of the threshold: a candidate's timing is not yet refined
+_CLEAR_MATCH = 0.45  # that counts as a clue
 _CLUES_LAST = 8  # windows
 
 
@@ -39,6 +40,7 @@ class BurstSearch:
             -math.inf,
             0,
         )  # the latest preamble without a tail, and its distance from the last
+        self._match = 0.0  # of the latest candidate
         self.begin_at(0.0)
 
     def begin_at(self, position: float) -> None:
@@ -49,6 +51,8 @@ class BurstSearch:
         self.position, self._is_first = position + self._stride * PREAMBLE_SYMBOLS / 2, age > 0
         self._remembered = turn * self._stride / (2 * math.pi)
         self.was_locked |= age > 0
+        if not age and self._match < _CLEAR_MATCH:
+            return
         spacing = round(min((position - self._lone) / self._stride, 1e9)) - PREAMBLE_SYMBOLS
         if not age and abs(spacing - self._spacing) <= 1 < abs(spacing - self._length) and spacing < 2**17:
             self._length_seen = self._windows
@@ -71,8 +75,9 @@ class BurstSearch:
         if found:
             first = min(one.position for one in found) + self._stride * PREAMBLE_SYMBOLS / 2
             best = max((one for one in found if one.position <= first), key=lambda one: one.match)
+            self._match = best.match
             return best._replace(position=start + best.position)
-        if hump.width and self._other.candidates(window, hump.centre, 0.45):
+        if hump.width and self._other.candidates(window, hump.centre, _CLEAR_MATCH):
             self._other_seen = self._windows
         self.position += (WINDOW_SYMBOLS - 2) * self._stride
         self.was_locked = False

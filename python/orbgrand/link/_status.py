@@ -49,7 +49,7 @@ class LinkStatus:
                 f"carrier {self.carrier_offset_hz:+.0f} Hz"
                 if in_hertz
                 else f"carrier {self.carrier_offset:+.2%} of the symbol rate",
-                f"clock {self.clock_offset_ppm:+.0f} ppm",
+                f"clock {round(self.clock_offset_ppm or 0):+d} ppm",
             ]
         parts += [f"level {self.level_db:.0f} dB"] * bool(np.isfinite(self.level_db))
         parts += [f"DC {self.dc_db:+.0f} dB"] * (self.dc_db > -20)

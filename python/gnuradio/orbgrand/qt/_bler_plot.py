@@ -36,10 +36,8 @@ class BlerPlot(QtWidgets.QWidget):
         if output:
             save_measured(output, [], "", 1)  # refuse a bad name before anything is measured
         self._refreshes, self._complaint = 0, ""
-        self._curves, self._figures = Curves(), QtWidgets.QLabel()
-        self._figures.setWordWrap(True)
-        self._figures.setAlignment(QtCore.Qt.AlignTop)
-        self._figures.setMinimumHeight(5 * self.fontMetrics().lineSpacing())
+        self._curves, self._figures = Curves(), QtWidgets.QTextBrowser()
+        self._figures.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
         layout = QtWidgets.QGridLayout(self)
         layout.addWidget(self._curves, 0, 0, 1, 2)
         layout.addWidget(self._figures, 1, 0, 2, 1)
@@ -72,7 +70,7 @@ class BlerPlot(QtWidgets.QWidget):
             if str(error) != self._complaint:
                 _LOG.error("BLER Plot: %s", error)
             self._complaint = str(error)
-            self._figures.setText(html.escape(self._complaint))
+            self._figures.setPlainText(self._complaint)
 
     def _names(self) -> list[str]:
         decoders = self._blocks(1)
@@ -88,7 +86,7 @@ class BlerPlot(QtWidgets.QWidget):
 
     def text(self) -> str:
         """Return the figures that stand below the plot."""
-        return str(self._figures.text())
+        return str(self._figures.toPlainText())
 
     def refresh(self) -> None:
         self._curves.show_curves(self.points(), self._references.curves())
@@ -111,11 +109,11 @@ class BlerPlot(QtWidgets.QWidget):
                 line += "; to plot it, set the sink to count by Eb/N0 behind a block that tags it"
             if number < len(decoders):
                 preparing = decoders[number].preparing()
-                line += f"; {decoders[number].recent_queries():.1f} queries a frame"
+                line += f"; {decoders[number].recent_queries():.1f} queries a frame lately"
                 line += f"; preparing {preparing}..." * bool(preparing)
             colour = COLOURS[number % len(COLOURS)]
             lines.append(f'<b style="color: {colour}">{html.escape(name)}</b>: {line}')
-        self._figures.setText("<br>".join([*lines, html.escape(self._complaint)]))
+        self._figures.setHtml("<br>".join(filter(None, [*lines, html.escape(self._complaint)])))
         self._refreshes += 1
         if self._output and self._refreshes % _REFRESHES_A_SAVE == 0:
             self.save(self._output)

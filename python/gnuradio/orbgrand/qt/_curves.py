@@ -23,6 +23,14 @@ class _Decades(pyqtgraph.AxisItem):
         return [f"1e{value:.0f}" if value else "1" for value in values]
 
 
+def _worth_drawing(points: dict[float, ErrorCounts]) -> list[bool]:
+    """A measured Eb/N0 scatters, which leaves a few frames in the bins beside a full one."""
+    return [
+        all(counts.frames > other.frames / 20 for at, other in points.items() if abs(at - place) < 0.45)
+        for place, counts in points.items()
+    ]
+
+
 class Curves(pyqtgraph.PlotWidget):
     def __init__(self) -> None:
         super().__init__(background="w", axisItems={"left": _Decades("left")})
@@ -35,7 +43,7 @@ class Curves(pyqtgraph.PlotWidget):
         self.setMenuEnabled(False)
         self.hideButtons()
         self.addLegend(offset=(-10, 10), labelTextColor="k", brush="#ffffffd0")
-        self.setMinimumSize(520, 300)
+        self.setMinimumSize(620, 320)
 
     def show_curves(
         self, measured: list[tuple[str, dict[float, ErrorCounts]]], references: dict[str, dict[float, float]]
@@ -52,7 +60,7 @@ class Curves(pyqtgraph.PlotWidget):
         for number, (name, points) in enumerate(measured):
             colour = COLOURS[number % len(COLOURS)]
             rows = np.array([(place, counts.bler, *counts.interval) for place, counts in points.items()])
-            rows = rows.reshape(-1, 4)
+            rows = rows.reshape(-1, 4)[_worth_drawing(points)]
             seen, bounded = rows[rows[:, 1] > 0], rows[rows[:, 1] == 0]
             middle, low, high = np.log10(seen[:, 1:]).T
             marks = {"pen": None, "symbolSize": 8, "symbolPen": colour}

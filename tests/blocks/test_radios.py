@@ -1,0 +1,99 @@
+"""The examples' documented commands, through the real Soapy blocks and file-backed drivers."""
+
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import signal
+
+import air
+import mode_s
+import plain
+from scripts import counts, output_of, output_until
+
+
+def radio(driver, path):
+    return "--device", f"driver={driver},path={path}", "--frequency", "433.92M"
+
+
+def setting(text, name):
+    return float(re.findall(rf"^{name} (\S+)$", text, re.MULTILINE)[-1])
+
+
+def over_the_air(path, sent, heard, offset_hz):
+    """Give the file the receiver's rate and tuning, a carrier offset, noise and DC."""
+    rates = [int(setting(text, "rate")) for text in (sent, heard)]
+    samples = np.fromfile(path, np.complex64)
+    shift = setting(sent, "frequency") - setting(heard, "frequency") + offset_hz
+    samples = signal.resample_poly(samples * air.tone(shift / rates[0], len(samples)), *rates[::-1])
+    noise = plain.complex_noise(np.random.default_rng(0), len(samples), 1e-3)
+    (0.3 * samples + noise + 0.2).astype(np.complex64).tofile(path)
+
+
+@pytest.mark.parametrize(
+    ("sender", "listener", "options", "expected"),
+    [
+        ("hackrf", "rtlsdr", [], (8e6, 1.75e6, 1e6)),
+        ("plutosdr", "airspy", ["--symbol-rate", "200k"], (2.4e6, 8e5, 2.5e6)),
+        ("plutosdr", "hackrf", ["--offset", "500k"], (3e6, 2e6, 8e6)),
+        ("hackrf", "plutosdr", ["--rate", "500k"], (8e6, 1.75e6, 2.5e6)),
+    ],
+)
+def test_two_unlike_radios(built, soapy, tmp_path, sender, listener, options, expected):
+    path = tmp_path / "air.cf32"
+    sent = output_of(built, "link_transmit", *radio(sender, path), *options, "--frames", 1800, env=soapy)
+    listen = (built, "link_receive", *radio(listener, path), *options)
+    heard = output_until(lambda text: "frequency" in text, *listen, env=soapy)
+    assert (setting(sent, "rate"), setting(sent, "bandwidth"), setting(heard, "rate")) == expected
+    over_the_air(path, sent, heard, 20e3)
+    text = output_until(lambda text: re.search(r"frames,.*; locked", text), *listen, env=soapy)
+    frames, errors = counts(text)[-1]
+    assert errors < 0.02 * frames  # the file's ends do not join
+    assert float(re.findall(r"carrier (\S+) Hz", text)[-1]) == pytest.approx(20e3, abs=100)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--gain", "-20"], "from 0 to 89 dB, not -20"),
+        (["--gain", "90"], "from 0 to 89 dB"),
+        (["--frequency", "434"], "tunes to 70 to 6000 MHz"),
+        (["--rate", "100M"], "offers 2.08333 to 61.44 Msps"),
+    ],
+)
+def test_a_setting_out_of_range_is_refused_before_anything_transmits(built, soapy, tmp_path, options, cause):
+    command = [sys.executable, built / "link_transmit.py", *radio("plutosdr", tmp_path / "air"), *options]
+    done = subprocess.run(
+        [*command, "--frames", "99"], capture_output=True, text=True, env=soapy, timeout=200
+    )
+    assert done.returncode and cause in done.stderr
+    assert not (tmp_path / "air").exists() and setting(done.stdout, "gain") == 0
+
+
+@pytest.mark.parametrize(
+    ("driver", "samples", "cause"),
+    [
+        ("rtlsdr", lambda own: own.noisy(9, 0 * own.samples) / 50, "no signal"),
+        ("rtlsdr", lambda own: own.samples[:0], "no samples"),
+        ("rtlsdr", lambda own: own.noisy(12) / 5, "another seed"),
+        ("airspy", lambda own: np.sign(own.noisy(0, 0 * own.samples).real) * (1 + 1j), "clipping"),
+    ],
+)
+def test_the_receiver_names_the_cause_while_nothing_works(built, soapy, tmp_path, driver, samples, cause):
+    samples(air.Link(seed=9)).astype(np.complex64).tofile(tmp_path / "air")
+    options = built, "link_receive", *radio(driver, tmp_path / "air")
+    assert cause in output_until(lambda text: cause in text or text.count("link:") > 20, *options, env=soapy)
+
+
+@pytest.mark.parametrize(("driver", "rate"), [("rtlsdr", 2e6), ("airspy", 2.5e6), ("hackrf", 8e6)])
+def test_adsb_at_a_rate_that_the_device_offers(built, soapy, tmp_path, driver, rate):
+    rng = np.random.default_rng(0)
+    frames = mode_s.squitters(30, rng)
+    samples = signal.resample_poly(mode_s.transmit(frames, 8e6, 22, rng), int(rate), 8_000_000)
+    samples.astype(np.complex64).tofile(tmp_path / "sky")
+    lines = [f"*{frame.hex()};" for frame in mode_s.as_bytes(frames)]
+    device = "--device", f"driver={driver},path={tmp_path / 'sky'}"
+    text = output_until(lambda text: text.count("*") >= 30, built, "adsb", *device, env=soapy)
+    assert setting(text, "rate") == rate and re.findall(r"\*.*", text) == lines
