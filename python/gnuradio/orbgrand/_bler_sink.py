@@ -190,19 +190,19 @@ class bler_sink(FrameBlock):
         """Return a new algorithm's first frame, if any, and by frame: whether abandoned, and the Eb/N0."""
         read, length = self.nitems_read(0), frames * self._taken
 
-        def tagged(key: Any) -> list[tuple[int, Any]]:
+        def tagged(key: Any) -> list[tuple[int, int, Any]]:
             tags = [tag for port in range(ports) for tag in self.get_tags_in_window(port, 0, length, key)]
-            return [
-                ((tag.offset - read) // self._taken, tag.value)
-                for tag in sorted(tags, key=lambda t: t.offset)
-            ]
+            tags.sort(key=lambda tag: tag.offset)
+            return [(*divmod(tag.offset - read, self._taken), tag.value) for tag in tags]
 
         abandoned, ebn0_db = np.zeros(frames, bool), np.full(frames, self._ebn0_db)
-        for frame, value in tagged(ABANDONED):
+        for frame, _, value in tagged(ABANDONED):
             abandoned[frame] |= pmt.is_true(value)
-        for frame, value in tagged(EBN0) if self._curve else ():
+        for frame, item, value in tagged(EBN0) if self._curve else ():
             self._ebn0_db = ebn0_db[frame:] = checks.real("the ebn0_db tag", pmt.to_python(value))
-        return max((frame for frame, _ in tagged(ALGORITHM)), default=None), abandoned, ebn0_db
+            if item:
+                ebn0_db[frame] = math.nan  # a frame that saw two levels belongs to neither
+        return max((tag[0] for tag in tagged(ALGORITHM)), default=None), abandoned, ebn0_db
 
     def _publish(self, counts: ErrorCounts) -> None:
         names = ("frames", "block_errors", "bit_errors", "wrong", "abandoned", "lost", "bler")
