@@ -94,6 +94,13 @@ def step(function: Function) -> Function:
     return cast(Function, numba.njit(**options, **OPTIONS)(function))
 
 
+def routine(function: Function) -> Function:
+    """Compile a large function that only kernels call. It is not inlined, and is compiled and cached once."""
+    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    dispatcher._cache = _SealedCache(function)
+    return cast(Function, dispatcher)
+
+
 def c_callback(function: Callable[..., Any], signature: Any) -> Any:
     """Compile `function` for C to call; the result's `address` is the function pointer."""
     from numba.core.ccallback import CFunc

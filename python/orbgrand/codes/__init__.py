@@ -2,6 +2,6 @@
 
 from ._code import MAX_CHECKS, MAX_LENGTH, Code
 from ._spec import code
-from ._tables import CodeTables, encode_frame, extract_message, syndrome_of
+from ._tables import CodeTables, encode_frame, extract_message, syndrome_of, whole_syndrome
 
 __all__ = ["MAX_CHECKS", "MAX_LENGTH", "Code", "code"]

@@ -6,7 +6,7 @@ import numpy as np
 
 from . import _gf2
 from ._arguments import Arguments, no_such_code
-from ._code import MAX_CHECKS, Code
+from ._code import Code
 
 # The customary primitive polynomial of each degree.
 _PRIMITIVE = {
@@ -21,8 +21,8 @@ def _minimal_polynomial(field: list[int], exponent: int, degree: int) -> int:
     return _gf2.echelon(rows)[0][degree]
 
 
-def _generators(degree: int) -> Iterator[tuple[int, int]]:
-    """Yield (generator polynomial, designed distance) over GF(2^degree), by growing redundancy."""
+def _generators(degree: int, checks: int) -> Iterator[tuple[int, int]]:
+    """Yield (generator polynomial, designed distance) over GF(2^degree), up to two past `checks`."""
     order = 2**degree - 1
     field = _gf2.powers_of_x(_PRIMITIVE[degree], order)
     generator, exponent = 1, 1
@@ -30,7 +30,7 @@ def _generators(degree: int) -> Iterator[tuple[int, int]]:
     while exponent < order:
         conjugates = {(exponent << shift) % order for shift in range(degree)}
         generator = _gf2.multiply(generator, _minimal_polynomial(field, exponent, len(conjugates)))
-        if generator.bit_length() - 1 > MAX_CHECKS:
+        if generator.bit_length() - 1 > checks + 2 * degree:
             return
         roots |= conjugates
         while exponent in roots:
@@ -47,7 +47,7 @@ def polynomial_code(generator: int, n: int, distance: int = 1) -> Code:
 
 def _find(label: str, n: int, k: int, extend: bool, most_codes: int | None = None) -> Code:
     length = n - extend
-    family = list(_generators(max(length.bit_length(), 2)))[:most_codes]
+    family = list(_generators(max(length.bit_length(), 2), n - k))[:most_codes]
     by_dimension = {length - generator.bit_length() + 1: (generator, d) for generator, d in family}
     if k not in by_dimension:
         raise no_such_code(label, n, k, [other for other in by_dimension if other > 0])
@@ -92,7 +92,9 @@ def ccsds_telecommand(arguments: Arguments) -> Code:
     """The CCSDS telecommand BCH(63,56) code, parity inverted; (64,56) adds the filler bit, always 0."""
     n, k = arguments.size((63, 56))
     if n not in (63, 64) or k != 56:
-        raise ValueError("the CCSDS telecommand code is (63,56), or (64,56) with its filler bit")
+        raise ValueError(
+            "the CCSDS telecommand code is (63,56), or (64,56) with its filler bit; see also ccsds-ldpc"
+        )
     checks = np.pad(_gf2.polynomial_checks(0b11000101, 63), (0, n - 63))
     checks[-1, -1] = 1
     code = Code(checks)

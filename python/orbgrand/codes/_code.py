@@ -19,7 +19,7 @@ from ._export import write_alist
 from ._tables import CodeTables, encode_frames, extract_messages, lane_columns
 
 MAX_LENGTH = 8192
-MAX_CHECKS = 64
+MAX_CHECKS = 64  # for the GRAND algorithms; a Code may have more
 
 
 def check_size(n: int, k: int) -> None:
@@ -28,8 +28,6 @@ def check_size(n: int, k: int) -> None:
         raise ValueError(f"the code has {n:,} bits; the limit is {MAX_LENGTH:,}")
     if not 0 < k < n:
         raise ValueError(f"a code needs at least one message bit and one check, but n = {n} and k = {k}")
-    if n - k > MAX_CHECKS:
-        raise ValueError(f"the ({n},{k}) code has {n - k} independent checks; the limit is {MAX_CHECKS}")
 
 
 def _independent_rows(name: str, values: Any) -> Array:
@@ -191,13 +189,13 @@ class Code:
     @cached_property
     def _distance(self) -> int:
         """A cheap lower bound on the minimum distance."""
-        return distance_at_least(self._tables.columns, self._designed_distance, self.is_even)
+        return distance_at_least(self._tables.words, self._designed_distance, self.is_even)
 
     @cached_property
     def _tables(self) -> CodeTables:
         check_positions = np.setdiff1d(np.arange(self.n), self._positions)
-        reduced = _gf2.inverse(self.H[:, check_positions]) @ self.H & 1  # uint8 sums keep their parity
-        columns = np.array(_gf2.to_integers(reduced.T), np.uint64)
+        words = _gf2.systematic_columns(self.H, check_positions)
+        columns, cosets = words[0], np.bitwise_xor.reduce(words[:, self._offset == 1], axis=1)
         mix = unmix = np.empty((0, 0), np.uint8)
         if self._mix is not None:
             margin = ((0, 0), (0, padded(self.k) - self.k))
@@ -205,7 +203,9 @@ class Code:
         return CodeTables(
             columns,
             lane_columns(columns),
-            np.bitwise_xor.reduce(columns[self._offset == 1]),
+            cosets[0],
+            words,
+            cosets,
             check_positions.astype(np.uint16),
             self._positions.astype(np.uint16),
             np.array_equal(self._positions, np.arange(self.k)),

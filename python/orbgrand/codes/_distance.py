@@ -1,19 +1,56 @@
 """Minimum distance: a cheap bound for any code, and the exact value where a code or its dual is small."""
 
+import hashlib
 import itertools
+from typing import Any
 
 import numpy as np
 
+from .._kernels.jit import kernel, step
 from .._support.checks import Array
 
 _PAIRS_UP_TO = 1024  # bits; the table of column pairs grows with the square
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 ENUMERATE_UP_TO = 22  # dimensions
 
 
-def distance_at_least(columns: Array, designed: int, even: bool) -> int:
+def distance_at_least(words: Array, designed: int, even: bool) -> int:
     """Bound the distance by looking for up to four columns of H that sum to zero."""
-    found = designed if designed >= 5 else max(designed, _fewest_dependent(columns))
+    found = designed if designed >= 5 else max(designed, _fewest_dependent(_folded(words)))
     return found + (even and found % 2)
+
+
+def _folded(words: Array) -> Array:
+    """Map columns linearly onto one word. Dependent columns stay so, and others all but never become so."""
+    folded = words[0].copy()
+    for number, row in enumerate(words[1:]):
+        for bit, image in enumerate(np.frombuffer(hashlib.shake_128(bytes([number])).digest(512), "<u8")):
+            folded ^= (row >> np.uint64(bit) & np.uint64(1)) * image
+    return folded
+
+
+@step
+def _slot(table: Array, value: Any) -> int:
+    """Return where a non-zero value is, or belongs, in a hash table whose size is a power of two."""
+    slot = np.int64(value * _MIXER >> np.uint64(32)) & len(table) - 1
+    while table[slot] and table[slot] != value:
+        slot = slot + 1 & len(table) - 1
+    return slot
+
+
+@kernel
+def _has_sum(columns: Array, table: Array, of_two: bool) -> bool:
+    """Whether two columns sum to a third or, with `of_two`, as another two do. The table starts empty."""
+    for column in columns[: 0 if of_two else len(columns)]:
+        table[_slot(table, column)] = column
+    for first in range(len(columns)):
+        for second in range(first):
+            total = columns[first] ^ columns[second]
+            slot = _slot(table, total)
+            if table[slot]:
+                return True
+            table[slot] = total if of_two else 0
+    return False
 
 
 def _fewest_dependent(columns: Array) -> int:
@@ -21,13 +58,10 @@ def _fewest_dependent(columns: Array) -> int:
         return 1
     if len(np.unique(columns)) < len(columns):
         return 2
-    if len(columns) > _PAIRS_UP_TO:
+    bits = len(columns).bit_length()
+    if len(columns) > _PAIRS_UP_TO or _has_sum(columns, np.zeros(64 << bits, np.uint64), False):
         return 3
-    first, second = np.triu_indices(len(columns), 1)
-    pairs = np.unique(columns[first] ^ columns[second])
-    if np.isin(columns, pairs).any():
-        return 3
-    return 4 if len(pairs) < len(first) else 5
+    return 4 if _has_sum(columns, np.zeros(1 << (len(columns) ** 2).bit_length(), np.uint64), True) else 5
 
 
 def weight_counts(basis: Array) -> dict[int, int]:

@@ -67,6 +67,15 @@ def inverse(square: Array) -> Array:
     return to_matrix((row & ((1 << size) - 1) for row in reduced(tracked).values()), size)
 
 
+def systematic_columns(parity_check: Array, positions: Array) -> Array:
+    """Reduce H so that check j alone covers `positions[j]`. Row w holds checks 64 w up, a uint64 a column."""
+    height, width = parity_check.shape
+    tracked = to_integers(np.hstack([parity_check, parity_check[:, positions]]))
+    rows = to_matrix((row & ((1 << width) - 1) for row in reduced(tracked).values()), width)
+    packed = np.packbits(np.pad(rows.T, ((0, 0), (0, -height % 64))), axis=1, bitorder="little")
+    return np.ascontiguousarray(packed).view("<u8").T.astype(np.uint64, order="C")
+
+
 def multiply(left: int, right: int) -> int:
     """Multiply two polynomials."""
     product = 0

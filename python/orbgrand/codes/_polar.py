@@ -5,7 +5,7 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Array
 from ._arguments import Arguments, no_such_code
-from ._code import MAX_CHECKS, Code
+from ._code import Code
 from ._crc import NAMED, crc_code
 from ._nr_reliability import RELIABILITY_ORDER
 
@@ -49,7 +49,7 @@ def reed_muller(arguments: Arguments) -> Code:
     ones = _ones(np.arange(n))
     least_ones = {int((ones >= least).sum()): least for least in range(1, n.bit_length())}
     if k not in least_ones:
-        raise no_such_code("Reed-Muller", n, k, [other for other in least_ones if n - other <= MAX_CHECKS])
+        raise no_such_code("Reed-Muller", n, k, list(least_ones))
     chosen = np.flatnonzero(ones >= least_ones[k])
     code = Code.from_generator(_transform(_placed(np.eye(k, dtype=np.uint8), chosen, n)))
     code._designed_distance = 2 ** least_ones[k]

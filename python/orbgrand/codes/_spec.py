@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 
 from .._support import checks
-from . import _bch, _crc, _polar, _random
+from . import _bch, _crc, _ldpc, _polar, _random
 from ._arguments import Arguments
 from ._code import Code
 from ._files import read_code
@@ -17,6 +17,7 @@ FAMILIES: dict[str, Callable[[Arguments], Code]] = {
     "golay": _bch.golay,
     "pocsag": _bch.pocsag,
     "ccsds-tc": _bch.ccsds_telecommand,
+    "ccsds-ldpc": _ldpc.ccsds_ldpc,
     "crc": _crc.crc,
     "rm": _polar.reed_muller,
     "polar": _polar.polar,

@@ -12,9 +12,11 @@ from .._support.checks import Array
 class CodeTables(NamedTuple):
     """H is reduced so that check j alone covers `check_positions[j]`."""
 
-    columns: Array  # uint64: the syndrome of each position
+    columns: Array  # uint64: the syndrome of each position, as far as the first 64 checks
     lanes: Array  # int32 (1 or 2, padded n): the columns' halves, laid out as `syndrome_of` loads them
     coset: Any  # uint64: the syndrome of every codeword, zero unless the code is affine
+    words: Array  # the columns of all checks, 64 in a row
+    cosets: Array  # a word a row
     check_positions: Array
     message_positions: Array
     message_first: bool
@@ -52,6 +54,24 @@ def syndrome_of(code: CodeTables, values: Array, word: Array) -> Any:
             total = total ^ where(ones, load(code.lanes[half], block), 0)
         syndrome ^= np.uint64(np.uint32(lane_xor(total))) << np.uint64(32 * half)
     return syndrome
+
+
+@step
+def _syndrome_word(code: CodeTables, word: Array, row: int) -> Any:
+    syndrome, columns = code.cosets[row], code.words[row]
+    for position in range(len(word)):
+        syndrome ^= columns[position] & -np.uint64(word[position])
+    return syndrome
+
+
+@step
+def whole_syndrome(code: CodeTables, word: Array, syndrome: Array) -> Any:
+    """Write a syndrome of more than 64 checks, and return zero only for a codeword."""
+    any_bits = np.uint64(0)
+    for row in range(len(syndrome)):
+        syndrome[row] = _syndrome_word(code, word, row)
+        any_bits |= syndrome[row]
+    return any_bits
 
 
 @step
@@ -93,7 +113,9 @@ def encode_frame(code: CodeTables, message: Array, word: Array, spare: Array) ->
         word[code.check_positions[check]] = 0
     syndrome = syndrome_of(code, word, word)
     for check in range(len(code.check_positions)):
-        word[code.check_positions[check]] = (syndrome >> np.uint64(check)) & np.uint64(1)
+        if check and not check & 63:
+            syndrome = _syndrome_word(code, word, check >> 6)
+        word[code.check_positions[check]] = (syndrome >> np.uint64(check & 63)) & np.uint64(1)
 
 
 @step

@@ -1,9 +1,9 @@
-"""The Decoder, its result, and one kernel a search method."""
+"""The Decoder, its options and its result. The searches are in the packages below."""
 
-from ._algorithms import ALGORITHMS, answers_version
-from ._callbacks import decoder_callback, encoder_callback
+from ._algorithms import ALGORITHMS, answers_version, suitable_algorithms
 from ._decoder import Decoder
 from ._result import DecodeResult
 from ._settings import MAX_QUERIES
+from .running import decoder_callback, encoder_callback
 
 __all__ = ["ALGORITHMS", "MAX_QUERIES", "DecodeResult", "Decoder"]

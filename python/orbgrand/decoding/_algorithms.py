@@ -1,12 +1,14 @@
 """The table of algorithms: each prepares a search from the settings."""
 
+import math
+import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..codes import Code
+from ..codes import MAX_CHECKS, Code
 from ..patterns import (
     Bank,
     PatternList,
@@ -21,7 +23,8 @@ from ..patterns import (
     shape_bank,
 )
 from ._settings import Settings
-from .guessing import Search, listed_search, ml_search, printed_search, sgrand_search, tuned_search
+from .guessing import Search, listed_search, printed_search, sgrand_search, tuned_search
+from .information_sets import MOST_BITS, gcd_search, ml_search, ml_switches_early, osd_search
 
 
 def _for_channel(settings: Settings, make: Callable[[float], PatternList]) -> Bank:
@@ -74,6 +77,17 @@ def _listed(make_bank: Callable[[Settings], Bank]) -> Callable[[Settings], Searc
     return lambda settings: listed_search(make_bank(settings), settings.code._tables.columns)
 
 
+def _osd(settings: Settings) -> Search:
+    patterns = 1 + sum(math.comb(settings.code.k, weight) for weight in range(settings.order + 1))
+    if settings.order > 2 and patterns > settings.max_queries:
+        warnings.warn(
+            f"osd of order {settings.order} may need {patterns:,} queries, and max_queries cuts it short at "
+            f"{settings.max_queries:,}",
+            stacklevel=3,
+        )
+    return osd_search(settings.code, settings.max_queries, settings.order)
+
+
 PREPARE: dict[str, Callable[[Settings], Search]] = {
     "fine-tuned": _fine_tuned,
     "grand": _grand,
@@ -84,13 +98,27 @@ PREPARE: dict[str, Callable[[Settings], Search]] = {
     "sgrand": lambda settings: sgrand_search(settings.count),
     "conditional": _listed(_conditional_bank),
     "ml": lambda settings: ml_search(settings.code, settings.max_queries),
+    "osd": _osd,
+    "gcd": lambda settings: gcd_search(
+        settings.code, settings.max_queries, settings.information_set == "fixed"
+    ),
 }
 ALGORITHMS = tuple(PREPARE)
+_ANY_RATE = ("ml", "osd", "gcd")
 
-# The version, by code and options, of each algorithm whose words or query counts have ever changed.
-_ANSWERS: dict[str, Callable[[Code, Mapping[str, Any]], int]] = {}
+
+def suitable_algorithms(code: Code) -> tuple[str, ...]:
+    """Return the algorithms that can decode a code. GRAND's searches hold a syndrome in one 64-bit word."""
+    if code.n - code.k <= MAX_CHECKS:
+        return ALGORITHMS
+    return _ANY_RATE if code.n <= MOST_BITS else ("osd", "gcd")
 
 
 def answers_version(code: Code, options: Mapping[str, Any]) -> int:
-    """Return a number that grows whenever a release changes this decoder's answers."""
-    return _ANSWERS.get(options["algorithm"], lambda *_: 1)(code, options)
+    """Return a number that grows whenever a release changes this decoder's words or query counts.
+
+    Version 2: `ml` turns to an information set, and confidence looks for rivals. With few checks, `ml` turns
+    only on a burst of weak bits, which the simulator's channels all but never give.
+    """
+    is_new_ml = options["algorithm"] == "ml" and ml_switches_early(code)
+    return 2 if is_new_ml or options["min_confidence"] else 1

@@ -12,12 +12,16 @@ import numpy as np
 from .. import codes
 from .._support import checks
 from .._support.checks import Array
+from .._support.machine import usable_cores
 from ..patterns import checked_ebn0, checked_weights
-from ._algorithms import PREPARE
+from ._algorithms import PREPARE, suitable_algorithms
 from ._result import ABANDONED, DecodeResult
 from ._settings import MAX_QUERIES, Settings
-from .guessing import MOST_SOFT_VALUES, NO_CONFIDENCE, decode_frames, new_frame
+from .guessing import MOST_SOFT_VALUES, new_frame
+from .running import Outputs, Workspace, decode_frames
+from .soft import MOST_LISTED, SoftOutputs, Survey, new_soft_outputs, new_survey
 
+_MOST_ORDER = 16
 _MOST_THREADS = 256
 _BITS_A_THREAD = 2**15  # fewer are not worth handing over
 _SHARES_A_THREAD = 8  # frames differ in cost, so threads take several smaller shares
@@ -32,6 +36,10 @@ def _soft_bits(llr: Any) -> Array:
     return array.astype(np.float32, copy=False)
 
 
+def _part(record: Any, rows: slice) -> Any:
+    return record if record is None or rows == slice(None) else record._make(array[rows] for array in record)
+
+
 class Decoder:
     """Decodes a binary linear code by guessing error patterns, likeliest first.
 
@@ -39,7 +47,8 @@ class Decoder:
         code: a Code, or a spec string for `orbgrand.code`.
         algorithm: one of `orbgrand.ALGORITHMS`. The default is that of Wan, Yin and Zhang,
             "Fine-tuning ORBGRAND with Very Few Channel Soft Values" (arXiv:2507.08696).
-        max_queries: patterns to test (the paper's T), or look-ups for `ml`, before giving up.
+        max_queries: patterns to test (the paper's T), or look-ups and listed patterns for `ml`, before giving
+            up.
         ebn0_db: the channel's Eb/N0, if it is BPSK or QPSK over AWGN and the soft bits are true LLRs.
             With None, each frame's own soft bits supply the model, at any scale.
         soft_values: exact reliabilities that `fine-tuned` (the paper's D) or `conditional` uses: 1 to 3.
@@ -50,6 +59,10 @@ class Decoder:
         rank_weights: n ascending weights (gamma) in the soft bits' unit, to use in place of `basis`.
         merge: "exact", or "estimated" for the paper's Algorithm 1 as printed, which is slow.
         selection: "simplified", or "full" to choose ranks by the paper's integral, which is slow.
+        order: the most flips that `osd` tries among the most reliable bits.
+        information_set: for `gcd`, each frame's most "reliable" bits, or the "fixed" message positions.
+        soft_output: also give each bit's posterior, and the confidence. This needs true LLRs.
+        list_size: also give this many of the likeliest codewords, and the confidence.
 
     A decoder keeps nothing from frame to frame, and several threads may call it at once.
 
@@ -74,6 +87,10 @@ class Decoder:
         rank_weights: Any = None,
         merge: str = "exact",
         selection: str = "simplified",
+        order: int = 2,
+        information_set: str = "reliable",
+        soft_output: bool = False,
+        list_size: int = 0,
     ) -> None:
         code = codes.code(code)
         self._algorithm = checks.choice("algorithm", algorithm, PREPARE)
@@ -86,26 +103,39 @@ class Decoder:
             None if rank_weights is None else checked_weights(rank_weights, code.n),
             checks.choice("merge", merge, ("exact", "estimated")),
             checks.choice("selection", selection, ("simplified", "full")),
+            checks.whole("order", order, 0, _MOST_ORDER),
+            checks.choice("information_set", information_set, ("reliable", "fixed")),
         )
         tuning = (settings.basis, rank_weights is None, settings.merge, settings.selection)
         if self._algorithm != "fine-tuned" and tuning != ("cdf", True, "exact", "simplified"):
             raise ValueError(f"basis, rank_weights, merge and selection are for fine-tuned, not {algorithm}")
-        self._threads = checks.whole("threads", threads, 0, _MOST_THREADS) or os.cpu_count() or 1
-        threshold = checks.real("min_confidence", min_confidence, 0, 1)
-        self._threshold = threshold if checks.flag("confidence", confidence) or threshold else NO_CONFIDENCE
+        for name, is_set, owner in (
+            ("order", order != 2, "osd"),
+            ("information_set", settings.information_set != "reliable", "gcd"),
+        ):
+            if is_set and self._algorithm != owner:
+                raise ValueError(f"{name} is for {owner}, not {algorithm}")
+        if self._algorithm not in (suitable := suitable_algorithms(code)):
+            raise ValueError(
+                f"{self._algorithm} cannot decode {code.name}, which has {code.n} bits and {code.n - code.k} "
+                f"checks; use {' or '.join(suitable)}"
+            )
+        self._threads = checks.whole("threads", threads, 0, _MOST_THREADS) or usable_cores()
+        self._soft_options: dict[str, Any] = {
+            "confidence": checks.flag("confidence", confidence),
+            "min_confidence": checks.real("min_confidence", min_confidence, 0, 1),
+            "soft_output": checks.flag("soft_output", soft_output),
+            "list_size": checks.whole("list_size", list_size, 0, MOST_LISTED),
+        }
+        self._surveys = any(self._soft_options.values())
         self._search = PREPARE[self._algorithm](settings)
-        self._idle: list[tuple[Any, ...]] = []  # workspaces that no thread is using
+        self._idle: list[tuple[Workspace, Survey | None]] = []  # those that no thread is using
         self._pools: dict[int, ThreadPoolExecutor] = {}  # by process, since a fork keeps no threads
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy is prepared afresh: its scratch space holds views, which copying would tear apart."""
-        options: dict[str, Any] = vars(self._settings) | {
-            "threads": self._threads,
-            "confidence": self._threshold != NO_CONFIDENCE,
-        }
-        return partial(
-            Decoder, algorithm=self._algorithm, min_confidence=max(self._threshold, 0), **options
-        ), ()
+        options = vars(self._settings) | self._soft_options
+        return partial(Decoder, algorithm=self._algorithm, threads=self._threads, **options), ()
 
     @property
     def code(self) -> codes.Code:
@@ -131,25 +161,25 @@ class Decoder:
         soft = checks.rows("soft bits", array, self.code.n)
         if not soft.flags.writeable:
             soft = soft.copy()  # a read-only array is another type to numba, and would cost a compile
-        frames, weigh = len(soft), self._threshold != NO_CONFIDENCE
-        outputs = (
+        frames, shape, options = len(soft), array.shape[:-1], self._soft_options
+        outputs = Outputs(
             np.empty(soft.shape, np.uint8),
             np.empty(frames, np.uint8),
             np.empty(frames, np.int64),
             np.empty(frames, np.int32),
-            np.empty(frames * weigh),
         )
-        self._share(lambda part: self._run(soft[part], *(output[part] for output in outputs)), soft)
-        words, status, queries, flips, confidence = outputs
-        shape = array.shape[:-1]
-        return DecodeResult(
-            self.code,
-            words.reshape(array.shape),
-            status.reshape(shape),
-            queries.reshape(shape),
-            flips.reshape(shape),
-            confidence.reshape(shape) if weigh else None,
+        extras = None
+        if self._surveys:
+            extras = new_soft_outputs(frames, self.code.n, options["soft_output"], options["list_size"])
+        self._share(lambda part: self._run(soft[part], _part(outputs, part), _part(extras, part)), soft)
+        wanted = (self._surveys, options["soft_output"], options["list_size"], options["list_size"])
+        words, status, queries, flips, *more = (
+            rows.reshape(shape + rows.shape[1:]) for rows in (*outputs, *(extras or ()))
         )
+        confidence, *rest = [
+            rows if is_wanted else None for rows, is_wanted in zip(more, wanted, strict=False)
+        ] or [None]
+        return DecodeResult(self.code, words, status, queries, flips, confidence, *rest)
 
     def _share(self, run: Callable[[slice], None], soft: Array) -> None:
         threads = min(self._threads, soft.size // _BITS_A_THREAD)
@@ -171,20 +201,32 @@ class Decoder:
         for helper in helpers:
             helper.result()
 
-    def _new_workspace(self) -> tuple[Any, ...]:
-        """Return the arguments of `decode_frame` that stay the same from frame to frame."""
-        code = self.code._tables
-        return code, self._search.tables, self._search.new_scratch(), new_frame(code.columns), self._threshold
+    def _new_workspace(self) -> tuple[Workspace, Survey | None]:
+        code, options = self.code, self._soft_options
+        work = Workspace(
+            code._tables, self._search.tables, self._search.new_scratch(), new_frame(code._tables)
+        )
+        if not self._surveys:
+            return work, None
+        return work, new_survey(code, self.max_queries, options["min_confidence"], options["list_size"])
 
-    def _run(self, *arrays: Array) -> None:
+    def _bytes_held(self) -> int:
+        """Return the size of the tables and of the scratch space that is at rest."""
+
+        def size(held: Any) -> int:
+            return sum(map(size, held)) if isinstance(held, tuple | list) else getattr(held, "nbytes", 0)
+
+        return size(self._idle or self._search.tables) + self.code.H.nbytes
+
+    def _run(self, llr: Array, outputs: Outputs, extras: SoftOutputs | None) -> None:
         try:
-            workspace = self._idle.pop()
+            work, survey = self._idle.pop()
         except IndexError:
-            workspace = self._new_workspace()
-        decode_frames(*workspace, *arrays)
+            work, survey = self._new_workspace()
+        decode_frames(work, survey, llr, outputs, extras)
         if self._search.plan is not None:
-            (_, _, scratch, frame, _), (llr, _, status, *_) = workspace, arrays
-            for row in np.flatnonzero(status == ABANDONED):
-                self._search.plan(scratch, frame, llr[row])
-                decode_frames(*workspace, *(array[row : row + 1] for array in arrays))
-        self._idle.append(workspace)
+            for row in np.flatnonzero(outputs.status == ABANDONED):
+                self._search.plan(work.scratch, work.frame, llr[row])
+                one = slice(row, row + 1)
+                decode_frames(work, survey, llr[one], _part(outputs, one), _part(extras, one))
+        self._idle.append((work, survey))

@@ -17,6 +17,10 @@ class DecodeResult:
         flips: bits in which the codeword differs from the hard decision.
         confidence: the estimated chance that the word found is right (0 where none was found), or
             None unless the decoder was asked for it.
+        llr: with `soft_output`, float32 (..., n): each bit's posterior ln P(1)/P(0). Less the soft bits that
+            were decoded, it is the extrinsic information.
+        list_codewords, list_probabilities: with `list_size`, (..., list_size, n) and (..., list_size): the
+            likeliest codewords found, best first. A place that is not filled has probability 0.
     """
 
     def __init__(
@@ -27,6 +31,9 @@ class DecodeResult:
         queries: Array,
         flips: Array,
         confidence: Array | None,
+        llr: Array | None = None,
+        list_codewords: Array | None = None,
+        list_probabilities: Array | None = None,
     ) -> None:
         self._code = _code
         self._status = _status
@@ -34,6 +41,9 @@ class DecodeResult:
         self.queries = queries
         self.flips = flips
         self.confidence = confidence
+        self.llr = llr
+        self.list_codewords = list_codewords
+        self.list_probabilities = list_probabilities
 
     @cached_property
     def messages(self) -> Array:

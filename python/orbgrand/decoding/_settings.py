@@ -21,6 +21,8 @@ class Settings:
     rank_weights: Array | None
     merge: str
     selection: str
+    order: int
+    information_set: str
 
     @property
     def count(self) -> int:

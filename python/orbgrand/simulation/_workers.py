@@ -1,13 +1,13 @@
 """Who does the work: threads here, or a Dask cluster."""
 
 import contextlib
-import os
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import NamedTuple
 
 from .._support import checks
+from .._support.machine import usable_cores
 
 _CONNECT_SECONDS, _PATIENCE_SECONDS = 10, 60
 
@@ -20,8 +20,7 @@ class Workers(NamedTuple):
 @contextlib.contextmanager
 def local_workers(workers: int | None) -> Iterator[Workers]:
     """Threads are enough, since the kernels and numpy's generator release the interpreter's lock."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count = checks.whole("workers", workers or 0, 0, 1024) or cores
+    count = checks.whole("workers", workers or 0, 0, 1024) or usable_cores()
     executor = ThreadPoolExecutor(count, "simulate")
     try:
         yield Workers(executor, lambda: count)

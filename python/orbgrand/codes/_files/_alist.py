@@ -3,8 +3,6 @@
 import numpy as np
 
 from ..._support.checks import Array
-from .. import _gf2
-from .._code import MAX_CHECKS, check_size
 from ._limits import check_shape
 from ._lines import Line
 
@@ -76,9 +74,6 @@ def read_alist(lines: list[Line]) -> Array:
     columns, column_lines = _take_lists(numbers, "column", column_weights, height)
     rows, row_lines = _take_lists(numbers, "row", row_weights, width)
     if (rows != columns.T).any():
-        n, rank = max(width, height), _gf2.rank(rows)
-        if n - rank > MAX_CHECKS:  # beyond the limit as H and as G, so mending the file would not help
-            check_size(n, n - rank)
         row, column = np.argwhere(rows != columns.T)[0]
         raise ValueError(
             f"line {row_lines[row]}: row {row + 1} and column {column + 1} (line {column_lines[column]}) "

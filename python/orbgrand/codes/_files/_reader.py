@@ -67,12 +67,12 @@ def read_code(path: str, role: str, variable: str | None, n: int) -> Code:
         matrix = _with_bits_in_columns(checks.bits("the matrix", matrix), n)
         if role == "g" or (role == "auto" and _NAMES_A_GENERATOR.search(name)):
             return Code.from_generator(matrix)
-        try:
-            return Code.from_parity_check(matrix)
-        except ValueError as error:
-            if role == "auto" and 0 < matrix.shape[1] - len(matrix) <= MAX_CHECKS:
-                raise ValueError(f"{error}; if this is a generator matrix, add ,matrix=g") from error
-            raise
+        code = Code.from_parity_check(matrix)
+        if role == "auto" and code.k <= MAX_CHECKS < code.n - code.k:
+            raise ValueError(
+                f"as H it gives a ({code.n},{code.k}) code; add ,matrix=h, or ,matrix=g for a generator"
+            )
+        return code
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror}") from error
     except ValueError as error:

@@ -5,13 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._kernels.jit import step
 from ..._support.checks import Array
 from ...patterns import Bank
 from .._result import ABANDONED, FOUND
-from ._driver import Answer, Search, searches_with
 from ._lookup import NONE, first_candidate
 from ._ranking import Frame, forget_reliabilities, rank_up_to, sort_blocks
+from ._search import Answer, Search, searches_with
 from ._stems import (
     Stems,
     choose_list,
@@ -19,7 +18,6 @@ from ._stems import (
     new_stems,
     new_syndromes,
     next_hit,
-    stem_odds,
     write_flips,
 )
 
@@ -34,34 +32,15 @@ def listed_search(bank: Bank, columns: Array, hard: bool = False) -> Search:
     return Search(ListedTables(stems, hard), partial(new_syndromes, stems))
 
 
-@step
-def _tested_odds(bank: Stems, stems: Array, frame: Frame, known: int, match: int) -> float:
-    """Sum the odds of the patterns up to the match."""
-    total = 0.0
-    for number in range(len(stems)):
-        stem = stems[number]
-        if stem.first > match:
-            break
-        child, children = 0, 0.0
-        while child < stem.count and bank.children[stem.children + child] <= match:
-            known = rank_up_to(frame, known, stem.floor + child + 1)
-            children += frame.odds[frame.position[stem.floor + child]]
-            child += 1
-        total += children * stem_odds(stems, frame, number)
-    return total
-
-
 @searches_with(ListedTables)
-def _search(
-    tables: ListedTables, left: Array, frame: Frame, syndrome: Any, finite: int, weigh: bool
-) -> Answer:
+def _search(tables: ListedTables, left: Array, frame: Frame, syndrome: Any, finite: int) -> Answer:
     bank = tables.bank
     if tables.hard:
         forget_reliabilities(frame)
     sort_blocks(frame)
     known = rank_up_to(frame, 0, bank.feature_ranks)
     chosen = choose_list(bank, frame, finite)[0]
-    known = rank_up_to(frame, known, bank.stem_ranks[chosen])
+    rank_up_to(frame, known, bank.stem_ranks[chosen])
     stems = bank.stems[chosen]
 
     best, best_stem, best_position = bank.length, 0, 0
@@ -77,6 +56,5 @@ def _search(
         number = next_hit(bank, stems, left, frame, number + 1, best)
 
     if best == bank.length:
-        return ABANDONED, bank.length, 0, 0.0
-    tested = _tested_odds(bank, stems, frame, known, best) if weigh else 0.0
-    return FOUND, best + 1, write_flips(stems, frame, best_stem, best_position), tested
+        return ABANDONED, bank.length, 0
+    return FOUND, best + 1, write_flips(stems, frame, best_stem, best_position)

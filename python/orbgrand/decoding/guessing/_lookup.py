@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._kernels.jit import step
+from ..._kernels.jit import kernel, step
 from ..._support.checks import Array
 
 NONE = 0xFFFF
@@ -20,6 +20,12 @@ class Lookup(NamedTuple):
     following: Array  # by position
 
 
+@kernel
+def _chain(slots: Array, first: Array, following: Array) -> None:
+    for position in range(len(slots) - 1, -1, -1):
+        following[position], first[slots[position]] = first[slots[position]], position
+
+
 def new_lookup(columns: Array) -> Lookup:
     """Index the columns with about 128 slots each, so that a miss rarely finds a chain to walk."""
     checks = int(columns.max()).bit_length() or 1
@@ -27,8 +33,7 @@ def new_lookup(columns: Array) -> Lookup:
     multiplier = np.uint64(1 << 64 - bits if bits == checks else _GOLDEN)
     shift = np.uint64(64 - bits)
     first, following = np.full(1 << bits, NONE, np.uint16), np.empty(len(columns), np.uint16)
-    for position, slot in reversed(list(enumerate((columns * multiplier) >> shift))):
-        following[position], first[slot] = first[slot], position
+    _chain((columns * multiplier) >> shift, first, following)
     return Lookup(multiplier, shift, first, following)
 
 

@@ -10,8 +10,8 @@ from ..._support.checks import Array
 from ...patterns import Bank
 from .._result import ABANDONED, FOUND
 from .._settings import Settings
-from ._driver import Answer, Search, searches_with
 from ._ranking import Frame, rank_up_to, sort_blocks, take_reliabilities
+from ._search import Answer, Search, searches_with
 from ._stems import Stems, choose_list, new_stems
 
 _LONGEST = 100_000
@@ -70,25 +70,21 @@ def printed_search(bank: Bank, settings: Settings) -> Search:
 
 
 @searches_with(PlannedTables)
-def _search(
-    tables: PlannedTables, plan: Plan, frame: Frame, syndrome: Any, finite: int, weigh: bool
-) -> Answer:
-    chosen, tested = plan.chosen[0], 0.0
+def _search(tables: PlannedTables, plan: Plan, frame: Frame, syndrome: Any, finite: int) -> Answer:
+    chosen = plan.chosen[0]
     plan.chosen[0] = -1
     if chosen < 0:
-        return ABANDONED, 0, 0, 0.0
+        return ABANDONED, 0, 0
     _rank_all(frame)
     for query in range(1, len(plan.order)):
-        index, left, flips, odds = plan.order[query], syndrome, 0, 1.0
+        index, left, flips = plan.order[query], syndrome, 0
         if tables.last[chosen, index] >= finite:
             continue
         while index:
             rank = tables.last[chosen, index]
             left ^= frame.column[rank]
             frame.flips[flips] = frame.position[rank]
-            odds *= frame.odds[frame.position[rank]]
             index, flips = tables.parent[chosen, index], flips + 1
-        tested += odds
         if left == 0:
-            return FOUND, query + 1, flips, tested
-    return ABANDONED, len(plan.order), 0, 0.0
+            return FOUND, query + 1, flips
+    return ABANDONED, len(plan.order), 0

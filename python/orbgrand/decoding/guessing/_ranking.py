@@ -21,6 +21,7 @@ from ..._kernels.simd import (
     where,
 )
 from ..._support.checks import Array
+from ...codes import CodeTables
 
 INFINITY_BITS = 0x7F800000
 _PLACE = SORT_BLOCK - 1  # the low bits of a sort key, which carry the position within its block
@@ -37,12 +38,13 @@ class Frame(NamedTuple):
     position: Array  # by rank
     value: Array  # reliability by rank
     column: Array  # by rank
-    odds: Array  # exp(-reliability) by position, when confidence is wanted
+    syndrome: Array  # all its words, for a code with more than 64 checks
     flips: Array  # positions of the pattern found
 
 
-def new_frame(columns: Array) -> Frame:
-    """Allocate the scratch space for a code with these columns."""
+def new_frame(code: CodeTables) -> Frame:
+    """Allocate the scratch space for a code."""
+    columns = code.columns
     n, size = len(columns), padded(len(columns), SORT_BLOCK)
     magnitude = (INFINITY_BITS + SORT_BLOCK * (1 + np.arange(size))).astype(np.int32)
     return Frame(
@@ -54,7 +56,7 @@ def new_frame(columns: Array) -> Frame:
         np.zeros(size, np.uint16),
         np.zeros(size, np.float32),
         np.zeros(size, np.uint64),
-        np.zeros(n),
+        np.zeros(len(code.words), np.uint64),
         np.zeros(n + 1, np.uint16),
     )
 

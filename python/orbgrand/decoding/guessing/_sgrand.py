@@ -8,8 +8,8 @@ from ..._kernels.jit import step
 from ..._support.checks import Array
 from ...patterns import Enumeration, advance, begin, new_enumeration
 from .._result import ABANDONED, PROVEN
-from ._driver import Answer, Search, searches_with
 from ._ranking import Frame, rank_up_to, sort_blocks
+from ._search import Answer, Search, searches_with
 
 _RANKS_AT_ONCE = 16
 
@@ -40,24 +40,20 @@ def _write_flips(patterns: Enumeration, frame: Frame, index: int) -> int:
 
 
 @searches_with(SgrandTables)
-def _search(
-    tables: SgrandTables, scratch: SgrandScratch, frame: Frame, syndrome: Any, finite: int, weigh: bool
-) -> Answer:
+def _search(tables: SgrandTables, scratch: SgrandScratch, frame: Frame, syndrome: Any, finite: int) -> Answer:
     patterns, left = scratch
     sort_blocks(frame)
     known = rank_up_to(frame, 0, min(_RANKS_AT_ONCE, finite))
     size = begin(patterns, frame.value) if finite else 0
     left[0] = syndrome
-    index, tested = 1, 0.0
+    index = 1
     while size and index < tables.max_queries:
         size = advance(patterns, frame.value, finite, size, index)
         last = patterns.last[index]
         left[index] = left[patterns.parent[index]] ^ frame.column[last]
-        if weigh:
-            tested += np.exp(-patterns.total[index])
         if left[index] == 0:
-            return PROVEN, index + 1, _write_flips(patterns, frame, index), tested
+            return PROVEN, index + 1, _write_flips(patterns, frame, index)
         if last + 3 > known:  # the heap may now hold rank last + 1, whose successor needs one more
             known = rank_up_to(frame, known, min(known + _RANKS_AT_ONCE, finite))
         index += 1
-    return ABANDONED, index, 0, 0.0
+    return ABANDONED, index, 0

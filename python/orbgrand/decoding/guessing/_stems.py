@@ -148,13 +148,3 @@ def write_flips(stems: Array, frame: Frame, number: int, position: int) -> int:
         number = np.int64(stems[number].parent)
         flips += 1
     return flips
-
-
-@step
-def stem_odds(stems: Array, frame: Frame, number: int) -> float:
-    """Return the product of the odds of a stem's bits."""
-    odds = 1.0
-    while number:
-        odds *= frame.odds[frame.position[stems[number].floor - 1]]
-        number = np.int64(stems[number].parent)
-    return odds

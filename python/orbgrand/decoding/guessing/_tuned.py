@@ -15,9 +15,9 @@ from ..._kernels.simd import count_ones, padded
 from ..._support.checks import Array
 from ...patterns import Bank
 from .._result import ABANDONED, FOUND
-from ._driver import Answer, Search, searches_with
 from ._lookup import NONE, first_candidate
 from ._ranking import Frame, rank_up_to, sort_blocks
+from ._search import Answer, Search, searches_with
 from ._selection import REMEMBERED, Choice, choose_ranks, fill_deltas, new_choice, score_ranks
 from ._stems import (
     Stems,
@@ -26,7 +26,6 @@ from ._stems import (
     new_stems,
     new_syndromes,
     next_hit,
-    stem_odds,
     write_flips,
 )
 
@@ -113,34 +112,6 @@ def _members_below(bitsets: Array, choice: Choice, count: int, subset: int, stop
 
 
 @step
-def _tested_odds(
-    tables: TunedTables,
-    chosen: int,
-    choice: Choice,
-    count: int,
-    frame: Frame,
-    metric: float,
-    match: int,
-    limit: int,
-) -> float:
-    """Sum the odds of the patterns that the tuned order puts no later than the match."""
-    stems, total = tables.bank.stems[chosen], 0.0
-    for number in range(len(stems)):
-        stem, children = stems[number], 0.0
-        if stem.first > limit:
-            break
-        for child in range(stem.count):
-            index = np.int64(tables.bank.children[stem.children + child])
-            if index > limit:
-                break
-            delta = choice.delta[_subset_of(tables.bitsets[chosen], choice, count, index)]
-            if not _ahead(metric, match, tables.totals[chosen, index] + delta, index):
-                children += frame.odds[frame.position[stem.floor + child]]
-        total += children * stem_odds(stems, frame, number)
-    return total
-
-
-@step
 def _comes_first_anyway(weights: Array, frame: Frame, unit: float) -> bool:
     """Whether flipping rank 0 leads the list whichever ranks are tuned. On a good channel it mostly does."""
     return max(weights[0], frame.value[0] / unit) * (1 + 1e-9) < min(weights[1], frame.value[1] / unit)
@@ -161,19 +132,17 @@ def _tune(tables: TunedTables, choice: Choice, frame: Frame, finite: int, chosen
 
 
 @searches_with(TunedTables)
-def _search(
-    tables: TunedTables, scratch: TunedScratch, frame: Frame, syndrome: Any, finite: int, weigh: bool
-) -> Answer:
+def _search(tables: TunedTables, scratch: TunedScratch, frame: Frame, syndrome: Any, finite: int) -> Answer:
     bank, left, choice = tables.bank, scratch.left, scratch.choice
     if finite == 0:
-        return ABANDONED, bank.length, 0, 0.0
+        return ABANDONED, bank.length, 0
     sort_blocks(frame)
     known = rank_up_to(frame, 0, max(bank.feature_ranks, 2))
     chosen, unit = choose_list(bank, frame, finite)
     weights = tables.weights[chosen]
     if frame.column[0] == syndrome and len(weights) > 1 and _comes_first_anyway(weights, frame, unit):
         frame.flips[0] = frame.position[0]
-        return FOUND, 2, 1, frame.odds[frame.position[0]]
+        return FOUND, 2, 1
     rank_up_to(frame, known, tables.list_ranks[chosen])
     count = _tune(tables, choice, frame, finite, chosen, unit)
     stems, totals, bitsets = bank.stems[chosen], tables.totals[chosen], tables.bitsets[chosen]
@@ -197,7 +166,7 @@ def _search(
         number = next_hit(bank, stems, left, frame, number + 1, limit)
 
     if best == 0:
-        return ABANDONED, bank.length, 0, 0.0
+        return ABANDONED, bank.length, 0
     queries, own = 1, _subset_of(bitsets, choice, count, best)
     for subset in range(1 << count):
         if subset == own or subset == boldest:  # noqa: SIM109 (no tuple in a kernel)
@@ -205,5 +174,4 @@ def _search(
         else:
             stop = _reach(totals, choice.delta[subset], best_metric, best)
         queries += _members_below(bitsets, choice, count, subset, stop)
-    tested = _tested_odds(tables, chosen, choice, count, frame, best_metric, best, limit) if weigh else 0.0
-    return FOUND, queries, write_flips(stems, frame, best_stem, best_position), tested
+    return FOUND, queries, write_flips(stems, frame, best_stem, best_position)

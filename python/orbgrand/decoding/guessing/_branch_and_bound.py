@@ -6,6 +6,7 @@ plus the least that its remaining flips could add, must be within a bound and be
 The bound grows from pass to pass. A pass whose bound reaches the best pattern's cost proves it the likeliest.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +15,6 @@ from ..._kernels.jit import step
 from ..._kernels.simd import LANES, count_ones, lane_mask, load
 from ..._support.checks import Array
 from ...codes import Code
-from .._result import ABANDONED, FOUND, PROVEN
-from ._driver import Answer, Search, searches_with
 from ._endings import Endings, add_ending, cheapest_ending, new_endings
 from ._lookup import NONE, Lookup, first_candidate, new_lookup
 from ._ranking import Frame, rank_up_to, sort_blocks
@@ -27,34 +26,36 @@ _FIRST_REACH, _TINY = 1.001, 1e-46
 _SETTLED, _UNSETTLED, _OUT_OF_BUDGET = range(3)
 
 
-class MlTables(NamedTuple):
+class BoundTables(NamedTuple):
     lookup: Lookup
     endings: Endings
     max_queries: int
+    first_pass: int  # the most look-ups in it
     distance: int  # a lower bound on the code's
     even: bool
 
 
-class MlScratch(NamedTuple):
+class BoundScratch(NamedTuple):
     """The stems of one pass, numbered as they are made; stem 0 is the empty pattern."""
 
     cost: Array
     left: Array  # what the stem leaves of the frame's syndrome
     origin: Array  # parent * _RANK_SPAN + added rank
     living: Array  # two lists, used in turn, of the stems that can afford the next rank
-    path_rank: Array  # by depth, for `_odds_below`
-    path_cost: Array
 
 
-def ml_search(code: Code, max_queries: int) -> Search:
-    def new_scratch() -> MlScratch:
+def new_bound_search(
+    code: Code, max_queries: int, first_pass: int
+) -> tuple[BoundTables, Callable[[], BoundScratch]]:
+    """Return the tables, and a maker of scratch space. With one query, nothing is looked up."""
+
+    def new_scratch() -> BoundScratch:
         cost, left, origin = (np.empty(max_queries + 1, kind) for kind in ("f8", "u8", "i8"))
-        living = np.empty((2, max_queries + 2), np.uint32)
-        return MlScratch(cost, left, origin, living, np.empty(code.n + 1, np.int64), np.empty(code.n + 1))
+        return BoundScratch(cost, left, origin, np.empty((2, max_queries + 2), np.uint32))
 
     endings = new_endings(code, allow_pairs=max_queries > 2)  # trying all pairs is query 3
-    tables = MlTables(new_lookup(code._tables.columns), endings, max_queries, code._distance, code.is_even)
-    return Search(tables, new_scratch)
+    lookup = endings.lookup if endings.size == 1 else new_lookup(code._tables.columns)
+    return BoundTables(lookup, endings, max_queries, first_pass, code._distance, code.is_even), new_scratch
 
 
 @step
@@ -86,7 +87,7 @@ def _single_flip_is_best(frame: Frame, cost: float, distance: int) -> bool:
 
 
 @step
-def _beats_every_rival(frame: Frame, flips: int, cost: float, distance: int, known: int) -> bool:
+def beats_every_rival(frame: Frame, flips: int, cost: float, distance: int, known: int) -> bool:
     """A rival flips at least distance - flips bits outside the pattern: is it dearer for those alone?"""
     needed, rival = distance - flips, 0.0
     for rank in range(known):
@@ -101,38 +102,13 @@ def _beats_every_rival(frame: Frame, flips: int, cost: float, distance: int, kno
 
 
 @step
-def _write_stem(scratch: MlScratch, frame: Frame, stem: int) -> int:
+def _write_stem(scratch: BoundScratch, frame: Frame, stem: int) -> int:
     """Write a stem's positions to `frame.flips`, and return how many they are."""
     flips = 0
     while stem:
         frame.flips[flips] = frame.position[scratch.origin[stem] % _RANK_SPAN]
         stem, flips = scratch.origin[stem] // _RANK_SPAN, flips + 1
     return flips
-
-
-@step
-def _odds_below(scratch: MlScratch, frame: Frame, known: int, finite: int, bound: float, steps: int) -> float:
-    """Sum the odds of the patterns cheaper than `bound`, stem by stem.
-
-    If `steps` runs out the sum is too small, which errs towards low confidence.
-    """
-    rank_up_to(frame, known, finite)
-    total, depth, rank, stem_odds = 0.0, 0, 0, 1.0
-    scratch.path_cost[0] = 0.0
-    while steps:
-        if rank < finite and scratch.path_cost[depth] + frame.value[rank] < bound:
-            cost = scratch.path_cost[depth] + frame.value[rank]
-            total += stem_odds * frame.odds[frame.position[rank]]
-            if rank + 1 < finite and cost + frame.value[rank + 1] < bound:
-                scratch.path_rank[depth], scratch.path_cost[depth + 1] = rank, cost
-                depth, stem_odds, steps = depth + 1, np.exp(-cost), steps - 1
-            rank += 1
-        elif depth:
-            depth -= 1
-            rank, stem_odds = scratch.path_rank[depth] + 1, np.exp(-scratch.path_cost[depth])
-        else:
-            break
-    return total
 
 
 @step
@@ -147,15 +123,15 @@ def _least_completion(frame: Frame, rank: int, flips: int, finite: int) -> tuple
 
 
 @step
-def _needs_one_more(tables: MlTables, left: Any) -> bool:
+def _needs_one_more(tables: BoundTables, left: Any) -> bool:
     """In an even code every reduced column has odd weight, so `left` has the parity of the flips to come."""
     return tables.even and (count_ones(left) + tables.endings.size) & 1 == 0
 
 
 @step
 def _one_pass(
-    tables: MlTables,
-    scratch: MlScratch,
+    tables: BoundTables,
+    scratch: BoundScratch,
     frame: Frame,
     finite: int,
     known: int,
@@ -184,7 +160,7 @@ def _one_pass(
             if cost + value + last_cost < best:
                 flips, best = add_ending(endings, frame, _write_stem(scratch, frame, made), ending)
                 bound = min(bound, best)
-                if _beats_every_rival(frame, flips, best, tables.distance, known):
+                if beats_every_rival(frame, flips, best, tables.distance, known):
                     return _SETTLED, made, known, flips, best
             # Both are written, and kept only by moving on: a branch here would be unpredictable.
             later[kept] = stem
@@ -202,13 +178,16 @@ def _one_pass(
 
 @step
 def _branch_and_bound(
-    tables: MlTables, scratch: MlScratch, frame: Frame, syndrome: Any, finite: int, flips: int, best: float
-) -> tuple[int, int, int, float, float, int]:
-    """Improve on the pattern in `frame.flips`, if any.
-
-    Returns (status, queries, flips, their cost, the cost below which nothing matches, ranks known).
-    """
-    queries, cleared, size = 2, 0.0, tables.endings.size
+    tables: BoundTables,
+    scratch: BoundScratch,
+    frame: Frame,
+    syndrome: Any,
+    finite: int,
+    flips: int,
+    best: float,
+) -> tuple[bool, int, int]:
+    """Improve on the pattern in `frame.flips`, if any."""
+    queries, size = 2, tables.endings.size
     if size == 2:
         ending, cost = cheapest_ending(tables.endings, frame, syndrome)
         queries += 1
@@ -216,44 +195,32 @@ def _branch_and_bound(
             flips, best = add_ending(tables.endings, frame, 0, ending)
     sort_blocks(frame)
     known = rank_up_to(frame, 0, min(_RANKS_AT_ONCE, finite))
-    if finite <= size or _beats_every_rival(frame, flips, best, tables.distance, known):
-        return PROVEN, queries, flips, best, best, known
+    if finite <= size or beats_every_rival(frame, flips, best, tables.distance, known):
+        return True, queries, flips
     scratch.cost[0], scratch.left[0] = 0.0, syndrome
     # The first pass reaches a little way up the ranks, whatever the scale of the soft bits.
     bound = (np.float64(frame.value[0]) + frame.value[known - 1]) * _FIRST_REACH + _TINY
+    budget = min(tables.first_pass, tables.max_queries - queries)
     while True:
         bound = best if best < bound * _GROWTH**2 else bound
         outcome, made, known, flips, best = _one_pass(
-            tables, scratch, frame, finite, known, bound, tables.max_queries - queries, flips, best
+            tables, scratch, frame, finite, known, bound, budget, flips, best
         )
         queries += made
-        if outcome == _OUT_OF_BUDGET:
-            return FOUND, queries, flips, best, cleared, known
-        if outcome == _SETTLED or (finite < 32 and made == (1 << finite - size) - 1):
-            return PROVEN, queries, flips, best, best, known
-        cleared, bound = bound, bound * _GROWTH
+        if outcome != _UNSETTLED or (finite < 32 and made == (1 << finite - size) - 1):
+            return outcome != _OUT_OF_BUDGET, queries, flips
+        bound, budget = bound * _GROWTH, tables.max_queries - queries
 
 
-@searches_with(MlTables)
-def _search(
-    tables: MlTables, scratch: MlScratch, frame: Frame, syndrome: Any, finite: int, weigh: bool
-) -> Answer:
+@step
+def bounded_search(
+    tables: BoundTables, scratch: BoundScratch, frame: Frame, syndrome: Any, finite: int
+) -> tuple[bool, int, int]:
+    """Return (whether no pattern is cheaper, queries, the positions in `frame.flips`: 0 if none matched)."""
     if tables.max_queries < 2:
-        return ABANDONED, 1, 0, 0.0
+        return False, 1, 0
     frame.flips[0], best = _cheapest_flip(tables.lookup, frame, syndrome)
     flips = int(best < np.inf)
-    status, queries, cleared, known = PROVEN, 2, best, 0
-    if not (flips and _single_flip_is_best(frame, best, tables.distance)):
-        status, queries, flips, best, cleared, known = _branch_and_bound(
-            tables, scratch, frame, syndrome, finite, flips, best
-        )
-    elif weigh:
-        sort_blocks(frame)
-    if flips == 0:
-        return ABANDONED, queries, 0, 0.0
-    tested = 0.0
-    if weigh:
-        tested = np.exp(-best) + _odds_below(
-            scratch, frame, known, finite, min(cleared, best), tables.max_queries
-        )
-    return status, queries, flips, tested
+    if flips and _single_flip_is_best(frame, best, tables.distance):
+        return True, 2, 1
+    return _branch_and_bound(tables, scratch, frame, syndrome, finite, flips, best)

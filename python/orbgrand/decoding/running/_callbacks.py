@@ -7,15 +7,14 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from .._kernels.jit import c_callback, kernel
-from .._kernels.simd import padded
-from .._support.checks import Array
-from ..codes import Code, encode_frame, extract_message
-from ._decoder import Decoder
-from ._result import FOUND
-from .guessing import decode_frame
+from ..._kernels.jit import c_callback, kernel
+from ..._kernels.simd import padded
+from ..._support.checks import Array
+from ...codes import Code, encode_frame, extract_message
+from .._result import FOUND
+from ._driver import decode_frame
 
-_STATE_WORDS = 1024
+_STATE_WORDS = 2048
 
 
 class Callback(NamedTuple):
@@ -76,11 +75,9 @@ def _encode(state: Any, message: Any, word: Any) -> int:
 
 
 def _decode(state: Any, llr: Any, message: Any) -> int:
-    (code, tables, scratch, frame, threshold), word, spare = _read(state)
-    status, queries, _, _ = decode_frame(
-        code, tables, scratch, frame, threshold, _array_at(llr, len(word)), word
-    )
-    extract_message(code, word, _array_at(message, len(code.message_positions)), spare)
+    work, survey, word, spare = _read(state)
+    status, queries, _, _ = decode_frame(work, survey, _array_at(llr, len(word)), word)
+    extract_message(work.code, word, _array_at(message, len(work.code.message_positions)), spare)
     return queries if status >= FOUND else -queries
 
 
@@ -100,11 +97,11 @@ def encoder_callback(code: Code) -> Callback:
     )
 
 
-def decoder_callback(decoder: Decoder) -> Callback:
+def decoder_callback(decoder: Any) -> Callback:
     """Return a function from n soft bits to k message bits, which returns the queries, negated on failure."""
     if decoder._search.plan is not None:
         raise ValueError(
             "merge='estimated' and selection='full' run partly in Python, which the FEC API cannot"
         )
     word, spare = np.empty(decoder.code.n, np.uint8), np.empty(padded(decoder.code.k), np.uint8)
-    return _callback(_decode, (decoder._new_workspace(), word, spare), types.float32)
+    return _callback(_decode, (*decoder._new_workspace(), word, spare), types.float32)

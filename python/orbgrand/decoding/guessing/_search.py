@@ -1,0 +1,47 @@
+"""What a search is, and how kernels find the right one."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from numba import types
+from numba.extending import overload
+
+from ..._kernels.jit import OPTIONS, Function, step
+from ..._support.checks import Array
+from ._ranking import Frame
+
+Answer = tuple[int, int, int]  # status, queries, and the number of positions in frame.flips
+
+_SEARCHES: dict[type, Callable[..., Answer]] = {}
+
+
+class Search(NamedTuple):
+    """What an algorithm prepares: read-only tables, and a maker of one thread's scratch space.
+
+    A search that needs Python's help abandons a frame until `plan(scratch, frame, llr)` has prepared it.
+    """
+
+    tables: Any
+    new_scratch: Callable[[], Any]
+    plan: Callable[[Any, Frame, Array], None] | None = None
+
+
+def searches_with(tables: type) -> Callable[[Function], Function]:
+    """Register `search(tables, scratch, frame, syndrome, finite) -> Answer` for a class of tables."""
+
+    def register(search: Function) -> Function:
+        _SEARCHES[tables] = step(search)
+        return search
+
+    return register
+
+
+def run_search(tables: Any, scratch: Any, frame: Frame, syndrome: Any, finite: int) -> Answer:
+    raise TypeError("only kernels can call a search")
+
+
+@overload(run_search, jit_options={"forceinline": True, **OPTIONS}, strict=False)
+def _choose_search(tables: types.NamedTuple, *_: Any) -> Any:
+    """Pick the search by its tables' class, while compiling."""
+    search = _SEARCHES[tables.instance_class]
+    return lambda tables, *rest: search(tables, *rest)

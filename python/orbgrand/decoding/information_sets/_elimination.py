@@ -1,0 +1,177 @@
+"""Gaussian elimination of H, over a frame's least reliable positions first.
+
+The columns that come out independent are "pivots", and the rest are "free". Any pattern on the free positions
+fixes a codeword: what it leaves of the syndrome has bit t set where pivot t must be flipped as well.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._kernels.jit import step
+from ..._kernels.simd import LANES, load, lowest_one, padded, store, where
+from ..._support.checks import Array
+from ...codes import Code
+from ..guessing import Frame
+
+MOST_BITS = 512  # `ml` eliminates over this many positions, the least reliable
+_ONE = np.uint64(1)
+
+_POSITION = np.dtype([("cost", "f8"), ("top", "u8"), ("position", "u4"), ("column", "u4")], align=True)
+_SIZES = np.dtype([("pivots", "i8"), ("free", "i8"), ("top", "u8")], align=True)
+
+
+class Basis(NamedTuple):
+    """A syndrome has a word for each 64 checks. Its "top" is the 64 bits of the most reliable pivots."""
+
+    columns: Array  # of H: a row a word
+    reduced: Array  # the same, in the frame's order and after elimination
+    syndrome: Array  # after elimination
+    left: Array  # scratch space for a syndrome
+    pivots: Array
+    free: Array
+    sizes: Array  # one record: how many of each, and the syndrome's top
+    prices: Array  # for each byte of a top, the cost of flipping those pivots
+    chosen: Array  # free positions, by their number, for `complete`
+    flips: Array  # what `complete` makes of them
+
+
+def new_basis(code: Code, most: int) -> Basis:
+    columns, most = code._tables.words, min(most, code.n)
+    return Basis(
+        columns,
+        np.zeros((len(columns), padded(most)), np.uint64),
+        np.zeros(len(columns), np.uint64),
+        np.zeros(len(columns), np.uint64),
+        np.zeros(code.n - code.k, _POSITION),
+        np.zeros(most, _POSITION),
+        np.zeros(1, _SIZES),
+        np.zeros((8, 256)),
+        np.zeros(most, np.int64),
+        np.zeros(code.n, np.uint16),
+    )
+
+
+@step
+def _first_one(words: Array, start: int) -> int:
+    """Return the lowest set bit from `start` up, or -1."""
+    for word in range(start >> 6, len(words)):
+        bits = (
+            words[word] >> np.uint64(start & 63) << np.uint64(start & 63)
+            if word == start >> 6
+            else words[word]
+        )
+        if bits:
+            return 64 * word + lowest_one(bits)
+    return -1
+
+
+@step
+def _top(words: Array, pivots: int) -> Any:
+    if pivots <= 64:
+        return words[0] << np.uint64(64 - max(pivots, 1))
+    word, shift = (pivots - 64) >> 6, np.uint64(pivots & 63)
+    return words[word] >> shift | words[word + 1] << np.uint64(64) - shift if shift else words[word]
+
+
+@step
+def _make_pivot(basis: Basis, column: int, count: int, source: int, target: int) -> None:
+    """Change rows so that this column becomes the unit vector `target`. It has the bit `source` set.
+
+    A syndrome with the bit `source` takes the column, and one with the bit `target` has that moved to
+    `source`. Doing both at once saves a pass that would put the rows in order.
+    """
+    reduced, change, syndrome = basis.reduced, basis.left, basis.syndrome
+    source_bit, target_bit = _ONE << np.uint64(source & 63), _ONE << np.uint64(target & 63)
+    for word in range(len(reduced)):
+        change[word] = reduced[word, column]
+    change[target >> 6] ^= target_bit
+    has_source, has_target = syndrome[source >> 6] & source_bit != 0, syndrome[target >> 6] & target_bit != 0
+    for word in range(len(reduced)):
+        syndrome[word] ^= change[word] * np.uint64(has_source)
+    syndrome[source >> 6] ^= source_bit * np.uint64(has_target)
+    syndrome[target >> 6] ^= target_bit * np.uint64(has_target)
+    if len(reduced) == 1:
+        row, taken, moved = reduced[0], change[0], source_bit ^ target_bit
+        for block in range(column & -LANES, count, LANES):
+            old = load(row, block)
+            new = where((old & source_bit) == 0, old, old ^ taken)
+            store(row, block, where((old & target_bit) == 0, new, new ^ moved))
+        return
+    for block in range(column & -LANES, count, LANES):
+        lack_source = (load(reduced[source >> 6], block) & source_bit) == 0
+        lack_target = (load(reduced[target >> 6], block) & target_bit) == 0
+        for word in range(len(reduced)):
+            moved = source_bit * np.uint64(word == source >> 6) ^ target_bit * np.uint64(word == target >> 6)
+            old = load(reduced[word], block)
+            new = where(lack_source, old, old ^ change[word])
+            store(reduced[word], block, where(lack_target, new, new ^ moved))
+
+
+@step
+def _fill_prices(basis: Basis, pivots: int) -> None:
+    for byte in range(max(64 - pivots, 0) >> 3, 8):
+        row = basis.prices[byte]
+        for bit in range(8):
+            pivot = pivots - 64 + 8 * byte + bit
+            cost, size = basis.pivots[pivot].cost if pivot >= 0 else 0.0, 1 << bit
+            if size < LANES:
+                for low in range(size):
+                    row[np.uint64(size + low)] = row[np.uint64(low)] + cost
+            else:
+                for block in range(0, size, LANES):
+                    store(row, size + block, load(row, block) + cost)
+
+
+@step
+def eliminate(basis: Basis, frame: Frame, order: Array, syndrome: Any) -> bool:
+    """Reduce over the positions in `order`, and return whether flipping some of them can give a codeword."""
+    words, pivots, free = len(basis.columns), 0, 0
+    for word in range(words):
+        basis.syndrome[word] = frame.syndrome[word] if words > 1 else syndrome
+        for column in range(len(order)):
+            basis.reduced[word, column] = basis.columns[word, order[column]]
+    for column in range(len(order)):
+        source = _first_one(basis.reduced[:, column], pivots) if pivots < len(basis.pivots) else -1
+        entry = basis.free[free] if source < 0 else basis.pivots[pivots]
+        entry.cost, entry.position, entry.column = frame.reliability[order[column]], order[column], column
+        if source < 0:
+            free += 1
+        else:
+            _make_pivot(basis, column, len(order), source, pivots)
+            pivots += 1
+    for number in range(free):
+        basis.free[number].top = _top(basis.reduced[:, basis.free[number].column], pivots)
+    sizes = basis.sizes[0]
+    sizes.pivots, sizes.free, sizes.top = pivots, free, _top(basis.syndrome, pivots)
+    _fill_prices(basis, pivots)
+    return _first_one(basis.syndrome, pivots) < 0
+
+
+@step
+def price(basis: Basis, top: Any) -> float:
+    """Return the cost of the pivots in a top. With more than 64 pivots, the rest add to it."""
+    first = second = 0.0
+    for byte in range(0, 8, 2):
+        first += basis.prices[byte, top >> np.uint64(8 * byte) & np.uint64(255)]
+        second += basis.prices[byte + 1, top >> np.uint64(8 * byte + 8) & np.uint64(255)]
+    return first + second
+
+
+@step
+def complete(basis: Basis, chosen: int) -> tuple[int, float]:
+    """Write to `flips` the whole pattern that the first `chosen` free positions fix: (its flips, its cost)."""
+    flips, cost = chosen, 0.0
+    for index in range(chosen):
+        entry = basis.free[basis.chosen[index]]
+        basis.flips[index] = entry.position
+        cost += entry.cost
+    for word in range(len(basis.syndrome)):
+        left = basis.syndrome[word]
+        for index in range(chosen):
+            left ^= basis.reduced[word, basis.free[basis.chosen[index]].column]
+        while left:
+            entry = basis.pivots[64 * word + lowest_one(left)]
+            basis.flips[flips] = entry.position
+            flips, cost, left = flips + 1, cost + entry.cost, left & left - _ONE
+    return flips, cost

@@ -1,0 +1,181 @@
+"""Near maximum likelihood at any rate: two lists on an information set (box and match, Valembois and
+Fossorier 2004).
+
+The guessed positions are the free ones and a "window" of the most reliable pivots, whose checks must then
+hold. They are dealt into two halves. Pairing the halves' L cheapest patterns by a look-up on the window
+covers
+L^2 patterns at the cost of 2 L. Stages raise L until the search is complete, or until the patterns not
+covered are unlikely to hold a cheaper codeword. A query is a pattern listed.
+"""
+
+import math
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._kernels.jit import step
+from ..._kernels.simd import padded
+from ..._support.checks import Array
+from ...codes import Code
+from ._candidates import Candidates, offer
+from ._elimination import MOST_BITS, Basis, complete, new_basis, price
+from ._halves import Halves, all_odds, bound_for, choose_free, deal, list_patterns, listed_odds, new_halves
+
+_FIRST_SIZE, _GROWTH, _LONGEST_LIST = int(os.environ.get("F", 24)), 4, 2**21
+_PAIRS_A_QUERY = 4  # bounds the time on a sparse code, whose patterns crowd into few windows
+_DOUBT_A_QUERY, _MOST_DOUBT = float(os.environ.get("D", 1e-6)), float(os.environ.get("M", 0.05))
+_WX = float(os.environ.get("W", 1))
+_ROUNDING = 1e-5  # of sums of odds
+_NEGLIGIBLE = 8.0  # beyond the candidates' limit, a codeword's odds are not even summed
+
+
+class TwoLists(NamedTuple):
+    basis: Basis
+    halves: Halves
+    heads: Array  # by window: a pattern of the second list, counted from 1
+    links: Array  # the next with the same window
+    pairs: Array  # the pairs in hand: two rows
+    others: Array  # the costs of the pivots outside the window
+    caution: float  # how much likelier than in a random code a close rival is, as a logarithm
+
+
+def new_two_lists(code: Code, max_queries: int) -> TwoLists:
+    room, checks = min(max_queries // 2 + 2, _LONGEST_LIST), min(code.n - code.k, MOST_BITS)
+    return TwoLists(
+        new_basis(code, MOST_BITS),
+        new_halves(min(code.n, MOST_BITS), room),
+        np.zeros(4 * room, np.uint32),
+        np.zeros(room + 1, np.uint32),
+        np.zeros((2, room + 1), np.uint32),
+        np.zeros(padded(checks)),
+        float(os.environ.get("C", 0)),
+    )
+
+
+@step
+def _try_pair(lists: TwoLists, candidates: Candidates, first: int, second: int) -> None:
+    chosen = choose_free(lists.halves, 0, first, lists.basis, 0)
+    flips, cost = complete(lists.basis, choose_free(lists.halves, 1, second, lists.basis, chosen))
+    offer(candidates, lists.basis.flips, flips, cost)
+
+
+@step
+def _match(lists: TwoLists, candidates: Candidates, window: int, allowed: int) -> int:
+    """Price the pairs that satisfy the window's checks, and return what is left of `allowed` pairs.
+
+    All chains are walked one link at a time together, so that no branch depends on a chain's length.
+    """
+    halves, heads, links, tally = lists.halves, lists.heads, lists.links, candidates.tally[0]
+    firsts, seconds, target = lists.pairs[0], lists.pairs[1], lists.basis.sizes[0].top
+    shift, count, one = np.uint64(64 - window), np.uint64(0), np.uint64(1)
+    beyond = _NEGLIGIBLE if candidates.margin and len(lists.basis.syndrome) == 1 else 0.0
+    for slot in range(1 << window):
+        heads[slot] = 0
+    for second in range(halves.patterns[1]):
+        slot = (halves.top[1, second] ^ target) >> shift
+        links[second], heads[slot] = heads[slot], second + 1
+    for first in range(halves.patterns[0]):
+        following = heads[halves.top[0, first] >> shift]
+        firsts[count], seconds[count] = first, following
+        count += np.uint64(following != 0)
+    while count:
+        allowed -= np.int64(count)
+        if allowed < 0:
+            break
+        kept = np.uint64(0)
+        for pair in range(np.int64(count)):
+            one_side, other_side = firsts[pair], np.uint64(seconds[pair]) - one
+            rest = halves.top[0, one_side] ^ halves.top[1, other_side] ^ target
+            cost = halves.cost[0, one_side] + halves.cost[1, other_side] + price(lists.basis, rest)
+            if cost < tally.limit + beyond:
+                _try_pair(lists, candidates, np.int64(one_side), np.int64(other_side))
+            following = links[other_side]
+            firsts[kept], seconds[kept] = one_side, following
+            kept += np.uint64(following != 0)
+        count = kept
+    return allowed
+
+
+@step
+def _log_odds_not_covered(lists: TwoLists, window: int, scale: float) -> float:
+    """Return ln of the summed odds exp(-scale cost) of the patterns with a half that is not listed."""
+    halves = lists.halves
+    total = math.log1p(all_odds(halves, lists.others, lists.basis.sizes[0].pivots - window, scale))
+    missing = 0.0
+    for half in range(2):
+        everything = all_odds(halves, halves.member_cost[half], halves.members[half], scale)
+        share = max(everything - listed_odds(halves, half, scale), _ROUNDING * everything) / (1 + everything)
+        total, missing = total + math.log1p(everything), missing + share - missing * share
+    return total + math.log(missing + 1e-300)
+
+
+@step
+def _is_settled(lists: TwoLists, window: int, limit: float, doubt: float) -> bool:
+    """Whether fewer than `doubt` codewords below `limit` are to be expected among the patterns not covered.
+
+    At any scale, exp(scale limit) times those patterns' odds bounds their number (Chernoff), and one in
+    2^checks is a codeword. So the best scale is sought, and that of the soft bits is not needed.
+    """
+    pivots = lists.basis.sizes[0].pivots
+    allowed = math.log(doubt) + pivots * math.log(2) - lists.caution
+    scale, factor, least = 0.3 * pivots / limit, 1.3, np.inf
+    for attempt in range(12):
+        count = scale * limit + _log_odds_not_covered(lists, window, scale)
+        if count < allowed:
+            return True
+        if count < least:
+            least = count
+        elif attempt == 1:
+            scale, factor = scale / factor, 1 / factor
+        else:
+            break
+        scale *= factor
+    return False
+
+
+@step
+def unlisted_log_odds(lists: TwoLists, window: int, bound: float) -> float:
+    """Return ln of the odds of the codewords that a stage did not cover, taken to be those of a random code."""
+    odds = _log_odds_not_covered(lists, window, 1.0)
+    if 20 < bound < np.inf:  # such odds are lost in the sums' rounding, but each is below exp(-bound)
+        odds = min(odds, _log_odds_not_covered(lists, window, 20 / bound) + 20 - bound)
+    return odds - lists.basis.sizes[0].pivots * math.log(2)
+
+
+@step
+def search_in_stages(lists: TwoLists, candidates: Candidates, budget: int) -> tuple[int, bool, int, float]:
+    """Search an eliminated frame: (queries, whether none cheaper is left, the last window, its lists' bound)."""
+    basis, halves, tally = lists.basis, lists.halves, candidates.tally[0]
+    pivots = basis.sizes[0].pivots
+    flips, cost = complete(basis, 0)
+    offer(candidates, basis.flips, flips, cost)
+    for pivot in range(pivots):
+        lists.others[pivot] = basis.pivots[pivot].cost
+    queries, size, pairs, window, bound = 1, _FIRST_SIZE, _PAIRS_A_QUERY * budget, 0, 0.0
+    while tally.limit > 0 and pivots:
+        room = min((budget - queries) // 2, len(lists.links) - 1)
+        if room < 2:
+            return queries, False, window, bound
+        is_last = room < 3 * size
+        size = max(room * 7 // 8, 2) if is_last else size
+        window = min(int(math.log2(size) + _WX), pivots)
+        deal(halves, basis, window)
+        bound, fitted = bound_for(halves, size, tally.limit), True
+        for half in range(2):
+            fitted &= list_patterns(halves, half, bound, min(room, 3 * size))
+        queries, tally.spilled = queries + halves.patterns[0] + halves.patterns[1], np.inf
+        pairs = _match(lists, candidates, window, pairs)
+        if pairs < 0:
+            return queries, False, window, 0.0
+        has_all = fitted and max(halves.members[0], halves.members[1]) < 62
+        for half in range(2):
+            has_all = has_all and halves.patterns[half] == 1 << halves.members[half]
+        if has_all or (fitted and bound >= tally.limit):
+            break
+        # A stage is worth its time in proportion to the chance that it finds a better word.
+        doubt, bound = min(_DOUBT_A_QUERY * size, _MOST_DOUBT), bound * fitted
+        if is_last or (candidates.wanted == 1 and _is_settled(lists, window, tally.limit, doubt)):
+            return queries, False, window, bound
+        size *= _GROWTH
+    return queries, True, window, bound

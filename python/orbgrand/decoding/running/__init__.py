@@ -1,0 +1,4 @@
+"""The loop over frames that every search shares, for Python and for C."""
+
+from ._callbacks import decoder_callback, encoder_callback
+from ._driver import Outputs, Workspace, decode_frames

@@ -1,0 +1,176 @@
+"""A survey of the codewords near a frame, whichever search has found its word.
+
+The likely codewords are listed on an information set. What the lists do not cover is taken to hold codewords
+as a random code would, one pattern in 2^(n-k), and is spread over the bits by their own odds (Yuan, Medard,
+Galligan and Duffy, arXiv:2310.10737). All of this needs true LLRs.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._kernels.jit import routine, step
+from ..._support.checks import Array
+from ...codes import Code
+from ..guessing import Frame, rank_up_to, sort_blocks, take_reliabilities
+from ..information_sets import (
+    MOST_BITS,
+    Candidates,
+    TwoLists,
+    begin_candidates,
+    eliminate,
+    new_candidates,
+    new_two_lists,
+    offer,
+    search_in_stages,
+    unlisted_log_odds,
+)
+
+MOST_LISTED = 256
+_MARGIN, _ROOM = 9.0, 32  # rivals are sought down to exp(-_MARGIN) of the best word's odds
+_LEAST_QUERIES = 1000
+_LEAST_SHARE = 1e-14  # of the unlisted codewords, which keeps a posterior finite
+
+_TOTALS = np.dtype([("least", "f8"), ("listed", "f8"), ("unlisted", "f8")], align=True)
+
+
+class Survey(NamedTuple):
+    least_confidence: float
+    budget: int
+    lists: TwoLists
+    candidates: Candidates
+    totals: Array  # one record: the odds of the listed and the other codewords, in units of exp(-least)
+    flipped: Array  # by position: the odds of the listed codewords that flip it
+
+
+class SoftOutputs(NamedTuple):
+    """A row a frame. What is not wanted has empty rows."""
+
+    confidence: Array
+    llr: Array
+    words: Array
+    probabilities: Array
+
+
+def new_survey(code: Code, max_queries: int, least_confidence: float, list_size: int) -> Survey:
+    budget = max(max_queries, _LEAST_QUERIES)
+    candidates = new_candidates(code.n, max(list_size, 1), _ROOM, _MARGIN)
+    return Survey(
+        least_confidence,
+        budget,
+        new_two_lists(code, budget),
+        candidates,
+        np.zeros(1, _TOTALS),
+        np.zeros(code.n),
+    )
+
+
+def new_soft_outputs(frames: int, n: int, soft_output: bool, list_size: int) -> SoftOutputs:
+    return SoftOutputs(
+        np.empty(frames),
+        np.empty((frames, n * soft_output), np.float32),
+        np.empty((frames, list_size, n), np.uint8),
+        np.empty((frames, list_size)),
+    )
+
+
+@step
+def _log_odds_beyond(frame: Frame, usable: int, finite: int) -> tuple[float, float]:
+    """Return ln of the summed odds of all patterns on the ranks below `usable`, and of those above."""
+    inside = everything = 0.0
+    for rank in range(usable):
+        inside += math.log1p(math.exp(-frame.value[rank]))
+    for position in range(len(frame.columns)):
+        everything += math.log1p(math.exp(-np.float64(frame.reliability[position])))
+    # Rounding must not swamp a very small remainder, which the first rank left out bounds.
+    return inside, min(
+        max(everything - inside, 0.0), (finite - usable) * math.exp(-np.float64(frame.value[usable]))
+    )
+
+
+@step
+def _add_logs(first: float, second: float) -> float:
+    larger = max(first, second)
+    return larger if larger == -np.inf else larger + math.log1p(math.exp(-abs(first - second)))
+
+
+@routine
+def survey_frame(survey: Survey, frame: Frame, llr: Array, syndrome: Any, flips: int) -> float:
+    """Return the chance that the word in `frame.flips` is right. With `flips` of -1 there is no such word."""
+    lists, candidates, totals = survey.lists, survey.candidates, survey.totals[0]
+    finite = take_reliabilities(frame, llr)
+    usable = min(finite, MOST_BITS)
+    sort_blocks(frame)
+    rank_up_to(frame, 0, min(usable + 1, finite))
+    begin_candidates(candidates)
+    cost = 0.0 if flips >= 0 else np.inf
+    for flip in range(flips):
+        cost += frame.reliability[frame.flips[flip]]
+    offer(candidates, frame.flips, max(flips, 0), cost)
+    unlisted = -np.inf
+    if eliminate(lists.basis, frame, frame.position[:usable], syndrome):
+        _, _, window, bound = search_in_stages(lists, candidates, survey.budget)
+        if window:
+            unlisted = unlisted_log_odds(lists, window, bound)
+        else:  # no check covers the bits that may flip
+            for rank in range(usable):
+                unlisted = _add_logs(unlisted, _add_logs(unlisted, 0.0) - frame.value[rank])
+    if usable < finite:
+        inside, beyond = _log_odds_beyond(frame, usable, finite)
+        checks = len(lists.basis.pivots)
+        unlisted = _add_logs(unlisted, inside + beyond + np.log(-math.expm1(-beyond)) - checks * math.log(2))
+    tally = candidates.tally[0]
+    unlisted = _add_logs(unlisted, -tally.spilled)
+    totals.least = min(candidates.kept[0].cost if tally.count else np.inf, -unlisted)
+    totals.listed, totals.unlisted = 0.0, 1.0
+    if totals.least == np.inf:  # no codeword agrees with the certain bits
+        return 0.0
+    for place in range(tally.count):
+        totals.listed += math.exp(totals.least - candidates.kept[place].cost)
+    totals.unlisted = math.exp(totals.least + unlisted)
+    return min(math.exp(totals.least - cost) / (totals.listed + totals.unlisted), 1.0)
+
+
+@step
+def _write_posteriors(survey: Survey, frame: Frame, llr: Array, posterior: Array) -> None:
+    candidates, totals, flipped = survey.candidates, survey.totals[0], survey.flipped
+    for position in range(len(llr)):
+        flipped[position] = 0.0
+    for place in range(candidates.tally[0].count):
+        kept = candidates.kept[place]
+        odds = math.exp(totals.least - kept.cost)
+        for flip in range(kept.flips):
+            flipped[candidates.positions[kept.row, flip]] += odds
+    unlisted = max(totals.unlisted, _LEAST_SHARE)
+    for position in range(len(llr)):
+        reliability = np.float64(frame.reliability[position])
+        odds = math.exp(-reliability)
+        stays = max(totals.listed - flipped[position], 0.0) * (1 + odds) + unlisted
+        if flipped[position]:
+            value = math.log(stays / (flipped[position] * (1 + odds) + unlisted * odds))
+        else:
+            value = math.log(stays / unlisted) + reliability
+        posterior[position] = value if llr[position] > 0 else -value
+
+
+@step
+def write_soft_outputs(
+    survey: Survey, frame: Frame, llr: Array, confidence: float, soft: Any, row: int
+) -> None:
+    """Write what the latest survey found. A list's spare places hold the hard decision, with probability 0."""
+    candidates, totals = survey.candidates, survey.totals[0]
+    soft.confidence[row] = confidence
+    if soft.llr.shape[1]:
+        _write_posteriors(survey, frame, llr, soft.llr[row])
+    for place in range(soft.words.shape[1]):
+        word, kept = soft.words[row, place], candidates.kept[place]
+        for position in range(len(llr)):
+            word[position] = llr[position] > 0
+        soft.probabilities[row, place] = 0.0
+        if place < candidates.tally[0].count:
+            soft.probabilities[row, place] = math.exp(totals.least - kept.cost) / (
+                totals.listed + totals.unlisted
+            )
+            for flip in range(kept.flips):
+                word[candidates.positions[kept.row, flip]] ^= 1
