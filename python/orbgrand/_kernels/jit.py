@@ -7,10 +7,12 @@ import pickle
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, serialize
+from numba.core import caching, cgutils, compiler, serialize
+from numba.extending import intrinsic
 
 from .._support.storage import write_atomically
 from .cache import cache_folder, seal, unseal
@@ -19,6 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime a kernel cannot allocate, and array arguments cost no reference counts.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @functools.cache
@@ -88,17 +91,72 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+class _StepCompiler(compiler.Compiler):
+    """Leaves a step as plain LLVM code: optimising and assembling each on its own slows a cold start."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        real = self.state.targetctx.codegen()
+
+        class Library(real._library_class):  # type: ignore[name-defined]
+            codegen = SimpleNamespace(set_env=lambda *_: None, _create_empty_module=real._create_empty_module)
+
+            def _optimize_final_module(self) -> None:
+                """The kernel that takes the step in is optimised whole."""
+
+            def _finalize_final_module(self) -> None:
+                self._finalized = True
+
+            def get_pointer_to_function(self, name: str) -> int:
+                self._ensure_finalized()
+                return 0
+
+        self.state.library = Library(real, "step")
+
+
 def step(function: Function) -> Function:
     """Compile a function that only kernels call, and inline it there."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options = {"forceinline": True, "pipeline_class": _StepCompiler, **_NO_WRAPPERS}
     return cast(Function, numba.njit(**options, **OPTIONS)(function))
 
 
-def routine(function: Function) -> Function:
-    """Compile a large function that only kernels call. It is not inlined, and is compiled and cached once."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
-    dispatcher._cache = _SealedCache(function)
-    return cast(Function, dispatcher)
+class Routine:
+    """A large function that several kernels call through its address, so that it is compiled only once.
+
+    It takes one set of argument types. A kernel calls it as `call(address, (arguments...))`.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._dispatcher = dispatcher = numba.njit(**_NO_WRAPPERS, **OPTIONS)(function)
+        dispatcher._cache = _SealedCache(function)
+
+        def call(_: Any, address: Any, arguments: Any) -> Any:
+            [own] = dispatcher.nopython_signatures
+
+            def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+                values = [
+                    context.cast(builder, builder.extract_value(args[1], place), given, wanted)
+                    for place, (given, wanted) in enumerate(zip(arguments, own.args, strict=True))
+                ]
+                kind = context.call_conv.get_function_type(own.return_type, own.args)
+                callee = builder.inttoptr(args[0], kind.as_pointer())
+                status, result = context.call_conv.call_function(
+                    builder, callee, own.return_type, own.args, values
+                )
+                with cgutils.if_unlikely(builder, status.is_error):
+                    context.call_conv.return_status_propagate(builder, status)
+                return result
+
+            return own.return_type(address, arguments), emit
+
+        self.call = intrinsic(call)
+
+    def address(self, *examples: Any) -> int:
+        """Compile for arguments like these, and return the address to call."""
+        kinds = tuple(map(numba.typeof, examples))
+        self._dispatcher.compile(kinds)
+        compiled = self._dispatcher.overloads[kinds]
+        return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
 
 def c_callback(function: Callable[..., Any], signature: Any) -> Any:

@@ -8,7 +8,7 @@ from ..._kernels.jit import step
 from ..._support.checks import Array
 from ...codes import Code
 from ._lookup import NONE, Lookup, first_candidate, new_lookup
-from ._ranking import Frame
+from ._ranking import Frame, cost_of_flips
 
 _PENALTY = np.array([0, np.inf])  # for a syndrome that differs
 
@@ -56,7 +56,4 @@ def add_ending(endings: Endings, frame: Frame, flips: int, ending: int) -> tuple
             place += 1
         frame.flips[place] = position if place == flips else frame.flips[flips - 1]
         flips += 1 if place == flips else -1
-    cost = 0.0
-    for flip in range(flips):
-        cost += frame.reliability[frame.flips[flip]]
-    return flips, cost
+    return flips, cost_of_flips(frame, flips)

@@ -163,3 +163,12 @@ def rank_of(frame: Frame, position: int) -> int:
         ahead = (others < magnitude) | ((others == magnitude) & (lane_numbers() < position - block))
         rank += count_ones(lane_mask(ahead))
     return rank
+
+
+@step
+def cost_of_flips(frame: Frame, flips: int) -> float:
+    """Sum the reliabilities of the first `flips` positions in `frame.flips`."""
+    cost = 0.0
+    for flip in range(flips):
+        cost += frame.reliability[frame.flips[flip]]
+    return cost

@@ -160,7 +160,7 @@ def price(basis: Basis, top: Any) -> float:
 
 @step
 def complete(basis: Basis, chosen: int) -> tuple[int, float]:
-    """Write to `flips` the whole pattern that the first `chosen` free positions fix: (its flips, its cost)."""
+    """Write to `flips` the pattern that the first `chosen` free positions fix: (its flips, its cost)."""
     flips, cost = chosen, 0.0
     for index in range(chosen):
         entry = basis.free[basis.chosen[index]]

@@ -1,4 +1,4 @@
-"""The two lists of `_two_lists`: dealing the guessed positions into halves, and each half's cheap patterns."""
+"""Dealing the guessed positions into halves, and listing each half's cheap patterns."""
 
 import math
 from typing import NamedTuple

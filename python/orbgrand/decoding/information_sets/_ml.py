@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from ..._kernels.jit import routine
 from ...codes import MAX_CHECKS, Code
 from .._result import ABANDONED, FOUND, PROVEN
 from ..guessing import (
@@ -13,13 +12,11 @@ from ..guessing import (
     beats_every_rival,
     bounded_search,
     new_bound_search,
-    rank_up_to,
     searches_with,
-    sort_blocks,
 )
-from ._candidates import Candidates, begin_candidates, new_candidates, offer, take_best
-from ._elimination import MOST_BITS, eliminate
-from ._two_lists import TwoLists, new_two_lists, search_in_stages
+from ._candidates import Candidates, new_candidates, take_best
+from ._elimination import MOST_BITS
+from ._two_lists import TwoLists, new_two_lists, search_frame
 
 _FEW_CHECKS = 16
 # With few checks, guessing is always the quicker, except where a burst of weak bits swamps its first pass.
@@ -53,41 +50,15 @@ def ml_search(code: Code, max_queries: int) -> Search:
     )
 
 
-@routine
-def _on_information_set(
-    lists: TwoLists, candidates: Candidates, frame: Frame, syndrome: Any, finite: int, flips: int, budget: int
-) -> tuple[bool, int, int, float]:
-    """Improve on the pattern in `frame.flips`, if any: (whether it is proven, queries, flips, their cost)."""
-    sort_blocks(frame)
-    usable = min(finite, MOST_BITS)
-    rank_up_to(frame, 0, min(usable + 1, finite))
-    begin_candidates(candidates)
-    if flips:
-        cost = 0.0
-        for flip in range(flips):
-            cost += frame.reliability[frame.flips[flip]]
-        offer(candidates, frame.flips, flips, cost)
-    queries, is_complete = 1, True
-    if eliminate(lists.basis, frame, frame.position[:usable], syndrome):
-        queries, is_complete, _, _ = search_in_stages(lists, candidates, budget)
-    cost = candidates.tally[0].limit
-    return (
-        is_complete and (usable == finite or cost <= frame.value[usable]),
-        queries,
-        take_best(candidates, frame),
-        cost,
-    )
-
-
 @searches_with(MlTables)
 def _search(tables: MlTables, scratch: MlScratch, frame: Frame, syndrome: Any, finite: int) -> Answer:
     proven, queries, flips = bounded_search(tables.guessing, scratch.guessing, frame, syndrome, finite)
     if not proven and queries < tables.max_queries:
-        proven, more, flips, cost = _on_information_set(
-            scratch.lists, scratch.candidates, frame, syndrome, finite, flips, tables.max_queries - queries
+        best, budget = scratch.candidates, tables.max_queries - queries
+        more, proven, _ = search_frame(
+            scratch.lists, best, frame, syndrome, finite, flips if flips else -1, budget
         )
-        queries += more
-        proven = proven or beats_every_rival(
-            frame, flips, cost, tables.guessing.distance, min(finite, MOST_BITS)
-        )
+        queries, flips = queries + more, take_best(best, frame)
+        cost, distance = best.tally[0].limit, tables.guessing.distance
+        proven = proven or beats_every_rival(frame, flips, cost, distance, min(finite, MOST_BITS))
     return (PROVEN if proven else FOUND) if flips else ABANDONED, queries, flips

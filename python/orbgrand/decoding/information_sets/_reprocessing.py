@@ -79,7 +79,7 @@ def _answer(best: Candidates, frame: Frame, proven: bool, queries: int) -> Answe
 
 @step
 def _patterns_of_weight(scratch: OsdScratch, weight: int, budget: int) -> int:
-    """Try the patterns of `weight` free flips, but for those too dear to win. Return the budget left, or -1."""
+    """Try the patterns of `weight` free flips that could win. Return the budget left, or -1."""
     basis, tally, free = scratch.basis, scratch.best.tally[0], scratch.basis.sizes[0].free
     depth, number = 0, 0
     scratch.cost[0], scratch.top[0] = 0.0, basis.sizes[0].top

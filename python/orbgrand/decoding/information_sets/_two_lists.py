@@ -10,16 +10,17 @@ covered are unlikely to hold a cheaper codeword. A query is a pattern listed.
 
 import math
 import os
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._kernels.jit import step
+from ..._kernels.jit import Routine, step
 from ..._kernels.simd import padded
 from ..._support.checks import Array
 from ...codes import Code
-from ._candidates import Candidates, offer
-from ._elimination import MOST_BITS, Basis, complete, new_basis, price
+from ..guessing import Frame, cost_of_flips, new_frame, rank_up_to, sort_blocks
+from ._candidates import Candidates, begin_candidates, new_candidates, offer
+from ._elimination import MOST_BITS, Basis, complete, eliminate, new_basis, price
 from ._halves import Halves, all_odds, bound_for, choose_free, deal, list_patterns, listed_odds, new_halves
 
 _FIRST_SIZE, _GROWTH, _LONGEST_LIST = int(os.environ.get("F", 24)), 4, 2**21
@@ -38,11 +39,12 @@ class TwoLists(NamedTuple):
     pairs: Array  # the pairs in hand: two rows
     others: Array  # the costs of the pivots outside the window
     caution: float  # how much likelier than in a random code a close rival is, as a logarithm
+    address: int  # of the compiled search
 
 
 def new_two_lists(code: Code, max_queries: int) -> TwoLists:
     room, checks = min(max_queries // 2 + 2, _LONGEST_LIST), min(code.n - code.k, MOST_BITS)
-    return TwoLists(
+    lists = TwoLists(
         new_basis(code, MOST_BITS),
         new_halves(min(code.n, MOST_BITS), room),
         np.zeros(4 * room, np.uint32),
@@ -50,7 +52,10 @@ def new_two_lists(code: Code, max_queries: int) -> TwoLists:
         np.zeros((2, room + 1), np.uint32),
         np.zeros(padded(checks)),
         float(os.environ.get("C", 0)),
+        0,
     )
+    examples = lists, new_candidates(code.n), new_frame(code._tables), np.uint64(0), 0, 0, 0
+    return lists._replace(address=_SEARCH.address(*examples))
 
 
 @step
@@ -68,9 +73,9 @@ def _match(lists: TwoLists, candidates: Candidates, window: int, allowed: int) -
     """
     halves, heads, links, tally = lists.halves, lists.heads, lists.links, candidates.tally[0]
     firsts, seconds, target = lists.pairs[0], lists.pairs[1], lists.basis.sizes[0].top
-    shift, count, one = np.uint64(64 - window), np.uint64(0), np.uint64(1)
+    shift, count, one = np.uint64(64 - max(window, 1)), np.uint64(0), np.uint64(1)
     beyond = _NEGLIGIBLE if candidates.margin and len(lists.basis.syndrome) == 1 else 0.0
-    for slot in range(1 << window):
+    for slot in range(1 << max(window, 1)):
         heads[slot] = 0
     for second in range(halves.patterns[1]):
         slot = (halves.top[1, second] ^ target) >> shift
@@ -135,8 +140,8 @@ def _is_settled(lists: TwoLists, window: int, limit: float, doubt: float) -> boo
 
 
 @step
-def unlisted_log_odds(lists: TwoLists, window: int, bound: float) -> float:
-    """Return ln of the odds of the codewords that a stage did not cover, taken to be those of a random code."""
+def _unlisted_log_odds(lists: TwoLists, window: int, bound: float) -> float:
+    """Return ln of the odds of the codewords that a stage did not cover, as if in a random code."""
     odds = _log_odds_not_covered(lists, window, 1.0)
     if 20 < bound < np.inf:  # such odds are lost in the sums' rounding, but each is below exp(-bound)
         odds = min(odds, _log_odds_not_covered(lists, window, 20 / bound) + 20 - bound)
@@ -144,8 +149,8 @@ def unlisted_log_odds(lists: TwoLists, window: int, bound: float) -> float:
 
 
 @step
-def search_in_stages(lists: TwoLists, candidates: Candidates, budget: int) -> tuple[int, bool, int, float]:
-    """Search an eliminated frame: (queries, whether none cheaper is left, the last window, its lists' bound)."""
+def _search_in_stages(lists: TwoLists, candidates: Candidates, budget: int) -> tuple[int, bool, int, float]:
+    """Return (queries, whether no cheaper codeword is left, the last window, its lists' bound)."""
     basis, halves, tally = lists.basis, lists.halves, candidates.tally[0]
     pivots = basis.sizes[0].pivots
     flips, cost = complete(basis, 0)
@@ -153,7 +158,7 @@ def search_in_stages(lists: TwoLists, candidates: Candidates, budget: int) -> tu
     for pivot in range(pivots):
         lists.others[pivot] = basis.pivots[pivot].cost
     queries, size, pairs, window, bound = 1, _FIRST_SIZE, _PAIRS_A_QUERY * budget, 0, 0.0
-    while tally.limit > 0 and pivots:
+    while tally.limit > 0:
         room = min((budget - queries) // 2, len(lists.links) - 1)
         if room < 2:
             return queries, False, window, bound
@@ -179,3 +184,40 @@ def search_in_stages(lists: TwoLists, candidates: Candidates, budget: int) -> tu
             return queries, False, window, bound
         size *= _GROWTH
     return queries, True, window, bound
+
+
+def _search_frame(
+    lists: TwoLists, candidates: Candidates, frame: Frame, syndrome: Any, finite: int, flips: int, budget: int
+) -> tuple[int, bool, float]:
+    usable = min(finite, MOST_BITS)
+    sort_blocks(frame)
+    rank_up_to(frame, 0, min(usable + 1, finite))
+    begin_candidates(candidates)
+    if flips >= 0:
+        offer(candidates, frame.flips, flips, cost_of_flips(frame, flips))
+    queries, is_complete, unlisted = 1, True, -np.inf
+    if eliminate(lists.basis, frame, frame.position[:usable], syndrome):
+        queries, is_complete, window, bound = _search_in_stages(lists, candidates, budget)
+        if candidates.margin:
+            unlisted = _unlisted_log_odds(lists, window, bound)
+    return (
+        queries,
+        is_complete and (usable == finite or candidates.tally[0].limit <= frame.value[usable]),
+        unlisted,
+    )
+
+
+_SEARCH = Routine(_search_frame)
+_call_search = _SEARCH.call
+
+
+@step
+def search_frame(
+    lists: TwoLists, candidates: Candidates, frame: Frame, syndrome: Any, finite: int, flips: int, budget: int
+) -> tuple[int, bool, float]:
+    """Fill `candidates`, beginning with the pattern in `frame.flips` unless `flips` is -1.
+
+    Returns (queries, whether no other codeword is worth keeping, ln of the odds of those not covered). The
+    last is for candidates with a margin. Only the MOST_BITS least reliable bits are flipped.
+    """
+    return _call_search(lists.address, (lists, candidates, frame, syndrome, finite, flips, budget))

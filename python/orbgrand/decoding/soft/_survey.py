@@ -10,21 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._kernels.jit import routine, step
+from ..._kernels.jit import step
 from ..._support.checks import Array
 from ...codes import Code
-from ..guessing import Frame, rank_up_to, sort_blocks, take_reliabilities
+from ..guessing import Frame, cost_of_flips, take_reliabilities
 from ..information_sets import (
     MOST_BITS,
     Candidates,
     TwoLists,
-    begin_candidates,
-    eliminate,
     new_candidates,
     new_two_lists,
-    offer,
-    search_in_stages,
-    unlisted_log_odds,
+    search_frame,
 )
 
 MOST_LISTED = 256
@@ -95,27 +91,14 @@ def _add_logs(first: float, second: float) -> float:
     return larger if larger == -np.inf else larger + math.log1p(math.exp(-abs(first - second)))
 
 
-@routine
+@step
 def survey_frame(survey: Survey, frame: Frame, llr: Array, syndrome: Any, flips: int) -> float:
     """Return the chance that the word in `frame.flips` is right. With `flips` of -1 there is no such word."""
     lists, candidates, totals = survey.lists, survey.candidates, survey.totals[0]
     finite = take_reliabilities(frame, llr)
     usable = min(finite, MOST_BITS)
-    sort_blocks(frame)
-    rank_up_to(frame, 0, min(usable + 1, finite))
-    begin_candidates(candidates)
-    cost = 0.0 if flips >= 0 else np.inf
-    for flip in range(flips):
-        cost += frame.reliability[frame.flips[flip]]
-    offer(candidates, frame.flips, max(flips, 0), cost)
-    unlisted = -np.inf
-    if eliminate(lists.basis, frame, frame.position[:usable], syndrome):
-        _, _, window, bound = search_in_stages(lists, candidates, survey.budget)
-        if window:
-            unlisted = unlisted_log_odds(lists, window, bound)
-        else:  # no check covers the bits that may flip
-            for rank in range(usable):
-                unlisted = _add_logs(unlisted, _add_logs(unlisted, 0.0) - frame.value[rank])
+    cost = cost_of_flips(frame, flips) if flips >= 0 else np.inf
+    unlisted = search_frame(lists, candidates, frame, syndrome, finite, flips, survey.budget)[2]
     if usable < finite:
         inside, beyond = _log_odds_beyond(frame, usable, finite)
         checks = len(lists.basis.pivots)
@@ -158,7 +141,7 @@ def _write_posteriors(survey: Survey, frame: Frame, llr: Array, posterior: Array
 def write_soft_outputs(
     survey: Survey, frame: Frame, llr: Array, confidence: float, soft: Any, row: int
 ) -> None:
-    """Write what the latest survey found. A list's spare places hold the hard decision, with probability 0."""
+    """Write what the survey found. A list's spare places hold the hard decision, with probability 0."""
     candidates, totals = survey.candidates, survey.totals[0]
     soft.confidence[row] = confidence
     if soft.llr.shape[1]:
