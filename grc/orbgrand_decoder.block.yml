@@ -12,7 +12,7 @@ parameters:
     label: Algorithm
     dtype: string
     default: 'fine-tuned'
-    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand]
+    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand, osd, gcd]
 -   id: max_queries
     label: Max Queries
     dtype: int
@@ -21,7 +21,7 @@ parameters:
     label: Eb/N0 (dB)
     dtype: raw
     default: 'None'
-    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand') else 'part' if ebn0_db is None else 'none' }
+    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand', 'osd', 'gcd') else 'part' if ebn0_db is None else 'none' }
 -   id: soft_values
     label: Soft Values
     dtype: int
@@ -91,6 +91,11 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if skip else 'part' }
+-   id: order
+    label: Order
+    dtype: int
+    default: '2'
+    hide: ${ 'none' if algorithm == 'osd' else 'all' }
 
 inputs:
 -   domain: stream
@@ -112,7 +117,8 @@ templates:
     imports: from gnuradio import orbgrand
     make: >-
         orbgrand.decoder(${code}, ${algorithm}, max_queries=${max_queries}, ebn0_db=${ebn0_db},
-        soft_values=${soft_values}, min_confidence=${min_confidence}, threads=${threads},
+        soft_values=${soft_values}, order=${order},
+        min_confidence=${min_confidence}, threads=${threads},
         confidence=${confidence}, output=${output}, packed=${packed}, negate=${negate},
         status_tags=${status_tags}, drop_failed=${drop_failed}, length_tag=${length_tag}, skip=${skip})
     callbacks:
@@ -127,7 +133,7 @@ templates:
 documentation: |-
     Takes n soft bits a frame (ln P(1)/P(0), at any scale) and gives the message or the codeword. A frame that is not decoded holds its hard decision.
 
-    Algorithm: ml makes the fewest errors, and is fast. fine-tuned is the method of Wan, Yin and Zhang.
+    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang.
 
     Max Queries bounds the work on one frame.
 

@@ -12,7 +12,7 @@ parameters:
     label: Algorithm
     dtype: string
     default: 'ml'
-    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand]
+    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand, osd, gcd]
 -   id: max_queries
     label: Max Queries
     dtype: int
@@ -21,7 +21,7 @@ parameters:
     label: Eb/N0 (dB)
     dtype: raw
     default: 'None'
-    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand') else 'part' if ebn0_db is None else 'none' }
+    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand', 'osd', 'gcd') else 'part' if ebn0_db is None else 'none' }
 -   id: soft_values
     label: Soft Values
     dtype: int
@@ -34,6 +34,11 @@ parameters:
     hide: ${ 'none' if min_confidence else 'part' }
 
 value: ${ orbgrand.fec_decoder }
+-   id: order
+    label: Order
+    dtype: int
+    default: '2'
+    hide: ${ 'none' if algorithm == 'osd' else 'all' }
 
 asserts:
 - ${ hasattr(code, 'H') or isinstance(code, str) }
@@ -46,12 +51,13 @@ templates:
     imports: from gnuradio import orbgrand
     var_make: >-
         self.${id} = ${id} = orbgrand.fec_decoder(${code}, ${algorithm}, max_queries=${max_queries},
-        ebn0_db=${ebn0_db}, soft_values=${soft_values}, min_confidence=${min_confidence})
+        ebn0_db=${ebn0_db}, soft_values=${soft_values}, order=${order},
+        min_confidence=${min_confidence})
 
 documentation: |-
     A decoder object for GNU Radio's own FEC blocks: stream, tagged and async. Give each block its own definition. It needs the C++ adapter (./run setup, or a CMake install).
 
-    Algorithm: ml makes the fewest errors, and is fast. fine-tuned is the method of Wan, Yin and Zhang.
+    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang.
 
     Max Queries bounds the work on one frame.
 

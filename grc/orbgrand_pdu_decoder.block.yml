@@ -12,7 +12,7 @@ parameters:
     label: Algorithm
     dtype: string
     default: 'fine-tuned'
-    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand]
+    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand, osd, gcd]
 -   id: max_queries
     label: Max Queries
     dtype: int
@@ -21,7 +21,7 @@ parameters:
     label: Eb/N0 (dB)
     dtype: raw
     default: 'None'
-    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand') else 'part' if ebn0_db is None else 'none' }
+    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand', 'osd', 'gcd') else 'part' if ebn0_db is None else 'none' }
 -   id: soft_values
     label: Soft Values
     dtype: int
@@ -63,6 +63,11 @@ parameters:
     dtype: raw
     default: 'None'
     hide: part
+-   id: order
+    label: Order
+    dtype: int
+    default: '2'
+    hide: ${ 'none' if algorithm == 'osd' else 'all' }
 
 inputs:
 -   domain: message
@@ -88,7 +93,8 @@ templates:
     imports: from gnuradio import orbgrand
     make: >-
         orbgrand.pdu_decoder(${code}, ${algorithm}, max_queries=${max_queries}, ebn0_db=${ebn0_db},
-        soft_values=${soft_values}, min_confidence=${min_confidence}, output=${output},
+        soft_values=${soft_values}, order=${order},
+        min_confidence=${min_confidence}, output=${output},
         packed=${packed}, negate=${negate}, variable_length=${variable_length})
     callbacks:
     - set_algorithm(${algorithm})
@@ -101,7 +107,7 @@ templates:
 documentation: |-
     Decodes one codeword a PDU: float soft bits, or bytes of hard bits. The metadata gains queries, flips, confidence and proven. Frames that are not decoded, and PDUs of the wrong length, go to fail.
 
-    Algorithm: ml makes the fewest errors, and is fast. fine-tuned is the method of Wan, Yin and Zhang.
+    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang.
 
     Max Queries bounds the work on one frame.
 

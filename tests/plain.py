@@ -86,3 +86,19 @@ def complex_noise(rng, shape, power):
 def counts_agree(first, second, sigmas=4):
     """Whether two Poisson counts could have the same mean."""
     return abs(first - second) <= sigmas * (first + second + 1) ** 0.5
+
+
+def trellis_cost(code, llr):
+    """The likeliest codeword's cost, by dynamic programming over all syndromes."""
+    columns = (1 << np.arange(len(code.H))) @ code.H
+    states = np.arange(2 ** len(code.H))
+    least = np.where(states == 0, 0.0, np.inf)
+    for column, value in zip(columns, np.abs(llr), strict=True):
+        least = np.minimum(least, least[states ^ column] + value)
+    return least[np.bitwise_xor.reduce(columns[(llr > 0) != code.offset])]
+
+
+def all_costs(code, llr):
+    """Return every codeword, and each frame's cost of each."""
+    words = code.encode(all_words(code.k))
+    return words, np.maximum(llr, 0).sum(-1, float)[..., None] - llr.astype(float) @ words.T

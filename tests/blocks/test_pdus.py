@@ -2,6 +2,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import digital, orbgrand
+from gnuradio.orbgrand._by_length import DecodersByLength
 
 import graphs
 import plain
@@ -69,3 +70,36 @@ def test_crc_packets_of_any_length_agree_with_the_stock_crc_block(spec, stock):
 def test_only_a_crc_may_vary_in_length():
     with pytest.raises(ValueError, match="CRC"):
         orbgrand.pdu_decoder(CODE, variable_length=True)
+
+
+@pytest.mark.parametrize("spec", ["crc:43,32,5g-11", "crc:38,32,5g-6"])
+def test_packed_padding_is_not_read_as_data(spec):
+    payloads, options = (
+        [list(range(1, size)) for size in (2, 5, 6, 30)],
+        {"packed": True, "variable_length": True},
+    )
+    sent, _ = graphs.exchange(
+        orbgrand.pdu_encoder(spec, **options), [graphs.pdu(np.uint8(own)) for own in payloads]
+    )
+    decoded, _ = graphs.exchange(
+        orbgrand.pdu_decoder(spec, "ml", **options), [graphs.pdu(items) for _, items in sent]
+    )
+    assert [items.tolist() for _, items in decoded] == payloads
+
+
+@pytest.mark.parametrize("negate", [False, True])
+def test_hard_bits_are_bits_whatever_the_sign_of_soft_ones(negate):
+    code = orbgrand.code("crc:48,32,crc-16-xmodem")
+    messages, words, _ = plain.transmit(code, 5.0, 3)
+    decoded, _ = graphs.exchange(
+        orbgrand.pdu_decoder(code, "ml", negate=negate), list(map(graphs.pdu, words))
+    )
+    assert [items.tolist() for _, items in decoded] == messages.tolist()
+
+
+def test_decoders_for_many_lengths_are_kept_within_a_size(monkeypatch):
+    decoders = DecodersByLength(orbgrand.code("crc:64,32,crc-32"), {"algorithm": "ml", "confidence": True})
+    made = [decoders.for_length(n) for n in range(80, 640, 8)]
+    assert [decoders.for_length(n) for n in range(80, 640, 8)] == made
+    monkeypatch.setattr("gnuradio.orbgrand._by_length._MOST_BYTES", 10**7)
+    assert decoders.for_length(632) is made[-1] and 5e6 < decoders.bytes_held() <= 1e7

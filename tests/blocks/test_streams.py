@@ -5,6 +5,7 @@ import gc
 import numpy as np
 import pmt
 import pytest
+import yaml
 from gnuradio import blocks, digital, gr, orbgrand
 
 import graphs
@@ -185,3 +186,38 @@ def test_the_awgn_channel_has_the_right_noise_and_no_delay():
     assert np.mean(np.abs(noisy - symbols) ** 2) == pytest.approx(0.4, rel=4 / 300_000**0.5)
     cut, _ = graphs.through(symbols, orbgrand.awgn_channel(10, 0.5, points), kind="c", most_items=9999)
     assert (cut == noisy).all()
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        ("algorithm", "grand"),
+        ("max_queries", 9),
+        ("ebn0_db", 9),
+        ("soft_values", 3),
+        ("min_confidence", 0.9),
+        ("threads", 2),
+    ],
+)
+def test_each_setter_takes_effect(setting):
+    block, expected = orbgrand.decoder(CODE), Decoder(CODE, **dict([setting]))
+    getattr(block, f"set_{setting[0]}")(setting[1])
+    result = expected.decode(LLR)
+    assert graphs.through(LLR, block)[0].tolist() == result.messages.ravel().tolist()
+    assert (block.mean_queries(), block._decoders.own._threads) == (result.queries.mean(), expected._threads)
+
+
+def test_a_slower_decoder_begins_with_one_frame_a_call(monkeypatch):
+    block, sizes, decode = orbgrand.decoder(CODE, "ml", max_queries=1), [], Decoder.decode
+    graphs.through(np.tile(LLR, (20, 1)), block)
+    block.set_max_queries(10**7)
+    monkeypatch.setattr(Decoder, "decode", lambda self, llr: sizes.append(len(llr)) or decode(self, llr))
+    graphs.through(LLR, block)
+    assert sizes[0] == 1 and max(sizes) < 20
+
+
+def test_companion_offers_every_algorithm():
+    for name in ("decoder", "pdu_decoder", "fec_decoder_def"):
+        definition = yaml.safe_load((plain.ROOT / f"grc/orbgrand_{name}.block.yml").read_text())
+        options = next(own["options"] for own in definition["parameters"] if own["id"] == "algorithm")
+        assert set(options) - {"turbo"} == set(orbgrand.ALGORITHMS)

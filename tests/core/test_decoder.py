@@ -173,3 +173,8 @@ def test_the_cache_follows_every_source_and_a_running_process_cannot_poison_it(t
     changed = run_python(zeros, **places)
     simd.write_text(simd.read_text().replace('nes("or_', 'nes("xor'))
     assert changed != run_python(zeros, **places) == run_python(zeros)
+
+
+def test_the_kernels_stay_within_their_arrays(tmp_path):
+    script = plain.ROOT / "tests/core/within_bounds.py"
+    assert run_python(script.read_text(), NUMBA_BOUNDSCHECK="1") == "done\n"

@@ -50,7 +50,7 @@ def test_equals_brute_force(spec, algorithm):
 def awkward_cases(draw):
     """Zero and repeated columns, up to 64 checks; soft bits with ties, erasures and infinities."""
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
-    k, checks = draw(st.integers(1, 8)), draw(st.sampled_from([1, 2, 3, 5, 8, 12, 33, 63, 64]))
+    k, checks = draw(st.integers(1, 8)), draw(st.sampled_from([1, 2, 3, 5, 8, 12, 20, 33, 63, 64]))
     parity = rng.integers(0, 2, (checks, k))
     for column in range(k):
         parity[:, column] = draw(st.sampled_from([parity[:, column], parity[:, column], parity[:, 0], 0]))
@@ -65,7 +65,11 @@ def awkward_cases(draw):
 
 
 @settings(max_examples=400)
-@given(awkward_cases(), st.sampled_from(["ml", "ml", "sgrand"]), st.sampled_from([1, 2, 3, 20, 200_000]))
+@given(
+    awkward_cases(),
+    st.sampled_from(["ml", "ml", "sgrand", "gcd"]),
+    st.sampled_from([1, 2, 3, 20, 120, 200_000]),
+)
 def test_a_proven_word_is_the_likeliest(case, algorithm, limit):
     code, llr = case
     result = Decoder(code, algorithm, max_queries=limit).decode(llr)
@@ -75,7 +79,7 @@ def test_a_proven_word_is_the_likeliest(case, algorithm, limit):
     assert plain.is_codeword(code, result.codewords[result.decoded]).all()
     assert np.isfinite(found).all()
     assert found[result.proven] == pytest.approx(best[result.proven], rel=1e-5, abs=0)
-    if limit > 20 and code.n < 14:
+    if limit > 120 and code.n < 14:
         assert (result.proven == np.isfinite(best)).all()
 
 
@@ -141,7 +145,7 @@ def test_the_printed_algorithm_follows_the_analysis(merge, selection):
 @settings(max_examples=150)
 @given(
     awkward_cases(),
-    st.sampled_from(["fine-tuned", "grand", "orbgrand", "orbgrand-1line", "cdf-orbgrand"]),
+    st.sampled_from(["fine-tuned", "grand", "orbgrand", "orbgrand-1line", "cdf-orbgrand", "osd"]),
     st.sampled_from([1, 2, 5, 300]),
     st.sampled_from([{}, {"ebn0_db": 3.0}, {"soft_values": 3}, {"confidence": True}, {"merge": "estimated"}]),
 )

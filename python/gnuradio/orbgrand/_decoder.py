@@ -16,6 +16,7 @@ from ._packing import DecodedOutput
 from ._tags import ALGORITHM
 
 _CALL_SECONDS = 0.1  # a flowgraph cannot stop during a call, and frames may be very slow
+_CALL_QUERIES = 2**27  # in case a good channel turns to noise
 
 
 class decoder(Decoding, FrameBlock):
@@ -55,10 +56,11 @@ class decoder(Decoding, FrameBlock):
         code, form = orbgrand.code(code), DecodedOutput(output, packed)
         FrameBlock.__init__(self, "decoder", [np.float32], [np.uint8], code.n, form.length(code), length_tag)
         self._form, self._drop_failed = form, drop_failed
-        self._frames_a_call = 16
+        self._frames_a_call = 1
         self._status_tags = checks.choice("status_tags", status_tags, ("none", "failed", "all"))
         Decoding.__init__(self, code, negate, {"algorithm": algorithm, **options})
-        self._skip, self._in_use = checks.whole("skip", skip, 0), self._decoders
+        self._skip, self._in_use = checks.whole("skip", skip, 0), self._decoders.own
+        self._tagged_algorithm = self._in_use.algorithm
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
         if self._skip:
@@ -66,21 +68,24 @@ class decoder(Decoding, FrameBlock):
             self._skip -= skipped
             self.consume_each(skipped)
             return 0
-        decoders = self._decoders
+        decoder = self._decoders.own
+        if decoder is not self._in_use:  # its frames may be far slower
+            self._in_use, self._frames_a_call = decoder, 1
         (soft,) = self._take_frames(inputs, [outputs[0][: self._frames_a_call * self._given]])
         started = time.perf_counter()
-        result = self._decode(soft, decoders(self._taken))
+        result = self._decode(soft, decoder)
         if len(soft):
             affordable = int(len(soft) * _CALL_SECONDS / (time.perf_counter() - started))
-            self._frames_a_call = max(min(affordable, 8 * self._frames_a_call, 2**20), 1)
+            self._frames_a_call = max(
+                min(affordable, 8 * self._frames_a_call, _CALL_QUERIES // decoder.max_queries), 1
+            )
         items, kept = self._form.items(self._code, result), result.decoded if self._drop_failed else None
         if kept is not None:
             items = items[kept]
         outputs[0][: items.size].reshape(items.shape)[:] = items
-        if decoders is not self._in_use and items.size:
-            before, self._in_use = self._in_use(self._taken).algorithm, decoders
-            if (algorithm := decoders(self._taken).algorithm) != before:
-                self.add_item_tag(0, self.nitems_written(0), ALGORITHM, pmt.intern(algorithm))
+        if decoder.algorithm != self._tagged_algorithm and items.size:
+            self._tagged_algorithm = decoder.algorithm
+            self.add_item_tag(0, self.nitems_written(0), ALGORITHM, pmt.intern(decoder.algorithm))
         self._carry_tags(len(soft), kept)
         if self._status_tags != "none":
             self._tag_status(result, np.arange(len(soft)) if kept is None else np.flatnonzero(kept))

@@ -1,10 +1,8 @@
 """What the stream and PDU decoders share: settings that change while running, and counters."""
 
-import functools
 import logging
 import sys
 import threading
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +10,8 @@ import numpy as np
 from orbgrand import Code, Decoder, DecodeResult
 from orbgrand._support.checks import Array
 
-_LENGTHS_KEPT = 64
+from ._by_length import DecodersByLength
+
 _RECENT_FRAMES = 4096
 
 
@@ -22,13 +21,6 @@ class _Totals(NamedTuple):
     rejected: int = 0
     corrected: int = 0
     queries: int = 0
-
-
-def _prepare(code: Code, options: dict[str, Any]) -> Callable[[int], Decoder]:
-    """Return a maker of decoders by frame length, with the code's own built and compiled already."""
-    by_length = functools.lru_cache(_LENGTHS_KEPT)(lambda n: Decoder(code.with_length(n), **options))
-    by_length(code.n).decode(np.ones(code.n, np.float32)).messages  # noqa: B018
-    return by_length
 
 
 def _in_window_thread() -> bool:
@@ -46,7 +38,7 @@ class Decoding:
 
     def __init__(self, code: Code, negate: bool, options: dict[str, Any]) -> None:
         self._code, self._negate, self._options = code, negate, options
-        self._decoders = _prepare(code, options)
+        self._decoders = DecodersByLength(code, options)
         self._totals = self._stretch_start = _Totals()
         self._recent_queries: float | None = None
         self._asked: list[tuple[str, Any]] = []  # changes that a thread has yet to make
@@ -92,7 +84,7 @@ class Decoding:
     def _apply(self, name: str, value: Any) -> None:
         if name not in self._options or self._options[name] != value:
             options = self._options | {name: value}
-            self._decoders, self._options = _prepare(self._code, options), options
+            self._decoders, self._options = DecodersByLength(self._code, options), options
 
     def set_algorithm(self, algorithm: str) -> None:
         self._change("algorithm", algorithm)
@@ -140,7 +132,7 @@ class Decoding:
 
     def algorithm(self) -> str:
         """Return the name of the algorithm in use."""
-        return self._decoders(self._code.n).algorithm
+        return self._decoders.own.algorithm
 
     def preparing(self) -> str:
         """Return the setting that a thread is preparing, or ""."""

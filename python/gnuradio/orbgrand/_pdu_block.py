@@ -74,10 +74,10 @@ class PduBlock(Block):
     def _send(self, port: str, pdu: Any) -> None:
         self.message_port_pub(pmt.intern(port), pdu)
 
-    def _bits_in(self, items: Array, usual: int, packed: bool) -> int:
-        """Return the number of bits that a PDU's items stand for."""
+    def _bits_in(self, items: Array, usual: int, packed: bool, check_bits: int = 0) -> int:
+        """Return the number of bits that a PDU's items stand for. Packed, a message is whole bytes."""
         if len(items) == (expected := items_for(usual, packed)):
             return usual
         if not self._variable_length:
             raise ValueError(f"the PDU has {len(items)} items, but the code needs {expected}")
-        return len(items) * (8 if packed else 1)
+        return 8 * (len(items) - items_for(check_bits, True)) + check_bits if packed else len(items)

@@ -47,10 +47,10 @@ class pdu_decoder(Decoding, PduBlock):
 
     def _handle(self, metadata: Any, items: Array) -> None:
         hard = items.dtype == np.uint8
-        n = self._bits_in(items, self._code.n, hard and self._packed)
+        n = self._bits_in(items, self._code.n, hard and self._packed, self._code.n - self._code.k)
         if hard:
             bits = checks.bits("an unpacked PDU", to_bits(self._code, items, n, self._packed))
             items = np.where(bits != bool(self._negate), _HARD_RELIABILITY, -_HARD_RELIABILITY)
-        result = self._decode(items[None], self._decoders(n))
+        result = self._decode(items[None], self._decoders.for_length(n))
         pdu = make_pdu(metadata, frame_status(result, 0), self._form.items(self._code, result))
         self._send("out" if result.decoded[0] else "fail", pdu)

@@ -8,7 +8,7 @@ import numpy as np
 import orbgrand
 from orbgrand._support.checks import Array
 
-from ._packing import to_bits, to_items
+from ._packing import items_for, to_bits, to_items
 from ._pdu_block import PduBlock, make_pdu
 
 
@@ -29,7 +29,7 @@ class pdu_encoder(PduBlock):
         code = orbgrand.code(code)
         super().__init__("pdu_encoder", code, variable_length)
         self._code, self._packed = code, packed
-        self._with_length = functools.lru_cache(maxsize=256)(code.with_length)
+        self._with_length = functools.lru_cache(maxsize=128)(code.with_length)
         code.encode(np.zeros(code.k, np.uint8))  # compile before the first PDU
 
     def _handle(self, metadata: Any, items: Array) -> None:
@@ -38,5 +38,13 @@ class pdu_encoder(PduBlock):
         code = self._with_length(
             self._bits_in(items, self._code.k, self._packed) + self._code.n - self._code.k
         )
+        if (
+            self._packed
+            and code.n != self._code.n
+            and items_for(code.n, True) == items_for(self._code.n, True)
+        ):
+            raise ValueError(
+                f"packed, a message of {len(items)} bytes could not be told from one of {self._code.k} bits"
+            )
         word = code.encode(to_bits(code, items, code.k, self._packed))
         self._send("out", make_pdu(metadata, {}, to_items(code, word, self._packed)))

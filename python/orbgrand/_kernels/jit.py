@@ -92,7 +92,7 @@ def kernel(function: Function) -> Function:
 
 
 class _StepCompiler(compiler.Compiler):
-    """Leaves a step as plain LLVM code: optimising and assembling each on its own slows a cold start."""
+    """Leaves a step as plain LLVM code: assembling each on its own would only slow a cold start."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -100,9 +100,6 @@ class _StepCompiler(compiler.Compiler):
 
         class Library(real._library_class):  # type: ignore[name-defined]
             codegen = SimpleNamespace(set_env=lambda *_: None, _create_empty_module=real._create_empty_module)
-
-            def _optimize_final_module(self) -> None:
-                """The kernel that takes the step in is optimised whole."""
 
             def _finalize_final_module(self) -> None:
                 self._finalized = True

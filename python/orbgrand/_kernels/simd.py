@@ -10,6 +10,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import config, types
 from numba.core import cgutils
@@ -18,6 +19,7 @@ from numba.extending import intrinsic, models, overload, register_model
 LANES = 32
 SORT_BLOCK = 128
 ONE_BITS = 0x3F800000  # `float_bits` of 1
+_CACHE_LINE = 64  # bytes
 _INDEX = ir.IntType(32)
 
 
@@ -296,3 +298,10 @@ def sort_block(_: Any, keys: Any, start: Any) -> Any:
 def padded(length: int, multiple: int = LANES) -> int:
     """Round a length up to whole vectors."""
     return -(-length // multiple) * multiple
+
+
+def aligned_zeros(length: int, dtype: Any) -> Any:
+    """Return zeros that begin on a cache line, so that no vector straddles two."""
+    memory = np.zeros(length * np.dtype(dtype).itemsize + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    return memory[start : start - _CACHE_LINE].view(dtype)

@@ -1,8 +1,9 @@
-"""Describe a code: its size, its distance, and whether guessing suits it."""
+"""Describe a code: its size, its distance, and the algorithms that suit it."""
 
 import argparse
 
 from .. import codes
+from ..decoding import ALGORITHMS, suitable_algorithms
 
 _COMFORTABLE_CHECKS = 26
 
@@ -15,6 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     code = codes.code(" ".join(arguments.spec))
     checks, distance = code.n - code.k, code.minimum_distance
+    suitable = suitable_algorithms(code)
     facts = {
         "code": code.name,
         "length (n)": code.n,
@@ -25,14 +27,14 @@ def run(arguments: argparse.Namespace) -> None:
         "systematic": "no" if code.message_positions is None else "yes",
         "affine": "yes" if code.offset.any() else "no",
         "minimum distance": distance or f"at least {code._distance} (the exact value is costly to find)",
+        "algorithms": "all" if suitable == ALGORITHMS else ", ".join(suitable),
     }
     for name, value in facts.items():
         print(f"{name + ':':18}{value}")
     if checks > _COMFORTABLE_CHECKS:
         print(
-            f"warning: {checks} checks are too many for guessing to work well. "
-            f"The code's whole strength takes up to 2^{checks} queries, "
-            "so only frames with few errors will decode, and the rest will be abandoned."
+            f"warning: {checks} checks are too many for the GRAND algorithms, which need up to 2^{checks} queries. "
+            f"Use {'ml' if 'ml' in suitable else 'osd or gcd'}, which guesses only the most reliable bits."
         )
     if distance == 1:
         print("warning: some bits are in no check, so errors in them cannot be seen.")

@@ -13,6 +13,7 @@ def add_decoder_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--code", required=True, metavar="SPEC", help="such as bch:127,113 or file:h.alist")
     parser.add_argument("--max-queries", type=number, metavar="T", help="limit on a frame's queries (10000)")
     parser.add_argument("--soft-values", type=int, metavar="D", help="for fine-tuned and conditional (1)")
+    parser.add_argument("--order", type=int, help="for osd (2)")
     parser.add_argument("--min-confidence", type=float, metavar="P", help="reject words less sure than this")
 
 
@@ -22,4 +23,4 @@ def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    return given(arguments, "max_queries", "soft_values", "min_confidence")
+    return given(arguments, "max_queries", "soft_values", "order", "min_confidence")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable
 from functools import cached_property
@@ -14,7 +15,13 @@ from .._kernels.simd import padded
 from .._support import checks
 from .._support.checks import Array
 from . import _gf2
-from ._distance import ENUMERATE_UP_TO, distance_at_least, distance_from_dual, weight_counts
+from ._distance import (
+    ENUMERATE_UP_TO,
+    distance_at_least,
+    distance_from_dual,
+    light_word_excess,
+    weight_counts,
+)
 from ._export import write_alist
 from ._tables import CodeTables, encode_frames, extract_messages, lane_columns
 
@@ -190,6 +197,16 @@ class Code:
     def _distance(self) -> int:
         """A cheap lower bound on the minimum distance."""
         return distance_at_least(self._tables.words, self._designed_distance, self.is_even)
+
+    @cached_property
+    def _light_word_excess(self) -> float:
+        """ln of how much likelier a close rival is than in a random code. CRCs go by their distance."""
+        if self.n <= 512 and self._resize is None:
+            return light_word_excess(self.H)
+        is_exact = self._distance < (5 if self.n <= 1024 else 3)
+        return (
+            max((self.n - self.k) * math.log(2) - math.log(math.comb(self.n, self._distance)), 0) * is_exact
+        )
 
     @cached_property
     def _tables(self) -> CodeTables:

@@ -2,12 +2,14 @@
 
 import hashlib
 import itertools
+import math
 from typing import Any
 
 import numpy as np
 
 from .._kernels.jit import kernel, step
 from .._support.checks import Array
+from . import _gf2
 
 _PAIRS_UP_TO = 1024  # bits; the table of column pairs grows with the square
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
@@ -87,3 +89,28 @@ def distance_from_dual(parity_check: Array) -> int:
             {w: ((n - 2 * w) * current[w] - (n - distance + 1) * before[w]) // (distance + 1) for w in dual},
         )
     return distance
+
+
+def light_word_excess(parity_check: Array) -> float:
+    """Estimate ln of the most by which the words of one low weight outnumber those of a random code.
+
+    Words with one or two bits in a shuffled information set are counted, and scaled by the chance of that.
+    """
+    (checks, n), counts = parity_check.shape, np.zeros(parity_check.shape[1] + 3)
+    trials = min(max(1024 // n, 2), 8)
+    for trial in range(trials):
+        order = np.argsort(np.frombuffer(hashlib.shake_128(bytes([trial])).digest(8 * n), "<u8"))
+        reduced = _gf2.reduced(_gf2.to_integers(parity_check[:, order]))
+        parity = np.delete(_gf2.to_matrix(reduced.values(), n), list(reduced), axis=1).astype(np.float32)
+        ones = parity.sum(axis=0)
+        pairs = (ones[:, None] + ones - 2 * (parity.T @ parity))[np.triu_indices(n - checks, 1)]
+        counts += np.bincount(np.append(ones + 1, pairs + 2).astype(int), minlength=len(counts))
+    excess = 0.0
+    for weight in np.flatnonzero(counts[: n // 2 + 1] > 1).tolist():
+        ways = sum(
+            math.comb(n - checks, bits) * math.comb(checks, weight - bits)
+            for bits in (1, 2)
+            if bits <= weight
+        )
+        excess = max(excess, math.log(counts[weight] / trials) + checks * math.log(2) - math.log(ways))
+    return excess

@@ -109,12 +109,6 @@ class Decoder:
         tuning = (settings.basis, rank_weights is None, settings.merge, settings.selection)
         if self._algorithm != "fine-tuned" and tuning != ("cdf", True, "exact", "simplified"):
             raise ValueError(f"basis, rank_weights, merge and selection are for fine-tuned, not {algorithm}")
-        for name, is_set, owner in (
-            ("order", order != 2, "osd"),
-            ("information_set", settings.information_set != "reliable", "gcd"),
-        ):
-            if is_set and self._algorithm != owner:
-                raise ValueError(f"{name} is for {owner}, not {algorithm}")
         if self._algorithm not in (suitable := suitable_algorithms(code)):
             raise ValueError(
                 f"{self._algorithm} cannot decode {code.name}, which has {code.n} bits and {code.n - code.k} "
@@ -203,9 +197,9 @@ class Decoder:
 
     def _new_workspace(self) -> tuple[Workspace, Survey | None]:
         code, options = self.code, self._soft_options
-        work = Workspace(
-            code._tables, self._search.tables, self._search.new_scratch(), new_frame(code._tables)
-        )
+        frame = new_frame(code._tables)
+        wide = frame.syndrome if len(frame.syndrome) > 1 else None
+        work = Workspace(code._tables, self._search.tables, self._search.new_scratch(), frame, wide)
         if not self._surveys:
             return work, None
         return work, new_survey(code, self.max_queries, options["min_confidence"], options["list_size"])

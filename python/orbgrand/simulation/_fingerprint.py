@@ -16,6 +16,7 @@ ALWAYS_NAMED = (
     *("algorithm", "max_queries", "soft_values", "confidence", "min_confidence"),
     *("basis", "rank_weights", "merge", "selection"),
 )
+_OWNERS = {"order": "osd", "information_set": "gcd"}
 DEFAULTS = {
     name: parameter.default
     for name, parameter in inspect.signature(Decoder).parameters.items()
@@ -24,11 +25,14 @@ DEFAULTS = {
 
 
 def in_use(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Leave out the later keywords that stand at their defaults."""
+    """Leave out the later keywords that stand at their defaults, or belong to another algorithm."""
+    algorithm = options["algorithm"]
     return {
         name: value
         for name, value in options.items()
-        if name in ALWAYS_NAMED or name not in DEFAULTS or value != DEFAULTS[name]
+        if name in ALWAYS_NAMED
+        or name not in DEFAULTS
+        or (value != DEFAULTS[name] and _OWNERS.get(name, algorithm) == algorithm)
     }
 
 

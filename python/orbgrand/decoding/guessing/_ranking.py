@@ -9,6 +9,7 @@ from ..._kernels.simd import (
     LANES,
     ONE_BITS,
     SORT_BLOCK,
+    aligned_zeros,
     count_ones,
     float_bits,
     lane_mask,
@@ -46,16 +47,17 @@ def new_frame(code: CodeTables) -> Frame:
     """Allocate the scratch space for a code."""
     columns = code.columns
     n, size = len(columns), padded(len(columns), SORT_BLOCK)
-    magnitude = (INFINITY_BITS + SORT_BLOCK * (1 + np.arange(size))).astype(np.int32)
+    magnitude = aligned_zeros(size, np.int32)
+    magnitude[:] = INFINITY_BITS + SORT_BLOCK * (1 + np.arange(size))
     return Frame(
         columns,
         magnitude.view(np.float32),
         magnitude,
-        np.zeros(size + LANES, np.int32),
-        np.zeros(size // SORT_BLOCK, np.uint32),
-        np.zeros(size, np.uint16),
-        np.zeros(size, np.float32),
-        np.zeros(size, np.uint64),
+        aligned_zeros(size + LANES, np.int32),
+        aligned_zeros(size // SORT_BLOCK, np.uint32),
+        aligned_zeros(size, np.uint16),
+        aligned_zeros(size, np.float32),
+        aligned_zeros(size, np.uint64),
         np.zeros(len(code.words), np.uint64),
         np.zeros(n + 1, np.uint16),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from ..._kernels.jit import step
 from ..._kernels.simd import (
     LANES,
+    aligned_zeros,
     count_ones,
     lane_mask,
     lane_numbers,
@@ -42,7 +43,7 @@ class Choice(NamedTuple):
 def new_choice(ranks: int) -> Choice:
     subsets = 2**MOST_SOFT_VALUES
     return Choice(
-        np.empty(padded(ranks), np.float32),
+        aligned_zeros(padded(ranks), np.float32),
         np.empty(CANDIDATES, np.int64),
         np.empty(CANDIDATES),
         np.empty(MOST_SOFT_VALUES, np.int64),

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._kernels.jit import step
-from ..._kernels.simd import LANES, load, lowest_one, padded, store, where
+from ..._kernels.simd import LANES, aligned_zeros, load, lowest_one, padded, store, where
 from ..._support.checks import Array
 from ...codes import Code
 from ..guessing import Frame
@@ -40,13 +40,13 @@ def new_basis(code: Code, most: int) -> Basis:
     columns, most = code._tables.words, min(most, code.n)
     return Basis(
         columns,
-        np.zeros((len(columns), padded(most)), np.uint64),
+        aligned_zeros(len(columns) * padded(most), np.uint64).reshape(len(columns), -1),
         np.zeros(len(columns), np.uint64),
         np.zeros(len(columns), np.uint64),
         np.zeros(code.n - code.k, _POSITION),
         np.zeros(most, _POSITION),
         np.zeros(1, _SIZES),
-        np.zeros((8, 256)),
+        aligned_zeros(8 * 256, float).reshape(8, 256),
         np.zeros(most, np.int64),
         np.zeros(code.n, np.uint16),
     )
@@ -156,6 +156,15 @@ def price(basis: Basis, top: Any) -> float:
         first += basis.prices[byte, top >> np.uint64(8 * byte) & np.uint64(255)]
         second += basis.prices[byte + 1, top >> np.uint64(8 * byte + 8) & np.uint64(255)]
     return first + second
+
+
+@step
+def least_price(basis: Basis, top: Any) -> float:
+    """Return a part of `price` that is mostly enough to rule a pattern out: the bytes below a window."""
+    cost = 0.0
+    for byte in range(4, 7):
+        cost += basis.prices[byte, top >> np.uint64(8 * byte) & np.uint64(255)]
+    return cost
 
 
 @step

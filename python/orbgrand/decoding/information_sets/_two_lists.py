@@ -9,7 +9,6 @@ covered are unlikely to hold a cheaper codeword. A query is a pattern listed.
 """
 
 import math
-import os
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,13 +19,12 @@ from ..._support.checks import Array
 from ...codes import Code
 from ..guessing import Frame, cost_of_flips, new_frame, rank_up_to, sort_blocks
 from ._candidates import Candidates, begin_candidates, new_candidates, offer
-from ._elimination import MOST_BITS, Basis, complete, eliminate, new_basis, price
+from ._elimination import MOST_BITS, Basis, complete, eliminate, least_price, new_basis, price
 from ._halves import Halves, all_odds, bound_for, choose_free, deal, list_patterns, listed_odds, new_halves
 
-_FIRST_SIZE, _GROWTH, _LONGEST_LIST = int(os.environ.get("F", 24)), 4, 2**21
+_FIRST_SIZE, _GROWTH, _LONGEST_LIST = 24, 4, 2**21
 _PAIRS_A_QUERY = 4  # bounds the time on a sparse code, whose patterns crowd into few windows
-_DOUBT_A_QUERY, _MOST_DOUBT = float(os.environ.get("D", 1e-6)), float(os.environ.get("M", 0.05))
-_WX = float(os.environ.get("W", 1))
+_DOUBT_A_QUERY, _MOST_DOUBT = 1.5e-6, 0.05
 _ROUNDING = 1e-5  # of sums of odds
 _NEGLIGIBLE = 8.0  # beyond the candidates' limit, a codeword's odds are not even summed
 
@@ -38,7 +36,7 @@ class TwoLists(NamedTuple):
     links: Array  # the next with the same window
     pairs: Array  # the pairs in hand: two rows
     others: Array  # the costs of the pivots outside the window
-    caution: float  # how much likelier than in a random code a close rival is, as a logarithm
+    caution: float  # ln of a factor on the doubt, fitted on polar, Reed-Muller, PAC and LDPC codes
     address: int  # of the compiled search
 
 
@@ -51,7 +49,7 @@ def new_two_lists(code: Code, max_queries: int) -> TwoLists:
         np.zeros(room + 1, np.uint32),
         np.zeros((2, room + 1), np.uint32),
         np.zeros(padded(checks)),
-        float(os.environ.get("C", 0)),
+        max(0.6 * (code._light_word_excess - 2), 0.0),
         0,
     )
     examples = lists, new_candidates(code.n), new_frame(code._tables), np.uint64(0), 0, 0, 0
@@ -92,8 +90,8 @@ def _match(lists: TwoLists, candidates: Candidates, window: int, allowed: int) -
         for pair in range(np.int64(count)):
             one_side, other_side = firsts[pair], np.uint64(seconds[pair]) - one
             rest = halves.top[0, one_side] ^ halves.top[1, other_side] ^ target
-            cost = halves.cost[0, one_side] + halves.cost[1, other_side] + price(lists.basis, rest)
-            if cost < tally.limit + beyond:
+            spare = tally.limit + beyond - halves.cost[0, one_side] - halves.cost[1, other_side]
+            if least_price(lists.basis, rest) < spare and price(lists.basis, rest) < spare:
                 _try_pair(lists, candidates, np.int64(one_side), np.int64(other_side))
             following = links[other_side]
             firsts[kept], seconds[kept] = one_side, following
@@ -124,12 +122,14 @@ def _is_settled(lists: TwoLists, window: int, limit: float, doubt: float) -> boo
     """
     pivots = lists.basis.sizes[0].pivots
     allowed = math.log(doubt) + pivots * math.log(2) - lists.caution
-    scale, factor, least = 0.3 * pivots / limit, 1.3, np.inf
+    scale, factor, least = 0.35 * pivots / limit, 1.35, np.inf
     for attempt in range(12):
         count = scale * limit + _log_odds_not_covered(lists, window, scale)
         if count < allowed:
             return True
         if count < least:
+            if attempt > 0 and 3 * (least - count) < count - allowed:
+                break  # the steps only get smaller
             least = count
         elif attempt == 1:
             scale, factor = scale / factor, 1 / factor
@@ -164,7 +164,7 @@ def _search_in_stages(lists: TwoLists, candidates: Candidates, budget: int) -> t
             return queries, False, window, bound
         is_last = room < 3 * size
         size = max(room * 7 // 8, 2) if is_last else size
-        window = min(int(math.log2(size) + _WX), pivots)
+        window = min(int(math.log2(size)) + 1, pivots)
         deal(halves, basis, window)
         bound, fitted = bound_for(halves, size, tally.limit), True
         for half in range(2):

@@ -20,6 +20,7 @@ class Workspace(NamedTuple):
     tables: Any
     scratch: Any
     frame: Frame
+    wide: Array | None  # the frame's own `syndrome` for more than 64 checks; None compiles that case away
 
 
 class Outputs(NamedTuple):
@@ -32,13 +33,19 @@ class Outputs(NamedTuple):
 
 
 @step
+def _syndrome(code: CodeTables, llr: Array, word: Array, wide: Array | None) -> Any:
+    syndrome = syndrome_of(code, llr, word)
+    if wide is not None:
+        syndrome = whole_syndrome(code, word, wide)
+    return syndrome
+
+
+@step
 def decode_frame(
     work: Workspace, survey: Survey | None, llr: Array, word: Array
 ) -> tuple[int, int, int, float]:
     """Decode `llr` into `word`: (status, queries, flips, confidence). Without a survey, none is compiled."""
-    frame, syndrome = work.frame, syndrome_of(work.code, llr, word)
-    if len(frame.syndrome) > 1:
-        syndrome = whole_syndrome(work.code, word, frame.syndrome)
+    frame, syndrome = work.frame, _syndrome(work.code, llr, word, work.wide)
     status, queries, flips, confidence = PROVEN, 1, 0, 0.0
     if syndrome != 0:
         finite = take_reliabilities(frame, llr)
