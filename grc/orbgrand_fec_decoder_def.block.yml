@@ -27,6 +27,11 @@ parameters:
     dtype: int
     default: '1'
     hide: ${ 'part' if algorithm in ('fine-tuned', 'conditional') else 'all' }
+-   id: order
+    label: Order
+    dtype: int
+    default: '2'
+    hide: ${ 'none' if algorithm == 'osd' else 'all' }
 -   id: min_confidence
     label: Min Confidence
     dtype: real
@@ -34,11 +39,6 @@ parameters:
     hide: ${ 'none' if min_confidence else 'part' }
 
 value: ${ orbgrand.fec_decoder }
--   id: order
-    label: Order
-    dtype: int
-    default: '2'
-    hide: ${ 'none' if algorithm == 'osd' else 'all' }
 
 asserts:
 - ${ hasattr(code, 'H') or isinstance(code, str) }

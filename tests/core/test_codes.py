@@ -139,7 +139,7 @@ def test_specs_forgive_case_and_spaces(spec):
         ("crc:112,88,mode-z", "did you mean 'mode-s'"),
         ("crc:112,96,mode-s", "24 check bits"),
         ("crc:9000,8984,x25", "8,192"),
-        ("random:200,100", "limit is 64"),
+        ("ccsds-ldpc:128,65", "no CCSDS"),
         ("rm:32,17", "nearest: 16"),
         ("bch:127,113,short=3", "shorten"),
         (127, "spec string"),

@@ -26,7 +26,7 @@ class DecodersByLength:
         if n == self.own.code.n:
             return self.own
         with self._lock:
-            self._others[n] = self._others.pop(n, None) or self._make(n)
+            self._others[n] = self._others.pop(n) if n in self._others else self._make(n)
             while len(self._others) > 1 and self.bytes_held() > _MOST_BYTES:
                 del self._others[next(iter(self._others))]
             return self._others[n][0]

@@ -1,0 +1,30 @@
+"""`ml` on codes with many checks, beside the baselines and the bound on any decoder."""
+
+from collections.abc import Iterator
+
+from common import table
+
+from orbgrand.simulation import simulate
+
+POINTS = [
+    *(("ebch:128,64", ebn0_db) for ebn0_db in (2.0, 2.5, 3.0)),
+    ("ebch:128,99", 3.5),
+    ("ebch:128,22", 2.0),
+    ("ccsds-ldpc:128,64", 3.0),
+    ("ccsds-ldpc:256,128", 2.0),
+    ("ccsds-ldpc:256,128", 2.5),
+]
+DECODERS = ["ml", "ml:max_queries=400000", "osd", "gcd"]
+
+
+def rows() -> Iterator[list[str]]:
+    for spec, ebn0_db in POINTS:
+        results = simulate(spec, DECODERS, ebn0_db, min_errors=60, max_frames=400_000, workers=1)
+        cells = [f"{own.bler:.1e}, {own.counts.decode_seconds / own.frames * 1e6:.0f} us" for own in results]
+        yield [f"`{spec}`, {ebn0_db:g} dB", *cells, f"{max(own.ml_bound for own in results):.1e}"]
+
+
+if __name__ == "__main__":
+    table(
+        "BLER, and time a frame", ["", "`ml`", "`ml`, 400,000 queries", "`osd`", "`gcd`", "ML bound"], rows()
+    )
