@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from common import CODE, frames, table
 
 from orbgrand import Decoder
-from orbgrand.decoding.guessing._driver import decode_frames
+from orbgrand.decoding.running import decode_frames
 from orbgrand.modem import Demapper
 from orbgrand.modem._demapper import _demap
 

@@ -42,7 +42,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 2e6 <= sample_rate <= 4e6 }
+- ${ 2e6 <= sample_rate <= 20e6 }
 - ${ 1 <= max_queries <= 10000000 }
 - ${ 0 <= min_confidence <= 1 }
 

@@ -43,6 +43,11 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'all' if recording else 'part' }
+-   id: sample_format
+    label: Raw Format
+    dtype: string
+    default: ''
+    hide: ${ 'part' if recording else 'all' }
 
 outputs:
 -   domain: stream
@@ -56,7 +61,7 @@ templates:
     make: >-
         orbgrand.radio_source(${device}, ${frequency}, ${sample_rate}, ${gain}, antenna=${antenna},
         recording=${recording},
-        tuning_offset=${tuning_offset}, device_rate=${device_rate})
+        tuning_offset=${tuning_offset}, device_rate=${device_rate}, sample_format=${sample_format})
     callbacks:
     - set_frequency(${frequency})
     - set_gain(${gain})
@@ -66,7 +71,7 @@ documentation: |-
 
     Device: Soapy's device string, which must name the driver, such as driver=rtlsdr. An empty Antenna leaves the device's own choice.
 
-    Recording: SigMF, or raw I/Q whose suffix gives the format (.cu8, .ci8, .ci16, .cf32; anything else is read as cu8).
+    Recording: raw I/Q, WAV, .sdriq or SigMF. Its header or its name gives the format and the rate, and it is resampled to the Sample Rate. Raw Format, such as cu8, ci8, ci16 or cf32, is for a file that does not tell.
 
     A gain out of the device's range is refused. A device that does not offer the Sample Rate runs faster and is resampled; Device Sample Rate chooses how fast, unless it is 0. Tuning Offset moves the device's DC spike that far from the signal.
 

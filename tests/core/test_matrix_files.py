@@ -113,11 +113,7 @@ def test_a_damaged_alist_never_gives_another_code(tmp_path, start, length, patch
 
 
 def assert_loads_as_named(path, n, k):
-    if n - k > 64:
-        with pytest.raises(ValueError, match="limit is 64"):
-            load(path)
-    else:
-        assert (load(path).n, load(path).k) == (n, k), path
+    assert (load(path).n, load(path).k) == (n, k), path
 
 
 def test_researchers_files_load(data):

@@ -12,8 +12,11 @@ from ._bler_sink import bler_sink
 from ._decoder import decoder
 from ._encoder import encoder
 from ._fec import fec_decoder, fec_encoder
+from ._fm_audio_source import fm_audio_source
+from ._hdlc_deframer import hdlc_deframer
 from ._link_receiver import link_receiver
 from ._link_transmitter import link_transmitter
+from ._packet_receiver import packet_receiver
 from ._pdu_decoder import pdu_decoder
 from ._pdu_encoder import pdu_encoder
 from ._radio import radio_sink, radio_source
@@ -33,8 +36,11 @@ __all__ = [
     "encoder",
     "fec_decoder",
     "fec_encoder",
+    "fm_audio_source",
+    "hdlc_deframer",
     "link_receiver",
     "link_transmitter",
+    "packet_receiver",
     "pdu_decoder",
     "pdu_encoder",
     "radio_sink",

@@ -2,12 +2,14 @@
 
 from typing import Any
 
+import numpy as np
 from gnuradio import gr
 
 from orbgrand._support import checks
+from orbgrand.recordings import samples_at
 
 from ._rate_change import RateChange
-from ._recording_source import RecordingSource
+from ._recording_source import ChunkSource
 from ._stream_end import Wrapper
 from ._tuning import Device
 
@@ -52,7 +54,9 @@ class radio_source(_Radio):
         sample_rate: of the stream. A device that does not offer it runs faster, and is resampled.
         gain: in dB. One out of the device's range is refused.
         antenna: empty leaves the device's own choice.
-        recording: a file that `orbgrand.recordings.Recording` reads, in place of a device.
+        recording: a file that `orbgrand.recordings.Recording` reads, in place of a device. One that states
+            another sample rate is resampled.
+        sample_format: of a raw recording whose name does not tell it.
         tuning_offset: tune the device this many Hz above `frequency`, and shift the signal back. That moves
             the device's DC spike away from the signal.
         device_rate: the device's own sample rate; 0 takes the least that will do.
@@ -69,13 +73,16 @@ class radio_source(_Radio):
         recording: str = "",
         tuning_offset: float = 0.0,
         device_rate: float = 0.0,
+        sample_format: str = "",
     ) -> None:
         if recording and device:
             raise ValueError("name a device or a recording, not both")
         sample_rate = checks.positive("sample_rate", sample_rate)
         super().__init__("radio_source", 0, 1)
         if recording:
-            self.connect(RecordingSource(recording, sample_rate), self)
+            self.connect(
+                ChunkSource(samples_at(recording, sample_rate, sample_format or None), np.complex64), self
+            )
             return
         opened = Device("source", device, frequency, gain, tuning_offset)
         self._tune(opened, frequency, sample_rate, device_rate, antenna)

@@ -1,5 +1,8 @@
 """A recording as a stream."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 
 from orbgrand._support.checks import Array
@@ -7,15 +10,14 @@ from orbgrand._support.checks import Array
 from ._block import DONE, Block
 
 
-class RecordingSource(Block):
-    """Output: the recording's complex samples, once."""
+class ChunkSource(Block):
+    """Output: the items of some arrays, once. The first is read early, to refuse a bad file."""
 
-    def __init__(self, path: str, sample_rate: float) -> None:
-        from orbgrand.adsb import Recording
-
-        chunks = iter(Recording(path, sample_rate))
-        super().__init__("recording_source", [], [np.complex64])
-        self._chunks, self._left = chunks, next(chunks, np.empty(0, np.complex64))
+    def __init__(self, chunks: Iterable[Array], item: Any) -> None:
+        chunks = (chunk for chunk in chunks if len(chunk))
+        first = next(chunks, np.empty(0, item))
+        super().__init__("recording_source", [], [item])
+        self._chunks, self._left = chunks, first
         self._ask_for_buffers(1, 2**16)
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:

@@ -7,12 +7,14 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Array
 from ..decoding import Decoder
+from ..modem import Resampler
 from ._carrier import expected_carriers
 from ._search import PreambleSearch, noise_floor, without_offset
 from ._trellis import demodulate, new_trellis, refine_timing
 from ._waveform import BITS, CHIP_RATE, CHIPS, CODE, FORMATS
 
 _WINDOW = 2**15  # samples; windows lie at fixed places, so the way the stream is cut changes nothing
+_RESAMPLED_RATE = 3e6
 _MARGIN = 4  # samples kept either side of a frame
 _ROUNDS = ((False, False), (True, False), (True, True), (False, True))  # refine the timing, use the carrier
 _WORTH_ANOTHER_ROUND, _WORTH_DECODING = (12.0, 22.0), (6.0, 12.0)  # limits for `_promising`
@@ -49,7 +51,7 @@ class Receiver:
     Each frame stands alone: no list of aircraft is kept, so one heard only once is treated like any other.
 
     Args:
-        sample_rate: from 2e6 to 4e6.
+        sample_rate: from 2e6 to 20e6. Above 4e6 the stream is first resampled to 3e6.
         algorithm, max_queries: as for `orbgrand.Decoder`. One query means no correction.
         min_confidence: the least estimated chance, for a frame that is reported, of being right.
     """
@@ -62,7 +64,10 @@ class Receiver:
         max_queries: int = 500,
         min_confidence: float = 0.998,
     ) -> None:
-        step = CHIP_RATE / checks.real("the sample rate", sample_rate, CHIP_RATE, 2 * CHIP_RATE)
+        given = checks.real("the sample rate", sample_rate, CHIP_RATE, 10 * CHIP_RATE)
+        rate = given if given <= 2 * CHIP_RATE else _RESAMPLED_RATE
+        self._resampler, self._decimation = None if rate == given else Resampler(given, rate), given / rate
+        step = CHIP_RATE / rate
         self._decoder = Decoder(CODE, algorithm, max_queries=max_queries, confidence=True)
         self._min_confidence = checks.real("min_confidence", min_confidence, 0, 1)
         self._search, self._trellis = PreambleSearch(step), new_trellis(step)
@@ -80,6 +85,7 @@ class Receiver:
     def feed(self, samples: Any) -> list[Squitter]:
         """Take the next samples, and return the frames found so far. Up to 17 ms of signal is held back."""
         fresh = checks.numeric("samples", samples, "c").astype(np.complex64, copy=False).ravel()
+        fresh = self._resampler.feed(fresh) if self._resampler else fresh
         self._waiting, found = np.concatenate([self._waiting, fresh]), []
         while len(self._waiting) >= _WINDOW + self._row:
             found += self._take_window()
@@ -88,6 +94,8 @@ class Receiver:
     def finish(self) -> list[Squitter]:
         """End the stream, and return the frames in what was held back."""
         found = []
+        if self._resampler:
+            self._waiting = np.concatenate([self._waiting, self._resampler.finish()])
         while len(self._waiting) > self._row - 2 * _MARGIN:
             found += self._take_window()
         self._restart()
@@ -96,7 +104,9 @@ class Receiver:
     def _take_window(self) -> list[Squitter]:
         found = self._frames_in(self._waiting[: _WINDOW + self._row])
         self._waiting, self._place = self._waiting[_WINDOW:], self._place + _WINDOW
-        return self._without_repeats(found)
+        return [
+            one._replace(sample=round(one.sample * self._decimation)) for one in self._without_repeats(found)
+        ]
 
     def _frames_in(self, window: Array) -> list[Squitter]:
         """Scale a window to a noise power of 1, and try the starts that belong to it."""

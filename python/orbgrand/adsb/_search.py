@@ -8,6 +8,7 @@ from .._support.checks import Array
 from ._waveform import CHIPS, FORMATS, PHASES, PREAMBLE, envelope, filters
 
 _SLICE = 16  # samples
+_FEW_SLICES = 128
 _LEAST_POWER, _POWER_CAP = 1.5, 4.0  # times the noise
 _LEAST_CORRELATION = 0.55
 _NOISE_ALLOWED, _MISFIT_ALLOWED = 0.5, 0.5  # of the noise power, and of the opening's own variance
@@ -27,6 +28,9 @@ def _running_means(values: Array, span: int) -> Array:
 def without_offset(samples: Array) -> Array:
     """Remove the receiver's DC offset. Medians keep strong pulses from biasing it."""
     means = _slices(samples)
+    if len(means) < _FEW_SLICES:  # one frame may fill most of a short clip
+        spread = _slices(np.abs(samples) ** 2) - np.abs(means) ** 2
+        means = means[spread <= np.quantile(spread, 0.2)]
     return samples - np.complex64(complex(np.median(means.real), np.median(means.imag)))
 
 

@@ -20,6 +20,7 @@ _COMMANDS = {
     "plot": "draw result files",
     "paper": "regenerate the figures and the table of the fine-tuning paper",
     "adsb": "decode ADS-B frames from a recording",
+    "packet": "decode and repair AX.25, APRS and AIS packets from audio",
     "grc": "open GNU Radio Companion with the blocks, or compile a flowgraph",
     "doctor": "check the installation",
 }

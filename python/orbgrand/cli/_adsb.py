@@ -5,14 +5,19 @@ import sys
 
 from ..adsb import Receiver, Recording, Squitter
 from ..recordings import FORMATS
-from ._options import given, number
+from ._options import given, hertz, number
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="raw I/Q samples, a SigMF recording, or - for standard input")
-    add("--rate", type=float, metavar="HZ", help="samples a second, 2e6 to 4e6 (2e6, or what SigMF states)")
-    add("--format", help=f"of raw samples: {', '.join(FORMATS)} (by the file's suffix, else cu8)")
+    add("file", metavar="FILE", help="raw I/Q samples, WAV, .sdriq, SigMF, or - for standard input")
+    add(
+        "--rate",
+        type=hertz,
+        metavar="HZ",
+        help="samples a second, 2M to 20M (by the header or name, else 2M)",
+    )
+    add("--format", help=f"of raw samples: {', '.join(FORMATS)} (by the file's name or bytes, else cu8)")
     add("--algorithm", help="(ml)")
     add("--max-queries", type=number, metavar="T", help="(500)")
     add(

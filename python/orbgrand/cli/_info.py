@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"{name + ':':18}{value}")
     if checks > _COMFORTABLE_CHECKS:
         print(
-            f"warning: {checks} checks are too many for guessing errors, which takes up to 2^{checks} queries. "
+            f"warning: {checks} checks are too many for guessing errors: that takes 2^{checks} queries. "
             f"Use {'ml' if 'ml' in suitable else 'osd or gcd'}, which guesses only the most reliable bits."
         )
     if distance == 1:

@@ -1,12 +1,21 @@
 """Options that several subcommands share."""
 
 import argparse
+import re
 from typing import Any
 
 
 def number(text: str) -> float:
     """Read 10000 or 1e4. What takes the value checks its range."""
     return int(text) if text.strip().isdigit() else float(text)
+
+
+def hertz(text: str) -> float:
+    """Read 48000, 48k, 2.4M or 2.4e6, with or without its unit."""
+    found = re.fullmatch(r"\s*([\d.e+-]+)\s*([kmg]?)(hz|sps|s/s)?\s*", text.lower())
+    if not found:
+        raise ValueError(text)
+    return round(float(found[1]) * 1000 ** " kmg".index(found[2] or " "), 6)
 
 
 def add_decoder_options(parser: argparse.ArgumentParser) -> None:

@@ -197,7 +197,7 @@ class Decoder:
 
     def _new_workspace(self) -> tuple[Workspace, Survey | None]:
         code, options = self.code, self._soft_options
-        frame = new_frame(code._tables)
+        frame = new_frame(code._tables.columns, len(code._tables.words))
         wide = frame.syndrome if len(frame.syndrome) > 1 else None
         work = Workspace(code._tables, self._search.tables, self._search.new_scratch(), frame, wide)
         if not self._surveys:

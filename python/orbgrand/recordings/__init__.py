@@ -1,5 +1,7 @@
-"""Files and pipes of I/Q samples."""
+"""Files and pipes of I/Q samples, and of audio."""
 
-from ._recording import FORMATS, Recording
+from ._audio import AUDIO_FORMATS, Audio
+from ._iq_formats import FORMATS
+from ._recording import Recording, is_audio, samples_at
 
-__all__ = ["Recording"]
+__all__ = ["Audio", "Recording"]

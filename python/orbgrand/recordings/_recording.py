@@ -1,121 +1,129 @@
-"""Recordings of complex samples: raw, or SigMF."""
+"""Recordings of complex samples, as the usual programs save them."""
 
-import contextlib
-import json
 import os
-import sys
+import struct
 import warnings
-from collections.abc import Iterator
+import zlib
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._support import checks, npy, text_files
+from .._support import checks, file_kinds
 from .._support.checks import Array
+from ..modem import Resampler
+from ._iq_formats import FORMATS, format_in_bytes, format_in_name, format_named, rate_in_name
+from ._raw import START_BYTES, open_bytes, raw_chunks
+from ._sigmf import Sigmf, is_sigmf
+from ._sound import MAGICS, Sound
 
-FORMATS = {"cu8": "u1", "ci8": "i1", "ci16": "<i2", "cf32": "<f4"}
-_SUFFIXES = {name: name for name in FORMATS} | {"cs8": "ci8", "cs16": "ci16", "cfile": "cf32", "fc32": "cf32"}
-_NOT_RAW = {
-    b"RIFF": "a WAV file",
-    b"\x1f\x8b\x08": "compressed",
-    b"\xfd7zXZ": "compressed",
-    b"PK\3\4": "an archive",
-    npy.MAGIC: "a .npy file",
-}
 _CHUNK = 2**16  # samples
-
-
-@contextlib.contextmanager
-def _sigmf_errors(path: str) -> Iterator[None]:
-    """The library raises whatever a damaged file happens to cause."""
-    try:
-        yield
-    except Exception as error:
-        raise ValueError(f"{path}: not a usable SigMF recording: {type(error).__name__}: {error}") from error
-
-
-def _load_sigmf(path: Path) -> Any:
-    """Read a pair's metadata ourselves, since the library refuses a byte-order mark."""
-    from sigmf import sigmffile
-
-    if path.suffix not in (".sigmf-meta", ".sigmf-data"):
-        return sigmffile.fromfile(str(path))
-    path = path.with_suffix(".sigmf-meta")
-    if not path.exists():
-        raise ValueError("its .sigmf-meta file is missing; rename it to read it as raw samples")
-    with open(path, "rb") as stream:
-        metadata = json.load(text_files.open_text(stream))
-    return sigmffile.SigMFFile(metadata, sigmffile.get_dataset_filename_from_metadata(path, metadata))
+_JUDGED_BYTES = 2**15
+_SDRIQ = struct.Struct("<IQQIII")  # SDRangel's header: rate, frequency, time, bits a value, filler, CRC-32
+_HIGHEST_AUDIO_RATE = 48_000
 
 
 class Recording:
     """A file of I/Q samples. Iterating gives them as complex64 chunks, in constant memory.
 
     Args:
-        path: a raw file, "-" for standard input, or a SigMF archive, metadata file or data file.
-        sample_rate: SigMF states it; for a raw file the default is 2e6.
-        sample_format: of a raw file: "cu8", "ci8", "ci16" or "cf32". By default its suffix tells, else cu8.
+        path: raw samples, WAV or RF64 with I and Q as its channels, .sdriq, SigMF, or "-" for standard input.
+        sample_rate: by default what the header or the file's name states, else 2e6.
+        sample_format: of a raw file, such as "cu8", "ci8", "ci16" or "cf32". By default its name tells; else
+            it is cu8, unless the bytes are clearly something else.
+
+    Attributes:
+        sample_rate
+        states_rate: whether the file itself gives the rate.
     """
 
     def __init__(
         self, path: str | os.PathLike[str], sample_rate: float | None = None, sample_format: str | None = None
     ) -> None:
         self._path = os.fspath(path)
-        suffix = Path(self._path).suffix.lower()[1:]
-        self._format = checks.choice("sample format", sample_format or _SUFFIXES.get(suffix, "cu8"), FORMATS)
-        self.sample_rate = 2e6 if sample_rate is None else checks.positive("the sample rate", sample_rate)
-        self._sigmf: Any = None
+        self._format = sample_format and format_named(sample_format)
+        given = None if sample_rate is None else checks.positive("the sample rate", sample_rate)
         if self._path != "-":
             os.stat(self._path)
-        if ".sigmf" in "".join(Path(self._path).suffixes[-2:]).lower():
-            self._open_sigmf(sample_rate, sample_format and self._format)
-
-    def _open_sigmf(self, given_rate: float | None, given_format: str | None) -> None:
-        with _sigmf_errors(self._path):
-            self._sigmf = _load_sigmf(Path(self._path))
-            kind, rate, channels = (
-                self._sigmf.get_global_field(f"core:{key}")
-                for key in ("datatype", "sample_rate", "num_channels")
-            )
-            if not kind.startswith("c") or channels not in (None, 1):
-                raise ValueError(f"it holds {channels or 1} channels of {kind}, not one of complex samples")
-            if self._sigmf.data_file is None and self._sigmf.data_buffer is None:
-                raise ValueError("its .sigmf-data file is missing")
-        if given_format and kind.split("_")[0] != given_format:
-            raise ValueError(f"{self._path}: it states the format {kind}, not {given_format}")
-        if rate is None and given_rate is None:
+        self._opened: Iterator[Array] | None
+        self._opened, stated = self._open(warnings.warn)
+        named = rate_in_name(self._path)
+        if stated is not None:
+            stated = checks.positive(f"{self._path}: the sample rate", stated)
+            if given not in (None, stated):
+                raise ValueError(f"{self._path}: it states the sample rate {stated:g}, not {given:g}")
+        elif is_sigmf(self._path) and not (given or named):
             raise ValueError(f"{self._path}: it states no sample rate, so give one")
-        if rate is not None and given_rate not in (None, rate):
-            raise ValueError(f"{self._path}: it states the sample rate {rate}, not {given_rate:g}")
-        self.sample_rate = checks.positive(f"{self._path}: the sample rate", given_rate or rate)
+        elif named and given not in (None, named):
+            warnings.warn(
+                f"{self._path}: its name gives the sample rate {named:g}, not {given:g}", stacklevel=2
+            )
+        self.sample_rate: float = given or stated or named or 2e6
+        self.states_rate = bool(stated or named)
 
     def __iter__(self) -> Iterator[Array]:
-        return self._raw_chunks() if self._sigmf is None else self._sigmf_chunks()
+        chunks, self._opened = self._opened or self._open(lambda _: None)[0], None
+        return chunks
 
-    def _sigmf_chunks(self) -> Iterator[Array]:
-        for start in range(0, self._sigmf.sample_count, _CHUNK):
-            with _sigmf_errors(self._path):
-                samples = self._sigmf.read_samples(start, min(_CHUNK, self._sigmf.sample_count - start))
-            yield np.asarray(samples, np.complex64)
+    def _stated_format(self, stated: str) -> None:
+        if self._format not in (None, stated):
+            raise ValueError(f"{self._path}: it states the format {stated}, not {self._format}")
 
-    def _raw_chunks(self) -> Iterator[Array]:
-        kind = np.dtype(FORMATS[self._format])
-        with (
-            contextlib.nullcontext(sys.stdin.buffer)
-            if self._path == "-"
-            else open(self._path, "rb") as stream
-        ):
-            content = stream.read(2 * kind.itemsize * _CHUNK)
-            for magic, what in _NOT_RAW.items():
-                if content.startswith(magic):
-                    raise ValueError(f"{self._path}: it is {what}, not raw samples")
-            while content:
-                count, extra = divmod(len(content), 2 * kind.itemsize)
-                if extra:
-                    warnings.warn(
-                        f"{self._path}: it ends {extra} bytes into a {self._format} sample", stacklevel=2
-                    )
-                parts = np.frombuffer(content, kind, 2 * count).astype(np.float32)
-                yield (parts - 127.5 if self._format == "cu8" else parts).view(np.complex64)
-                content = stream.read(2 * kind.itemsize * _CHUNK)
+    def _open(self, warn: Callable[[str], None]) -> tuple[Iterator[Array], float | None]:
+        """Return the chunks, and the rate in the header."""
+        if is_sigmf(self._path):
+            recording = Sigmf(self._path)
+            self._stated_format(recording.sample_format)
+            return recording.chunks(_CHUNK), recording.sample_rate
+        stream = open_bytes(self._path)
+        start = stream.read(START_BYTES)
+        if start.startswith(MAGICS):
+            sound = Sound(self._path, stream, start)
+            if sound.channels != 2:
+                raise ValueError(
+                    f"{self._path}: it is audio with {sound.channels} channel(s), and I/Q needs two"
+                )
+            return map(_as_complex, sound.chunks(_CHUNK)), sound.sample_rate
+        if kind := file_kinds.kind_of(start):
+            raise ValueError(f"{self._path}: it is {kind}, not raw samples")
+        if len(start) == _SDRIQ.size and any(start) and zlib.crc32(start[:-4]) == _SDRIQ.unpack(start)[-1]:
+            rate, _, _, bits, _, _ = _SDRIQ.unpack(start)
+            self._stated_format(form := "ci16" if bits == 16 else "ci32")
+            return self._raw(stream, b"", form), rate
+        if Path(self._path).suffix.lower() == ".sdriq":
+            raise ValueError(f"{self._path}: its SDRangel header is damaged, or of a version before 4.2")
+        start += stream.read(_JUDGED_BYTES)
+        assumed, seen = self._format or format_in_name(self._path), format_in_bytes(start)
+        if assumed and seen not in (None, assumed):
+            warn(f"{self._path}: it is read as {assumed}, but the bytes look like {seen}")
+        elif not assumed and seen not in (None, "cu8"):
+            warn(f"{self._path}: the bytes do not look like cu8 but like {seen}, and are read so")
+        return self._raw(stream, start, assumed or seen or "cu8"), None
+
+    def _raw(self, stream: Any, start: bytes, form: str) -> Iterator[Array]:
+        return map(_as_complex, raw_chunks(self._path, stream, start, FORMATS[form], 2, _CHUNK))
+
+
+def _as_complex(pairs: Array) -> Array:
+    return pairs.view(np.complex64).ravel()
+
+
+def samples_at(path: str, sample_rate: float, sample_format: str | None = None) -> Iterator[Array]:
+    """Yield a recording's chunks at this rate, which is taken for its own if it states none."""
+    has_no_rate = is_sigmf(path) and Sigmf(path).sample_rate is None
+    recording = Recording(path, sample_rate if has_no_rate else None, sample_format)
+    if not recording.states_rate or recording.sample_rate == sample_rate:
+        yield from recording
+        return
+    resampler = Resampler(recording.sample_rate, sample_rate)
+    yield from map(resampler.feed, recording)
+    yield resampler.finish()
+
+
+def is_audio(path: str) -> bool:
+    """Whether a file is a sound file of audio, and not of I/Q samples."""
+    with open(path, "rb") as stream:
+        start = stream.read(START_BYTES)
+        sound = Sound(path, stream, start) if start.startswith(MAGICS) else None
+    return bool(sound and (sound.channels != 2 or sound.sample_rate <= _HIGHEST_AUDIO_RATE))

@@ -22,7 +22,6 @@ from ..._kernels.simd import (
     where,
 )
 from ..._support.checks import Array
-from ...codes import CodeTables
 
 INFINITY_BITS = 0x7F800000
 _PLACE = SORT_BLOCK - 1  # the low bits of a sort key, which carry the position within its block
@@ -43,9 +42,8 @@ class Frame(NamedTuple):
     flips: Array  # positions of the pattern found
 
 
-def new_frame(code: CodeTables) -> Frame:
-    """Allocate the scratch space for a code."""
-    columns = code.columns
+def new_frame(columns: Array, words: int = 1) -> Frame:
+    """Allocate the scratch space for a code with these columns, and so many words of syndrome."""
     n, size = len(columns), padded(len(columns), SORT_BLOCK)
     magnitude = aligned_zeros(size, np.int32)
     magnitude[:] = INFINITY_BITS + SORT_BLOCK * (1 + np.arange(size))
@@ -58,7 +56,7 @@ def new_frame(code: CodeTables) -> Frame:
         aligned_zeros(size, np.uint16),
         aligned_zeros(size, np.float32),
         aligned_zeros(size, np.uint64),
-        np.zeros(len(code.words), np.uint64),
+        np.zeros(words, np.uint64),
         np.zeros(n + 1, np.uint16),
     )
 

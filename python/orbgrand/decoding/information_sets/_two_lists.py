@@ -52,7 +52,7 @@ def new_two_lists(code: Code, max_queries: int) -> TwoLists:
         max(0.6 * (code._light_word_excess - 2), 0.0),
         0,
     )
-    examples = lists, new_candidates(code.n), new_frame(code._tables), np.uint64(0), 0, 0, 0
+    examples = lists, new_candidates(code.n), new_frame(code._tables.columns), np.uint64(0), 0, 0, 0
     return lists._replace(address=_SEARCH.address(*examples))
 
 

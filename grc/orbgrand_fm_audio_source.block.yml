@@ -1,0 +1,46 @@
+id: orbgrand_fm_audio_source
+label: FM Audio Source
+category: '[ORBGRAND]/Packets'
+flags: [python, throttle]
+
+parameters:
+-   id: device
+    label: Device
+    dtype: string
+    default: ''
+-   id: frequency
+    label: Frequency (Hz)
+    dtype: real
+    default: '144.8e6'
+-   id: gain
+    label: Gain (dB)
+    dtype: real
+    default: '30'
+-   id: bandwidth
+    label: Bandwidth (Hz)
+    dtype: real
+    default: '16e3'
+    hide: part
+-   id: recording
+    label: Or a Recording
+    dtype: file_open
+    default: ''
+    hide: part
+
+outputs:
+-   domain: stream
+    dtype: float
+
+asserts:
+- ${ 2e3 <= bandwidth <= 40e3 }
+
+templates:
+    imports: from gnuradio import orbgrand
+    make: orbgrand.fm_audio_source(${device}, ${frequency}, ${gain}, bandwidth=${bandwidth}, recording=${recording})
+
+documentation: |-
+    Narrow-band FM audio at 48,000 samples a second, with no squelch or de-emphasis, from a Soapy device such as driver=rtlsdr.
+
+    Recording: in place of a device, a file of audio (WAV, FLAC, Ogg), or of I/Q samples that states its sample rate. A WAV file with two channels and more than 48,000 samples a second counts as I/Q.
+
+file_format: 1
