@@ -157,3 +157,17 @@ def test_awkward_frames_give_a_codeword_or_the_hard_decision(case, algorithm, li
     assert (result.codewords[~result.decoded] == (llr[~result.decoded] > 0)).all()
     assert np.isfinite(plain.cost(llr, result.codewords)).all()
     assert ((result.queries >= 1) & (result.queries <= limit)).all()
+
+
+@pytest.mark.parametrize("limit", [3, 5, 40, 700])
+@pytest.mark.parametrize("rounded", [False, True])
+@pytest.mark.parametrize("spec", ["bch:31,21", "ebch:32,16", "random:140,130"])
+def test_sgrand_counts_as_its_heap_would(spec, rounded, limit):
+    code = orbgrand.code(spec)
+    llr = plain.transmit(code, 3.0, 40)[2]
+    llr = np.round(llr) if rounded else llr
+    assert_follows(
+        Decoder(code, "sgrand", max_queries=limit),
+        llr,
+        lambda frame: plain.pattern_matrix(lightest_patterns(np.sort(np.abs(frame)), limit)),
+    )

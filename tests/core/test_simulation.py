@@ -86,7 +86,7 @@ def test_other_settings_are_never_merged(tmp_path, change):
     [
         (lambda text: "notes", "not a result file"),
         (lambda text: text[:-40], "line 5"),
-        (lambda text: text.replace(",1\n", ",2\n"), "version is 2"),
+        (lambda text: text.replace(",2\n", ",3\n"), "version is 3"),
         (lambda text: text.replace("4.0,10,", "4.0,11,"), "contradict"),
         (lambda text: text + text.splitlines()[1], "repeats"),
         (lambda text: "\n".join(text.splitlines()[:-1]), "missing"),
@@ -101,7 +101,7 @@ def test_a_foreign_or_damaged_file_is_left_alone(tmp_path, damage, cause):
     assert path.read_text() == text
 
 
-@pytest.mark.parametrize("name", ["version-1.csv", "version-1.json"])
+@pytest.mark.parametrize("name", ["version-1.csv", "version-1.json", "version-2.csv", "version-2.json"])
 def test_stored_files_still_open_and_resume(tmp_path, name):
     """These files are never made again: they stand for what users have kept."""
     (tmp_path / name).write_bytes((Path(__file__).parent / "stored" / name).read_bytes())
@@ -111,7 +111,7 @@ def test_stored_files_still_open_and_resume(tmp_path, name):
 
 def test_json_states_its_version(tmp_path):
     simulate(**RUN, max_frames=10, output=tmp_path / "r.json")
-    assert json.loads((tmp_path / "r.json").read_text())["version"] == 1
+    assert json.loads((tmp_path / "r.json").read_text())["version"] == 2
 
 
 def test_plots_tell_runs_apart():

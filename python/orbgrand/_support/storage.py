@@ -1,6 +1,7 @@
 """Atomic writes, and a lock between processes."""
 
 import contextlib
+import errno
 import os
 import uuid
 from collections.abc import Iterator
@@ -27,19 +28,21 @@ def write_atomically(path: Path, content: bytes) -> None:
 @contextlib.contextmanager
 def sole_writer(path: Path) -> Iterator[None]:
     """Keep other processes that use this function off `path`. The lock ends with the process."""
-    import fcntl
+    import filelock
 
     marker = path.resolve().with_name(f".{path.resolve().name}.lock")
+    if not marker.parent.is_dir():  # the lock would make the folder
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path))
+    lock = filelock.FileLock(marker)
     try:
-        file = open(marker, "ab")  # noqa: SIM115
+        lock.acquire(timeout=0)
+    except filelock.Timeout:
+        raise ValueError(f"{path} is being written by another run") from None
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error
-    with file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise ValueError(f"{path} is being written by another run") from None
-        try:
-            yield
-        finally:
-            marker.unlink(missing_ok=True)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(OSError):  # Windows removes it on release, and not before
+            marker.unlink()
+        lock.release()

@@ -1,9 +1,10 @@
 """Draw the curves of one or more result files, with their intervals."""
 
 import argparse
+import itertools
 from pathlib import Path
 
-from ..simulation import QUANTITIES, load_results, plot_results
+from ..simulation import QUANTITIES, REFERENCES, load_results, plot_results
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,10 +14,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--quantity", choices=QUANTITIES, default="bler")
     parser.add_argument("--ml-bound", action="store_true", help="add the lower bound on any decoder's BLER")
+    parser.add_argument("--uncoded", action="store_true", help="add uncoded BPSK, for as many message bits")
+    parser.add_argument(
+        "--normal-approximation", action="store_true", help="add about the best that any such code can do"
+    )
+    parser.add_argument(
+        "--union-bound", action="store_true", help="add the union bound on maximum likelihood"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
     results = [result for path in arguments.files for result in load_results(path)]
     output = arguments.output or Path(arguments.files[0]).with_suffix(".png")
-    plot_results(results, output, arguments.quantity, arguments.ml_bound)
+    wanted = arguments.uncoded, arguments.normal_approximation, arguments.union_bound
+    references = itertools.compress(REFERENCES, wanted)
+    plot_results(results, output, arguments.quantity, arguments.ml_bound, references=references)
     print(f"wrote {output}")

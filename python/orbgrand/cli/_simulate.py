@@ -5,6 +5,7 @@ import contextlib
 import math
 import os
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 
 from ..decoding import ALGORITHMS
@@ -27,6 +28,14 @@ _COLUMNS: dict[str, Callable[[Result], str]] = {
     "p99": lambda r: f"{r.p99_queries}",
     "Mbit/s": lambda r: f"{r.decoded_mbps:.1f}",
     "stopped": lambda r: r.stopped.replace("unfinished", "..."),
+}
+_WEIGHTED_COLUMNS: dict[str, Callable[[Result], str]] = {
+    **{name: _COLUMNS[name] for name in ("Eb/N0", "frames")},
+    "effective": lambda r: f"{r.effective_errors:.0f}",
+    **{name: _COLUMNS[name] for name in ("BLER", "95%-low", "95%-high", "BER")},
+    "undetected": lambda r: f"{r.undetected_rate:.2e}",
+    "interval": lambda r: "reliable" if r.reliable else "UNRELIABLE",
+    "stopped": _COLUMNS["stopped"],
 }
 _LEAST_WANTED = ("Mbit/s", "BER", "p99", "undetected", "abandoned")  # dropped in turn on a narrow terminal
 
@@ -52,6 +61,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="stop once every algorithm has this many (100; 0: never)",
     )
+    add(
+        "--precision",
+        type=float,
+        metavar="SHARE",
+        help="stop once every 95%% interval is within this, such as 0.1",
+    )
+    add("--sampling", help="plain, or importance for rare errors, which stops at --precision 0.1 (plain)")
     add("--max-frames", type=number, metavar="N", help="or at this many frames (1e8)")
     add("--max-seconds", type=float, metavar="S", help="or after this long at one Eb/N0")
     add("--seed", type=int, help="(0)")
@@ -60,6 +76,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("-o", "--output", metavar="FILE", help="a .csv or .json file, saved every second")
     add("--overwrite", action="store_true", help="start afresh, whatever the file holds")
+
+
+def _columns(result: Result) -> dict[str, Callable[[Result], str]]:
+    return _COLUMNS if result.sampling == "plain" else _WEIGHTED_COLUMNS
 
 
 def _ebn0_values(text: str) -> list[float]:
@@ -71,22 +91,30 @@ def _ebn0_values(text: str) -> list[float]:
         steps = -1
     if not 0 <= steps < _MOST_POINTS:
         raise ValueError(
-            f"--ebn0 takes numbers, or START:STOP:STEP for 1 to {_MOST_POINTS} points, not {text!r}"
+            f"--ebn0 takes numbers, or START:STOP:STEP (the step comes last) for 1 to {_MOST_POINTS} points, "
+            f"not {text!r}"
+        )
+    if len(rest) == 2 and abs(step) > abs(stop - start) > 0:
+        warnings.warn(
+            f"--ebn0 {text} is START:STOP:STEP, and so gives only {start:g} dB; "
+            f"in MATLAB's order, you mean {start:g}:{step:g}:{stop:g}",
+            stacklevel=1,
         )
     return [start + step * place for place in range(steps + 1)]
 
 
 def _plain_table(width: int) -> Callable[[list[Result]], None]:
     """Print each Eb/N0 once, when it has ended."""
-    heading = [["algorithm", *_COLUMNS]]
+    is_first = True
 
     def show(point: list[Result]) -> None:
+        nonlocal is_first
         if point[0].stopped != "unfinished":
+            heading, is_first = [["algorithm", *_columns(point[0])]] * is_first, False
             for label, *cells in heading + [
-                [r.algorithm, *(cell(r) for cell in _COLUMNS.values())] for r in point
+                [r.algorithm, *(cell(r) for cell in _columns(r).values())] for r in point
             ]:
                 print(f"{label:{width}}", *(f"{cell:>10}" for cell in cells), flush=True)
-            heading.clear()
 
     return show
 
@@ -104,13 +132,13 @@ def _live_table() -> Iterator[Callable[[list[Result]], None]]:
             points[point[0].ebn0_db] = point
             results = [result for own in points.values() for result in own]
             columns = {"algorithm": [r.algorithm for r in results]}
-            columns |= {name: [cell(r) for r in results] for name, cell in _COLUMNS.items()}
+            columns |= {name: [cell(r) for r in results] for name, cell in _columns(point[0]).items()}
             for name in _LEAST_WANTED:
                 if (
                     sum(max(map(len, [key, *cells])) + 1 for key, cells in columns.items())
                     > live.console.width
                 ):
-                    del columns[name]
+                    columns.pop(name, None)
             table = Table(box=None, padding=(0, 1, 0, 0), pad_edge=False)
             for name in columns:
                 table.add_column(name, justify="left" if name == "algorithm" else "right")
@@ -128,7 +156,9 @@ def run(arguments: argparse.Namespace) -> None:
     ]
     algorithms = arguments.algorithm or ["fine-tuned"]
     names = ("modulation", "channel", "min_errors", "max_frames", "max_seconds", "seed", "blind", "workers")
-    options = given(arguments, *names, "scheduler", "output", "overwrite") | decoder_options(arguments)
+    options = given(
+        arguments, *names, "sampling", "precision", "scheduler", "output", "overwrite"
+    ) | decoder_options(arguments)
     if arguments.output and os.path.exists(arguments.output) and not arguments.overwrite:
         print(f"{arguments.output} exists: resuming, if it holds this experiment", file=sys.stderr)
     plain = contextlib.nullcontext(_plain_table(max(9, *map(len, algorithms))))

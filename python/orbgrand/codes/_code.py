@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import os
 from collections.abc import Callable
@@ -17,8 +18,8 @@ from .._support.checks import Array
 from . import _gf2
 from ._distance import (
     ENUMERATE_UP_TO,
+    counts_from_dual,
     distance_at_least,
-    distance_from_dual,
     light_word_excess,
     weight_counts,
 )
@@ -143,7 +144,9 @@ class Code:
         """The exact minimum distance, or None where it would take long to find."""
         if self.k <= ENUMERATE_UP_TO:
             return min(weight for weight in weight_counts(self.G) if weight)
-        return distance_from_dual(self.H) if self.n - self.k <= ENUMERATE_UP_TO else None
+        if self.n - self.k > ENUMERATE_UP_TO:
+            return None
+        return next(weight for weight, count in enumerate(counts_from_dual(self.H), 1) if count)
 
     def encode(self, messages: Any) -> Array:
         """Encode bits of shape (..., k) to shape (..., n)."""
@@ -229,3 +232,13 @@ class Code:
             mix,
             unmix,
         )
+
+
+def weight_distribution(code: Code) -> Array | None:
+    """Return the number of codewords of each weight, as far as floats reach; None if that is dear."""
+    if code.k <= ENUMERATE_UP_TO:
+        counts = weight_counts(code.G)
+        return np.array([counts.get(weight, 0) for weight in range(code.n + 1)], float)
+    if code.n - code.k > ENUMERATE_UP_TO:
+        return None
+    return np.array([1, *itertools.takewhile(lambda count: count < 1e300, counts_from_dual(code.H))], float)

@@ -1,8 +1,8 @@
 """Minimum distance: a cheap bound for any code, and the exact value where a code or its dual is small."""
 
 import hashlib
-import itertools
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -76,19 +76,17 @@ def weight_counts(basis: Array) -> dict[int, int]:
     return {weight: int(count) for weight, count in enumerate(np.bincount((n - spectrum) // 2)) if count}
 
 
-def distance_from_dual(parity_check: Array) -> int:
-    """Return the exact distance by the MacWilliams identity, with Krawtchouk's recurrence."""
-    n = parity_check.shape[1]
+def counts_from_dual(parity_check: Array) -> Iterator[int]:
+    """Yield the number of words of each weight from 1 up (MacWilliams, with Krawtchouk's recurrence)."""
+    checks, n = parity_check.shape
     dual = weight_counts(parity_check)
     before, current = dict.fromkeys(dual, 1), {weight: n - 2 * weight for weight in dual}
-    for distance in itertools.count(1):
-        if sum(dual[weight] * current[weight] for weight in dual):
-            break
+    for distance in range(1, n + 1):
+        yield sum(dual[weight] * current[weight] for weight in dual) >> checks
         before, current = (
             current,
             {w: ((n - 2 * w) * current[w] - (n - distance + 1) * before[w]) // (distance + 1) for w in dual},
         )
-    return distance
 
 
 def light_word_excess(parity_check: Array) -> float:

@@ -5,6 +5,7 @@ from ._decoder import Decoder
 from ._result import DecodeResult
 from ._settings import MAX_QUERIES
 from .guessing import Frame, new_frame, rank_up_to, sort_blocks, take_reliabilities
+from .information_sets import draw_light_words
 from .running import decoder_callback, encoder_callback
 
 __all__ = ["ALGORITHMS", "MAX_QUERIES", "DecodeResult", "Decoder"]

@@ -18,6 +18,7 @@ from ..patterns import (
     lightest_patterns,
     linear_fit,
     linear_weights,
+    odds_weights,
     one_line_bank,
     reshuffled,
     shape_bank,
@@ -59,6 +60,9 @@ def _tuning_basis(settings: Settings) -> Bank:
         return Bank([lightest_patterns(settings.rank_weights, settings.count)])
     if settings.basis == "linear":
         return _for_channel(settings, partial(linear_fit, settings.code.n, settings.count))
+    if settings.basis == "odds":
+        n, count = settings.code.n, settings.count
+        return _for_channel(settings, lambda mean: lightest_patterns(odds_weights(n, mean), count))
     return _cdf_bank(settings)
 
 
@@ -95,7 +99,7 @@ PREPARE: dict[str, Callable[[Settings], Search]] = {
     "orbgrand-1line": _listed(lambda settings: one_line_bank(settings.code.n, settings.count)),
     "cdf-orbgrand": _listed(_cdf_bank),
     "rs-orbgrand": _listed(_reshuffled_bank),
-    "sgrand": lambda settings: sgrand_search(settings.count),
+    "sgrand": lambda settings: sgrand_search(settings.code, settings.count),
     "conditional": _listed(_conditional_bank),
     "ml": lambda settings: ml_search(settings.code, settings.max_queries),
     "osd": _osd,

@@ -55,7 +55,8 @@ class Decoder:
         threads: threads that share the frames of one call; 0 means one a core. Results do not change.
         confidence: also estimate the chance that each word is right. This needs true LLRs.
         min_confidence: reject words of lower confidence.
-        basis: the weights that `fine-tuned` starts from, "cdf" or "linear".
+        basis: the weights that `fine-tuned` starts from, "cdf" as printed, "linear", or "odds" for
+            -ln E[exp(-l)], which reproduce the paper's table.
         rank_weights: n ascending weights (gamma) in the soft bits' unit, to use in place of `basis`.
         merge: "exact", or "estimated" for the paper's Algorithm 1 as printed, which is slow.
         selection: "simplified", or "full" to choose ranks by the paper's integral, which is slow.
@@ -99,7 +100,7 @@ class Decoder:
             checks.whole("max_queries", max_queries, 1, MAX_QUERIES),
             None if ebn0_db is None else checked_ebn0(ebn0_db),
             checks.whole("soft_values", soft_values, 1, MOST_SOFT_VALUES),
-            checks.choice("basis", basis, ("cdf", "linear")),
+            checks.choice("basis", basis, ("cdf", "linear", "odds")),
             None if rank_weights is None else checked_weights(rank_weights, code.n),
             checks.choice("merge", merge, ("exact", "estimated")),
             checks.choice("selection", selection, ("simplified", "full")),

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ..patterns import cdf_weights
 from ..simulation import simulate
 from ._setting import CODE, N, mean_llr, sorted_frames
@@ -25,7 +23,7 @@ def _fast_readings(ebn0_db: float) -> dict[str, dict[str, Any]]:
         "the linear basis": {"basis": "linear"},
         "gamma: the mean sorted reliabilities": {"rank_weights": samples.mean(axis=0)},
         "gamma: quantiles at (i - 1/2) / N": {"rank_weights": cdf_weights(2 * N - 1, mean_llr(ebn0_db))[::2]},
-        "gamma: -ln E[exp(-l)]": {"rank_weights": -np.log(np.exp(-samples).mean(axis=0))},
+        "gamma: -ln E[exp(-l)]": {"basis": "odds"},
     }
 
 

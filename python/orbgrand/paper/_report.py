@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from .._support import checks
@@ -14,6 +15,7 @@ from ._setting import CODE, DELAY_MS, ETA, POINTS, QUERIES
 _ALGORITHMS = (*QUERIES, "fine-tuned:soft_values=2", "conditional", "conditional:soft_values=2", "ml")
 _FRAMES = (200_000, 1_000_000, 6_000_000, 12_000_000)  # at each point, for an effort of 1
 _READING_FRAMES = {5.0: 600_000, 6.0: 2_000_000}
+_RARE_POINTS, _RARE_FRAMES = (7.5, 8.0, 8.5, 9.0), 1_000_000
 _ORDER_FRAMES = 1000
 
 Row = tuple[str, Iterable[str]]
@@ -64,6 +66,16 @@ def _decoding_tables(results: list[Result]) -> list[str]:
             rows(lambda r: f"{1e6 * r.counts.decode_seconds / r.frames:.3g}", delays),
         ),
     ]
+
+
+def _rare_table(results: list[Result]) -> str:
+    def cell(result: Result) -> str:
+        if not result.reliable:
+            return f"{result.bler:.1e} (unreliable)"
+        return f"{result.bler:.1e} ± {result.bler_high / result.bler - 1:.0%}"
+
+    rows = [(name, [cell(own) for own in results if own.algorithm == name]) for name in _ALGORITHMS]
+    return _table("BLER by importance sampling", "With the 95% interval.", rows, _RARE_POINTS)
 
 
 def _order_tables(samples: list[_theory.OrderSamples]) -> list[str]:
@@ -123,11 +135,28 @@ def reproduce(
         results += simulate(
             CODE, _ALGORITHMS, point, min_errors=0, max_frames=count, output=folder / "results.csv"
         )
-    plot_results(results, folder / "bler.png", ml_bound=True)
+    say("rare errors, by importance sampling")
+    rare = simulate(
+        CODE,
+        _ALGORITHMS,
+        _RARE_POINTS,
+        sampling="importance",
+        precision=min(0.15 / effort**0.5, 1),
+        max_frames=max(round(_RARE_FRAMES * effort), 1),
+        output=folder / "rare.csv",
+    )
+    joined = [replace(result, fingerprint="") for result in results + rare]
+    plot_results(joined, folder / "bler.png", references=["union"])
     say("other readings of the method")
     heading = "# BCH(127,113), BPSK, AWGN, at most 10,000 queries\n\nThe paper's figures are in brackets.\n"
     report = "\n".join(
-        [heading, *_decoding_tables(results), *_order_tables(samples), _readings_table(effort)]
+        [
+            heading,
+            *_decoding_tables(results),
+            _rare_table(rare),
+            *_order_tables(samples),
+            _readings_table(effort),
+        ]
     )
     write_atomically(folder / "report.md", report.encode())
     return report

@@ -59,3 +59,19 @@ def checked_weights(weights: Any, n: int | None = None) -> Array:
     if not (array[0] >= 0 and array[-1] < 1e30 and (np.diff(array) >= 0).all()):
         raise ValueError("rank_weights must be finite, non-negative and in ascending order")
     return array
+
+
+def odds_weights(n: int, mean: float) -> Array:
+    """Return -ln E[exp(-l)] of each rank's reliability l: the weight of its mean odds of being wrong."""
+    from scipy.special import log_ndtr, logsumexp, ndtr
+
+    deviation = math.sqrt(2 * checks.positive("mean", mean))
+    values = (np.arange(4000) + 0.5) / 4000 * (mean + 8 * deviation)
+    near, far = (values - mean) / deviation, (-values - mean) / deviation
+    below = np.log((ndtr(near) - ndtr(far)).clip(1e-300))
+    above, density = np.logaddexp(log_ndtr(-near), log_ndtr(far)), np.logaddexp(-(near**2) / 2, -(far**2) / 2)
+    weights = []
+    for ranks in np.array_split(np.arange(checks.whole("n", n, 1)), n // 256 + 1):
+        chances = ranks[:, None] * below + (n - 1 - ranks[:, None]) * above + density
+        weights.append(logsumexp(chances, axis=1) - logsumexp(chances - values, axis=1))
+    return np.maximum.accumulate(np.concatenate(weights))

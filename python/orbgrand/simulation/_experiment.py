@@ -5,26 +5,40 @@ import json
 import threading
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._kernels.jit import kernel
 from .._support import checks
-from .._support.checks import Array
 from .._support.version import VERSION
-from ..analysis import ml_must_fail
 from ..codes import Code
 from ..decoding import ALGORITHMS, MAX_QUERIES, Decoder, answers_version
+from ..patterns import llr_mean
 from ._channel import Channel
+from ._counting import Frames, count
 from ._fingerprint import DEFAULTS, fingerprint, in_use
-from ._result import Counts, Result, query_histogram
+from ._result import Counts, Result
+from .importance import Sampler
 
 Algorithms = str | Sequence[str] | Mapping[str, Mapping[str, Any]]
 
 _BATCH_BITS, _BATCH_QUERIES = 2**18, 2**27  # a batch fits in the cache, and shrinks as frames may get slow
-_preparing = threading.Lock()
-_prepared: dict[tuple[str, float], list[Decoder]] = {}
+_preparing, _piloting = threading.Lock(), threading.Lock()
+SAMPLINGS = ("plain", "importance")
+_PILOT = 2**63  # its place among the batches' seeds
+# A slow batch is counted in slices, and a task ends early, so that nothing holds up saving or Ctrl-C.
+_FIRST_SLICE_QUERIES, _SLICE_SECONDS, _TASK_SECONDS = 2**22, 0.3, 1.0
+
+
+@dataclass
+class _Point:
+    decoders: list[Decoder]
+    slice_frames: int
+    sampler: Sampler | None = None
+
+
+_prepared: dict[tuple[str, float], _Point] = {}
 
 
 def _from_label(label: str) -> dict[str, Any]:
@@ -67,39 +81,6 @@ def _decoder_options(*layers: Mapping[str, Any]) -> dict[str, Any]:
     return in_use({key: np.asarray(value).tolist() for key, value in options.items()})
 
 
-@kernel
-def _mark_differing(first: Array, second: Array, differs: Array) -> None:
-    for row in range(len(first)):
-        mismatch = np.uint8(0)
-        for bit in range(first.shape[1]):
-            mismatch |= first[row, bit] ^ second[row, bit]
-        differs[row] = mismatch
-
-
-def _count(decoder: Decoder, messages: Array, words: Array, llr: Array) -> Counts:
-    started = time.perf_counter()
-    result = decoder.decode(llr)
-    seconds, differs = time.perf_counter() - started, np.empty(len(words), bool)
-    _mark_differing(result.codewords, words, differs)
-    rows = np.flatnonzero(differs)
-    wrong = rows[result.decoded[rows]]
-    return Counts(
-        frames=len(words),
-        undetected=len(wrong),
-        abandoned=len(words) - int(np.count_nonzero(result.decoded)),
-        ml_errors=int(ml_must_fail(words[wrong], llr[wrong], result.codewords[wrong]).sum())
-        if len(wrong)
-        else 0,
-        bit_errors=int((decoder.code.messages(result.codewords[rows]) != messages[rows]).sum())
-        if len(rows)
-        else 0,
-        queries=int(result.queries.sum()),
-        squared_queries=int(result.queries @ result.queries),
-        query_histogram=query_histogram(result.queries, decoder.max_queries),
-        decode_seconds=seconds,
-    )
-
-
 class Experiment:
     """Frames come in batches, each seeded by its own number, so that any worker can make any of them."""
 
@@ -111,16 +92,25 @@ class Experiment:
         seed: int,
         blind: bool,
         options: Mapping[str, Any],
+        sampling: str = "plain",
     ) -> None:
         algorithms = _labelled(algorithms)
         if not algorithms:
             raise ValueError("name at least one algorithm")
+        self.sampling = checks.choice("sampling", sampling, SAMPLINGS)
+        if self.sampling == "importance" and not channel.is_gaussian:
+            raise ValueError(
+                f"importance sampling needs BPSK or QPSK over AWGN, not {channel.modulation}, "
+                f"{channel.kind}: its weights hold only for independent Gaussian soft bits"
+            )
         shared = {"ebn0_db": None, **options} if blind or not channel.is_gaussian else options
         self.options = {label: _decoder_options(shared, own) for label, own in algorithms.items()}
         self.code, self.channel, self.seed = code, channel, checks.whole("seed", seed, 0)
         most_queries = max(own["max_queries"] for own in self.options.values())
         self.batch = max(min(_BATCH_BITS // code.n, _BATCH_QUERIES // most_queries, 4096), 16)
         self._settings = [self.options, channel.modulation, channel.kind, self.seed, self.batch]
+        self._settings += [self.sampling] * (self.sampling != "plain")
+        self._first_slice = max(_FIRST_SLICE_QUERIES // most_queries, 1)
         self._answers = {label: answers_version(code, own) for label, own in self.options.items()}
         self.fingerprint = fingerprint(code, self._settings, self._answers)
         self.version = VERSION
@@ -151,11 +141,13 @@ class Experiment:
                 *link,
                 json.dumps({"ebn0_db": ebn0_db} | own),
                 self.fingerprint,
+                sampling=self.sampling,
+                n=self.code.n,
             )
             for label, own in self.options.items()
         ]
 
-    def decoders(self, ebn0_db: float) -> list[Decoder]:
+    def prepare(self, ebn0_db: float) -> _Point:
         """Return the decoders for one Eb/N0. A process keeps the latest, compiled and ready."""
         key = (self.fingerprint + "".join(self.options), ebn0_db)
         with _preparing:
@@ -165,25 +157,48 @@ class Experiment:
                 made = [Decoder(self.code, **told | own) for own in self.options.values()]
                 for decoder in made:
                     decoder.decode(np.zeros((0, self.code.n), np.float32))
-                _prepared[key] = made
+                _prepared[key] = _Point(made, self._first_slice)
             return _prepared[key]
 
-    def _frames(self, ebn0_db: float, batch: int) -> tuple[Array, Array, Array]:
-        rng = np.random.Generator(np.random.SFC64([self.seed, round((ebn0_db + 1000) * 1e6), batch]))
-        bits = self.batch * self.code.k
+    def _random(self, ebn0_db: float, batch: int) -> np.random.Generator:
+        return np.random.Generator(np.random.SFC64([self.seed, round((ebn0_db + 1000) * 1e6), batch]))
+
+    def _frames(self, point: _Point, ebn0_db: float, batch: int) -> Frames:
+        rng, bits = self._random(ebn0_db, batch), self.batch * self.code.k
         messages = np.unpackbits(np.frombuffer(rng.bytes(bits // 8 + 1), np.uint8), count=bits).reshape(
             self.batch, -1
         )
         words = self.code.encode(messages)
-        return messages, words, self.channel.transmit(words, self.code.rate, ebn0_db, rng)
+        if point.sampler:
+            drawn = point.sampler.draw(words, rng)
+            return Frames(messages, words, drawn.llr, drawn.weigh, point.sampler.unseen_rate)
+        return Frames(messages, words, self.channel.transmit(words, self.code.rate, ebn0_db, rng))
 
     def run(self, ebn0_db: float, start: int, stop: int) -> tuple[list[list[Counts]], float]:
-        """Decode the frames from `start` up to `stop`: (each batch's counts by algorithm, seconds taken)."""
+        """Decode frames from `start` towards `stop`: (each batch's counts by algorithm, seconds taken).
+
+        If they are slow it ends early, maybe within a batch.
+        """
         if self.version != VERSION:
             raise ValueError(f"a worker has gr-orbgrand {VERSION}, but the client has {self.version}")
-        decoders, started, counts = self.decoders(ebn0_db), time.perf_counter(), []
-        for batch in range(start // self.batch, -(-stop // self.batch)):
-            part = slice(max(start - batch * self.batch, 0), stop - batch * self.batch)
-            frames = [array[part] for array in self._frames(ebn0_db, batch)]
-            counts.append([_count(decoder, *frames) for decoder in decoders])
-        return counts, time.perf_counter() - started
+        point = self.prepare(ebn0_db)
+        with _piloting:
+            if self.sampling == "importance" and point.sampler is None:
+                mean, rng = llr_mean(self.code.rate, ebn0_db), self._random(ebn0_db, _PILOT)
+                point.sampler = Sampler(self.code, point.decoders, mean, self.batch, rng)
+        started, batches = time.perf_counter(), []
+        while start < stop and time.perf_counter() < started + _TASK_SECONDS:
+            batch, place = divmod(start, self.batch)
+            frames, end = self._frames(point, ebn0_db, batch), min(stop - start + place, self.batch)
+            slices: list[list[Counts]] = []
+            while place < end and not (slices and time.perf_counter() > started + _TASK_SECONDS):
+                part, before = slice(place, min(place + point.slice_frames, end)), time.perf_counter()
+                slices.append([count(decoder, frames, part) for decoder in point.decoders])
+                affordable = (part.stop - place) * _SLICE_SECONDS / (time.perf_counter() - before)
+                point.slice_frames, place = (
+                    max(int(min(affordable, 4 * point.slice_frames, 2**20)), 1),
+                    part.stop,
+                )
+            batches.append([sum(own[1:], own[0]) for own in zip(*slices, strict=True)])
+            start = batch * self.batch + place
+        return batches, time.perf_counter() - started

@@ -6,33 +6,40 @@ import io
 import json
 import math
 import os
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from .._support import text_files
+from .._support import checks, text_files
 from .._support.storage import write_atomically
-from ._result import MEASURED, Counts, Result
+from ._result import Counts, Result, Weights
 
-FORMAT, VERSION = "orbgrand-results", 1
+FORMAT, VERSION = "orbgrand-results", 2
 _MOST_BYTES = 2**26
 _FIGURES = (
     *("algorithm", "ebn0_db", "frames", "block_errors", "bler", "bler_low", "bler_high", "mean_queries"),
     *("mean_queries_error", "p99_queries", "p999_queries", "ber", "ml_bound", "decoded_mbps"),
+    *("undetected_rate", "effective_errors", "reliable"),
 )
+_ADDED_IN_2 = {"sampling": "plain", "n": 0} | {f"weighted_{name}": 0 for name in vars(Weights())}
+_FORMULA = tuple("=+-@\t\r'")  # text that begins so is given an apostrophe, which a spreadsheet shows it by
 
 
 def _row(result: Result) -> dict[str, Any]:
-    settings = {name: value for name, value in vars(result).items() if name != "counts"}
-    histogram = " ".join(
-        f"{queries}:{frames}" for queries, frames in sorted(result.counts.query_histogram.items())
+    counts, figures = result.counts, {name: getattr(result, name) for name in _FIGURES}
+    row = figures | vars(result) | vars(counts)
+    row |= {name: None for name in figures if "queries" in name and not result.has_queries}
+    row |= {f"weighted_{name}": value for name, value in vars(counts.weights).items()}
+    # A spreadsheet would take "1:2000" for a time.
+    row["query_histogram"] = " ".join(
+        f"{queries}x{frames}" for queries, frames in sorted(counts.query_histogram.items())
     )
-    return (
-        {name: getattr(result, name) for name in _FIGURES}
-        | settings
-        | vars(result.counts)
-        | {"query_histogram": histogram}
-    )
+    return {name: value for name, value in row.items() if name not in ("counts", "weights")}
+
+
+def _as_cell(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA) else value
 
 
 def result_suffix(path: Path) -> str:
@@ -48,7 +55,7 @@ def save_results(path: Path, results: list[Result]) -> None:
     else:
         writer = csv.DictWriter(text, [*rows[0], "format_version"], restval=VERSION, lineterminator="\n")
         writer.writeheader()
-        writer.writerows(rows)
+        writer.writerows({name: _as_cell(value) for name, value in row.items()} for row in rows)
     write_atomically(path, text.getvalue().encode())
 
 
@@ -59,7 +66,10 @@ def _value(row: dict[str, Any], name: str, kind: str) -> Any:
     try:
         if kind.startswith("Counter"):
             return Counter(
-                {int(queries): int(frames) for queries, frames in (pair.split(":") for pair in text.split())}
+                {
+                    int(queries): int(frames)
+                    for queries, frames in (re.split("[:x]", pair.lower()) for pair in text.split())
+                }
             )
         if kind == "str":
             return text
@@ -76,20 +86,31 @@ def _result(row: Any) -> Result:
         return {
             item.name: _value(row, item.name, str(item.type))
             for item in dataclasses.fields(cls)
-            if item.name != "counts"
+            if item.name not in ("counts", "weights")
         }
 
     if not isinstance(row, dict) or None in row:
         raise ValueError("it is not a row of results")
-    if (version := _value(row, "format_version", "int")) != VERSION:
-        raise ValueError(f"its format version is {version}, and this release reads {VERSION}")
-    result = Result(counts=Counts(**values(Counts)), **values(Result))
+    if (version := _value(row, "format_version", "int")) not in (1, VERSION):
+        raise ValueError(f"its format version is {version}, and this release reads up to {VERSION}")
+    row = _ADDED_IN_2 | row if version == 1 else row
+    weights = Weights(*(_value(row, f"weighted_{name}", "float") for name in vars(Weights())))
+    result = Result(counts=Counts(**values(Counts), weights=weights), **values(Result))
+    checks.choice("sampling", result.sampling, ("plain", "importance"))
     counts = result.counts
     errors = _value(row, "block_errors", "int")
-    listed = counts.frames if result.channel == MEASURED else counts.query_histogram.total()
+    listed = counts.query_histogram.total() if result.has_queries else counts.frames
     if not (errors == counts.block_errors <= counts.frames == listed and result.k):
         raise ValueError("its counts contradict each other")
     return result
+
+
+def _from_cells(row: dict[str, Any]) -> dict[str, Any]:
+    is_escaped = str(row.get("format_version")).strip() != "1"
+    return {
+        name: cell.removeprefix("'") if is_escaped and isinstance(cell, str) else cell
+        for name, cell in row.items()
+    }
 
 
 def _rows(text: str) -> list[tuple[str, Any]]:
@@ -116,7 +137,7 @@ def _rows(text: str) -> list[tuple[str, Any]]:
     )
     reader.fieldnames = [name.strip().lower() for name in reader.fieldnames or []]
     return [
-        (f"line {first + reader.line_num}", row)
+        (f"line {first + reader.line_num}", _from_cells(row))
         for row in reader
         if any(str(cell or "").strip() for cell in row.values())
     ]

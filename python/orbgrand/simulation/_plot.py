@@ -5,11 +5,16 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import numpy as np
+
 from .._support import checks
 from .._support.figures import new_figure, save_figure
+from ..codes import code
+from ._bounds import normal_approximation, uncoded_bler, union_bound
 from ._files import load_results
 from ._result import Result
 
+REFERENCES = ("uncoded", "normal", "union")
 # The axis' title, and a result's (value, lower end, upper end).
 QUANTITIES: dict[str, tuple[str, Callable[[Result], tuple[float, float, float]]]] = {
     "bler": ("Block error rate, with 95% intervals", lambda r: (r.bler, r.bler_low, r.bler_high)),
@@ -39,10 +44,12 @@ def _curves(results: list[Result]) -> tuple[str, dict[str, list[Result]]]:
     runs: dict[tuple[str, str], dict[float, Result]] = {}
     for result in sorted(results, key=lambda result: result.frames):
         runs.setdefault((result.algorithm, result.fingerprint), {})[result.ebn0_db] = result
+    is_mixed = len({result.sampling for result in results}) > 1
     curves: dict[str, list[Result]] = {}
     for key in dict.fromkeys((result.algorithm, result.fingerprint) for result in results):
         points = [runs[key][value] for value in sorted(runs[key])]
         label = ", ".join([key[0], *itertools.compress(_descriptions(points[0]), varies)])
+        label += ", importance" * (is_mixed and all(own.sampling != "plain" for own in points))
         labels = itertools.chain([label], (f"{label} ({number})" for number in itertools.count(2)))
         curves[next(name for name in labels if name not in curves)] = points
     return ", ".join(
@@ -54,24 +61,56 @@ def _plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def _add_references(axes: Any, results: list[Result], names: list[str]) -> None:
+    is_gaussian = all(
+        own.modulation in ("bpsk", "qpsk", "link") and own.channel != "rayleigh" for own in results
+    )
+    if not is_gaussian:
+        raise ValueError("the reference curves are for BPSK or QPSK over AWGN")
+    points = np.linspace(min(own.ebn0_db for own in results) - 0.1, max(own.ebn0_db for own in results) + 0.1)
+    sizes = {own.code: own for own in sorted(results, key=lambda own: own.n)}
+    for spec, result in sizes.items():
+        whose = f", {_plain(spec)}" * (len(sizes) > 1)
+        try:
+            own = code(spec) if "union" in names or ("normal" in names and not result.n) else None
+        except ValueError as error:
+            raise ValueError(
+                f"the reference curve needs the code {spec}, which cannot be made: {error}"
+            ) from None
+        if "uncoded" in names:
+            axes.plot(points, uncoded_bler(result.k, points), "-", color="0.6", label=f"uncoded BPSK{whose}")
+        if "normal" in names:
+            rates = normal_approximation(own.n if own else result.n, result.k, points)
+            axes.plot(points, rates, "k-.", linewidth=1, label=f"normal approximation{whose}")
+        if own and "union" in names:
+            rates, is_exact = union_bound(own, points)
+            axes.plot(
+                points, rates, "k:", label=f"union bound{'' if is_exact else ' (sampled weights)'}{whose}"
+            )
+    axes.set_yscale("log")
+    least = min(own.bler_low or own.bler_high for own in results)
+    axes.set_ylim(max(axes.get_ylim()[0], least / 100), min(axes.get_ylim()[1], 1.5))
+
+
 def plot_results(
     results: Iterable[Result] | str | os.PathLike[str],
     path: str | os.PathLike[str] | None = None,
     quantity: str = "bler",
     ml_bound: bool = False,
+    *,
+    references: Iterable[str] = (),
 ) -> Any:
     """Draw "bler", "ber" or "queries" of results or a result file, and return the matplotlib figure.
 
     `path` may end in .png, .pdf or .svg. A point without errors shows its upper bound as a hollow triangle.
-    `ml_bound` adds the ML lower bound of the curve for which it is highest.
+    `ml_bound` adds the ML lower bound of the curve for which it is highest. `references` may name "uncoded",
+    "normal" (the normal approximation) and "union" (the union bound). A red cross marks an unreliable point.
     """
     title, measure = QUANTITIES[checks.choice("quantity", quantity, QUANTITIES)]
     results = load_results(results) if isinstance(results, str | os.PathLike) else results
-    begun = [
-        result for result in results if result.frames and (quantity != "queries" or result.counts.queries)
-    ]
+    begun = [result for result in results if result.frames and (quantity != "queries" or result.has_queries)]
     if not begun:
-        raise ValueError("there are no results with frames to plot")
+        raise ValueError("there are no results with frames, or none with counts of queries, to plot")
     heading, curves = _curves(begun)
     figure, axes = new_figure()
     for (label, points), marker in zip(curves.items(), itertools.cycle("osD^xP*h+")):
@@ -81,9 +120,16 @@ def plot_results(
         line = axes.errorbar(
             x, y, bars, marker=marker, markersize=4, linewidth=1.1, capsize=2, label=_plain(label)
         )[0]
-        bounds = [(row[0], row[3]) for row in rows if row[3] and not row[1]]
+        bounds = [(row[0], row[3]) for row in rows if 0 < row[3] < 1 and not row[1]]
         if bounds:
             axes.plot(*zip(*bounds, strict=True), "v", color=line.get_color(), markerfacecolor="none")
+    doubtful = [(own.ebn0_db, measure(own)[0]) for own in begun if not own.reliable and measure(own)[0]]
+    if doubtful:
+        axes.plot(*zip(*doubtful, strict=True), "rx", markersize=10, label="unreliable: too few weights")
+    if references := [checks.choice("reference curve", name, REFERENCES) for name in references]:
+        if quantity != "bler":
+            raise ValueError("the reference curves are for the BLER")
+        _add_references(axes, begun, references)
     if ml_bound:
         if quantity != "bler" or len({_descriptions(result) for result in begun}) > 1:
             raise ValueError("the ML bound is for the BLER of one code on one channel")

@@ -11,6 +11,8 @@ import numpy as np
 from .._support.checks import Array
 from .._support.statistics import bler_interval
 
+_LEAST_EFFECTIVE, _MOST_VARIANCE_OF_VARIANCE = 30, 0.1
+_MOST_UNSEEN = 0.05
 MEASURED = "measured"  # the channel of a result that a live link gave; it has no query counts
 
 
@@ -25,8 +27,35 @@ def query_histogram(queries: Array, limit: int) -> Counter[int]:
 
 
 @dataclass(frozen=True)
+class Weights:
+    """Sums over the frames in error, under importance sampling. Their last digits may vary."""
+
+    errors: float = 0.0
+    squared: float = 0.0
+    fourth: float = 0.0
+    undetected: float = 0.0
+    ml_errors: float = 0.0
+    bit_errors: float = 0.0
+    unseen: float = 0.0  # an estimate of the errors due to light codewords that the draws cannot find
+
+    def __add__(self, other: Weights) -> Weights:
+        return Weights(*map(sum, zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Weights) and all(
+            map(math.isclose, vars(self).values(), vars(other).values())
+        )
+
+    def __hash__(self) -> int:
+        return 0
+
+
+@dataclass(frozen=True)
 class Counts:
-    """One decoder's totals over some frames. Counts can be added."""
+    """One decoder's totals over some frames. Counts can be added.
+
+    Under importance sampling they count the frames as drawn, and `weights` holds what those stand for.
+    """
 
     frames: int = 0
     undetected: int = 0  # frames decoded to a wrong word
@@ -37,6 +66,7 @@ class Counts:
     squared_queries: int = 0
     query_histogram: Counter[int] = field(default_factory=Counter)
     decode_seconds: float = field(default=0.0, compare=False)
+    weights: Weights = Weights()
 
     def __add__(self, other: Counts) -> Counts:
         return Counts(*(getattr(self, item.name) + getattr(other, item.name) for item in fields(self)))
@@ -52,10 +82,13 @@ class Result:
 
     Attributes:
         algorithm: as it was given, with any options of its own.
-        stopped: "errors", "frames" or "time"; "unfinished" while running and after an interruption.
+        stopped: "errors", "precision", "frames" or "time"; "unfinished" while running and after an
+            interruption.
         decoder: all options of the decoder, as JSON.
         fingerprint: of everything that decides the counts. A run is resumed only if it matches.
         seconds: the time spent on this Eb/N0, for all algorithms together.
+        sampling: "plain" or "importance". The latter has no figures for queries: they are NaN, or 0.
+        n: the code's length, or 0 if the file does not say.
     """
 
     algorithm: str
@@ -70,6 +103,8 @@ class Result:
     decoder: str
     fingerprint: str
     seconds: float = field(default=0.0, compare=False)
+    sampling: str = "plain"
+    n: int = field(default=0, compare=False)
 
     def _per_frame(self, total: float) -> float:
         return total / max(self.frames, 1)
@@ -83,32 +118,74 @@ class Result:
         """Frames that were decoded wrongly or abandoned."""
         return self.counts.block_errors
 
+    def _rate(self, count: int, weight: float) -> float:
+        return self._per_frame(count) if self.sampling == "plain" else float(f"{self._per_frame(weight):.9e}")
+
     @property
     def bler(self) -> float:
-        return self._per_frame(self.block_errors)
+        return self._rate(self.block_errors, self.counts.weights.errors)
+
+    def _interval(self) -> tuple[float, float]:
+        if self.sampling == "plain":
+            return bler_interval(self.block_errors, self.frames)
+        if not self.effective_errors:
+            return 0.0, 1.0
+        # Weights are skewed, so the interval is laid out evenly on a scale of logarithms.
+        factor = math.exp(1.96 * math.sqrt(max(1 / self.effective_errors - 1 / self.frames, 0)))
+        return self.bler / factor, min(self.bler * factor, 1.0)
 
     @property
     def bler_low(self) -> float:
-        """The lower end of the exact 95% interval."""
-        return bler_interval(self.block_errors, self.frames)[0]
+        """The lower end of the 95% interval, which is exact under plain sampling."""
+        return self._interval()[0]
 
     @property
     def bler_high(self) -> float:
-        """The upper end of the exact 95% interval; with no errors, the one-sided 95% bound."""
-        return bler_interval(self.block_errors, self.frames)[1]
+        """The upper end of the 95% interval; with no errors in plain frames, the one-sided 95% bound."""
+        return self._interval()[1]
+
+    @property
+    def effective_errors(self) -> float:
+        """The effective sample size: the number of plain errors that would say as much."""
+        if self.sampling == "plain":
+            return self.block_errors
+        weights = self.counts.weights
+        return float(f"{weights.errors**2 / weights.squared:.9e}") if weights.squared else 0.0
+
+    @property
+    def reliable(self) -> bool:
+        """False where the weights cannot support the interval.
+
+        They may be too few, a few may rule its width, or the code's lightest words may be out of reach.
+        """
+        weights = self.counts.weights
+        is_even = 0 < weights.fourth < _MOST_VARIANCE_OF_VARIANCE * weights.squared**2
+        is_whole = weights.unseen < _MOST_UNSEEN * weights.errors
+        return self.sampling == "plain" or (
+            self.effective_errors >= _LEAST_EFFECTIVE and is_even and is_whole
+        )
+
+    @property
+    def undetected_rate(self) -> float:
+        """The share of frames that are decoded to a wrong word."""
+        return self._rate(self.counts.undetected, self.counts.weights.undetected)
 
     @property
     def ber(self) -> float:
-        return self._per_frame(self.counts.bit_errors) / self.k
+        return self._rate(self.counts.bit_errors, self.counts.weights.bit_errors) / self.k
 
     @property
     def ml_bound(self) -> float:
         """A lower bound on any decoder's BLER, which is tight if this one is close to maximum likelihood."""
-        return self._per_frame(self.counts.ml_errors)
+        return self._rate(self.counts.ml_errors, self.counts.weights.ml_errors)
+
+    @property
+    def has_queries(self) -> bool:
+        return self.sampling == "plain" and self.channel != MEASURED
 
     @property
     def mean_queries(self) -> float:
-        return self._per_frame(self.counts.queries)
+        return self._per_frame(self.counts.queries) if self.has_queries else math.nan
 
     @property
     def mean_queries_error(self) -> float:

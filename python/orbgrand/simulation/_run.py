@@ -27,42 +27,58 @@ _TASK_SECONDS, _REPORT_SECONDS = 0.2, 1.0
 
 
 class _Limits(NamedTuple):
-    errors: float
+    errors: int
+    precision: float | None
     frames: int
     seconds: float
 
-    def reached(self, counts: list[Counts], seconds: float, batch: int) -> str:
+    def _is_precise(self, result: Result) -> bool:
+        if self.precision is None:
+            return True
+        spread = max(result.bler_high - result.bler, result.bler - result.bler_low)
+        return spread <= self.precision * result.bler
+
+    def reached(self, point: list[Result], batch: int) -> str:
         """Errors are judged only where a batch ends, so that an earlier limit on frames changes nothing."""
-        frames, errors = counts[0].frames, min(own.block_errors for own in counts)
-        if errors >= self.errors and (frames % batch == 0 or frames >= self.frames):
-            return "errors"
+        frames = point[0].frames
+        is_due = (self.errors or self.precision) and (frames % batch == 0 or frames >= self.frames)
+        if is_due and all(own.block_errors >= max(self.errors, 1) and self._is_precise(own) for own in point):
+            return "precision" if self.precision else "errors"
         if frames >= self.frames:
             return "frames"
-        return "time" if frames and seconds >= self.seconds else "unfinished"
+        return "time" if frames and point[0].seconds >= self.seconds else "unfinished"
 
 
 def _batches(
     experiment: Experiment, workers: Workers, ebn0_db: float, start: int, stop: int
 ) -> Iterator[list[Counts]]:
     """Yield each batch's counts in order, however the workers finish."""
-    running: deque[futures.Future[Any]] = deque()
-    size = 1
+    running: deque[tuple[futures.Future[Any], int, int]] = deque()
+    frames_a_task = 1
+
+    def submitted(first: int, last: int) -> tuple[futures.Future[Any], int, int]:
+        return workers.executor.submit(experiment.run, ebn0_db, first, last), first, last
+
     try:
         while running or start < stop:
             while len(running) < 2 * workers.size() and start < stop:
-                end = min((start // experiment.batch + size) * experiment.batch, stop)
-                running.append(workers.executor.submit(experiment.run, ebn0_db, start, end))
+                end = min(((start + frames_a_task - 1) // experiment.batch + 1) * experiment.batch, stop)
+                running.append(submitted(start, end))
                 start = end
-            while not (running[0].done() or futures.wait([running[0]], _REPORT_SECONDS).done):
+            task, first, last = running[0]
+            while not (task.done() or futures.wait([task], _REPORT_SECONDS).done):
                 workers.size()
             try:
-                batches, seconds = running.popleft().result()
+                batches, seconds = running.popleft()[0].result()
             except futures.CancelledError as error:
                 raise ConnectionError("the cluster dropped the work; a rerun resumes") from error
-            size = max(min(size + 1 + size // 4, int(_TASK_SECONDS * len(batches) / seconds)), 1)
+            done = sum(batch[0].frames for batch in batches)
+            if first + done < last:
+                running.appendleft(submitted(first + done, last))
+            frames_a_task = max(min(done * 5 // 4 + experiment.batch, int(_TASK_SECONDS * done / seconds)), 1)
             yield from batches
     finally:
-        for task in running:
+        for task, _, _ in running:
             task.cancel()
 
 
@@ -70,29 +86,22 @@ def _advance(
     experiment: Experiment, workers: Workers, limits: _Limits, point: list[Result]
 ) -> Iterator[list[Result]]:
     """Yield one Eb/N0's results about once a second, and when a limit is reached."""
-    counts, seconds, reported = [result.counts for result in point], point[0].seconds, time.monotonic()
-    stopped, origin = limits.reached(counts, seconds, experiment.batch), None
-
-    def results() -> list[Result]:
-        return [
-            replace(old, counts=own, stopped=stopped, seconds=seconds)
-            for old, own in zip(point, counts, strict=True)
-        ]
-
+    stopped, origin, reported = limits.reached(point, experiment.batch), None, time.monotonic()
     if stopped == "unfinished":
-        for batch in _batches(experiment, workers, point[0].ebn0_db, counts[0].frames, limits.frames):
-            origin = origin or time.monotonic() - seconds  # preparing the decoders is not counted
-            counts, seconds = (
-                [own + more for own, more in zip(counts, batch, strict=True)],
-                time.monotonic() - origin,
-            )
-            stopped = limits.reached(counts, seconds, experiment.batch)
+        for batch in _batches(experiment, workers, point[0].ebn0_db, point[0].frames, limits.frames):
+            origin = origin or time.monotonic() - point[0].seconds  # preparing the decoders is not counted
+            seconds = time.monotonic() - origin
+            point = [
+                replace(own, counts=own.counts + more, seconds=seconds, stopped=stopped)
+                for own, more in zip(point, batch, strict=True)
+            ]
+            stopped = limits.reached(point, experiment.batch)
             if stopped != "unfinished":
                 break
             if time.monotonic() > reported + _REPORT_SECONDS:
-                yield results()
+                yield point
                 reported = time.monotonic()
-    yield results()
+    yield [replace(own, stopped=stopped) for own in point]
 
 
 def _stored_points(path: Path, experiment: Experiment) -> dict[float, list[Result]]:
@@ -111,7 +120,7 @@ def _stored_points(path: Path, experiment: Experiment) -> dict[float, list[Resul
                     f"{path} cannot be resumed: the answers of {', '.join(changed)} have changed since the "
                     f"release that wrote it. It is left as it is, and still opens and plots; {advice}"
                 )
-            names = ("algorithm", "code", "modulation", "channel", "seed", "decoder")
+            names = ("algorithm", "code", "modulation", "channel", "seed", "sampling", "decoder")
             changes = [
                 f"{name} {getattr(result, name)}"
                 for name in names
@@ -123,7 +132,10 @@ def _stored_points(path: Path, experiment: Experiment) -> dict[float, list[Resul
             getattr(stored.get((ebn0_db, own.algorithm)), "frames", None) != result.frames for own in blank
         ):
             raise ValueError(f"{path}: rows for {ebn0_db:g} dB are missing or changed; {advice}")
-    return {ebn0_db: [stored[ebn0_db, label] for label in experiment.options] for ebn0_db, _ in stored}
+    return {
+        ebn0_db: [replace(stored[ebn0_db, label], n=experiment.code.n) for label in experiment.options]
+        for ebn0_db, _ in stored
+    }
 
 
 def simulate(
@@ -134,7 +146,9 @@ def simulate(
     modulation: str = "bpsk",
     channel: str = "awgn",
     seed: int = 0,
-    min_errors: int = 100,
+    sampling: str = "plain",
+    precision: float | None = None,
+    min_errors: int | None = None,
     max_frames: int = 100_000_000,
     max_seconds: float | None = None,
     blind: bool = False,
@@ -151,8 +165,11 @@ def simulate(
         algorithms: names, each with any options of its own ("fine-tuned:soft_values=2"); or a mapping from
             labels to keywords of `orbgrand.Decoder`, where a label stands for a missing "algorithm".
         ebn0_db: one value or several.
-        min_errors, max_frames, max_seconds: an Eb/N0 ends when every algorithm has made this many block
-            errors (0: never), or at this many frames or seconds. Earlier runs' work counts.
+        sampling: "plain", or "importance" for rare errors, with BPSK or QPSK over AWGN.
+        precision, min_errors: an Eb/N0 ends when every algorithm's 95% interval lies within this share of its
+            BLER, and it has made this many block errors. If neither is given, plain sampling takes 100 errors
+            and importance sampling a precision of 0.1. `min_errors=0` alone means never.
+        max_frames, max_seconds: it also ends at this many frames or seconds. Earlier runs' work counts.
         blind: do not tell the decoders the Eb/N0. Only with BPSK or QPSK over AWGN are they ever told.
         workers: threads; by default one a core.
         scheduler: the address of a Dask scheduler, whose workers then do the work.
@@ -167,13 +184,18 @@ def simulate(
     >>> result.stopped, 0.02 < result.bler < 0.04
     ('errors', True)
     """
-    experiment = Experiment(codes.code(code), algorithms, Channel(modulation, channel), seed, blind, options)
+    experiment = Experiment(
+        codes.code(code), algorithms, Channel(modulation, channel), seed, blind, options, sampling
+    )
     values = np.ravel(checks.numeric("ebn0_db", ebn0_db)).tolist()
     wanted = list(dict.fromkeys(round(checked_ebn0(value), 6) for value in values))
     if not wanted:
         raise ValueError("give at least one Eb/N0")
+    if precision is None and min_errors is None:
+        precision, min_errors = (None, 100) if experiment.sampling == "plain" else (0.1, 0)
     limits = _Limits(
-        checks.whole("min_errors", min_errors, 0) or math.inf,
+        checks.whole("min_errors", min_errors or 0, 0),
+        None if precision is None else checks.real("precision", precision, 1e-4, 1),
         checks.whole("max_frames", max_frames, 1),
         math.inf if max_seconds is None else checks.positive("max_seconds", max_seconds),
     )
@@ -188,7 +210,7 @@ def simulate(
         if path:
             stack.enter_context(sole_writer(path))
             points |= _stored_points(path, experiment) if path.exists() and not overwrite else {}
-        experiment.decoders(wanted[0])  # a bad option is refused before the file is touched
+        experiment.prepare(wanted[0])  # a bad option is refused before the file is touched
         pool = stack.enter_context(cluster_workers(scheduler) if scheduler else local_workers(workers))
         save()
         for value in wanted:

@@ -185,9 +185,9 @@ def _branch_and_bound(
     finite: int,
     flips: int,
     best: float,
-) -> tuple[bool, int, int]:
+) -> tuple[bool, int, int, float]:
     """Improve on the pattern in `frame.flips`, if any."""
-    queries, size = 2, tables.endings.size
+    queries, cleared, size = 2, 0.0, tables.endings.size
     if size == 2:
         ending, cost = cheapest_ending(tables.endings, frame, syndrome)
         queries += 1
@@ -196,7 +196,7 @@ def _branch_and_bound(
     sort_blocks(frame)
     known = rank_up_to(frame, 0, min(_RANKS_AT_ONCE, finite))
     if finite <= size or beats_every_rival(frame, flips, best, tables.distance, known):
-        return True, queries, flips
+        return True, queries, flips, best
     scratch.cost[0], scratch.left[0] = 0.0, syndrome
     # The first pass reaches a little way up the ranks, whatever the scale of the soft bits.
     bound = (np.float64(frame.value[0]) + frame.value[known - 1]) * _FIRST_REACH + _TINY
@@ -208,19 +208,23 @@ def _branch_and_bound(
         )
         queries += made
         if outcome != _UNSETTLED or (finite < 32 and made == (1 << finite - size) - 1):
-            return outcome != _OUT_OF_BUDGET, queries, flips
-        bound, budget = bound * _GROWTH, tables.max_queries - queries
+            is_proven = outcome != _OUT_OF_BUDGET
+            return is_proven, queries, flips, best if is_proven else min(cleared, best)
+        cleared, bound, budget = bound, bound * _GROWTH, tables.max_queries - queries
 
 
 @step
 def bounded_search(
     tables: BoundTables, scratch: BoundScratch, frame: Frame, syndrome: Any, finite: int
-) -> tuple[bool, int, int]:
-    """Return (whether no pattern is cheaper, queries, the positions in `frame.flips`: 0 if none matched)."""
+) -> tuple[bool, int, int, float]:
+    """Search for the cheapest match, and put the best one found in `frame.flips`.
+
+    Returns (whether none is cheaper, queries, its flips or 0, the cost below which nothing matches).
+    """
     if tables.max_queries < 2:
-        return False, 1, 0
+        return False, 1, 0, 0.0
     frame.flips[0], best = _cheapest_flip(tables.lookup, frame, syndrome)
     flips = int(best < np.inf)
     if flips and _single_flip_is_best(frame, best, tables.distance):
-        return True, 2, 1
+        return True, 2, 1, best
     return _branch_and_bound(tables, scratch, frame, syndrome, finite, flips, best)

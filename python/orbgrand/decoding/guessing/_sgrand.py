@@ -1,4 +1,9 @@
-"""SGRAND (Solomon, Duffy and Medard): patterns in exact order of likelihood, made for each frame."""
+"""SGRAND (Solomon, Duffy and Medard): patterns in exact order of likelihood.
+
+Its word is the cheapest match, and its queries are the number of cheaper patterns. So branch and bound finds
+the word, and the patterns are only counted. A heap that makes them one by one settles the first few, and
+ties.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,27 +11,39 @@ import numpy as np
 
 from ..._kernels.jit import step
 from ..._support.checks import Array
+from ...codes import Code
 from ...patterns import Enumeration, advance, begin, new_enumeration
 from .._result import ABANDONED, PROVEN
+from ._branch_and_bound import BoundScratch, BoundTables, bounded_search, new_bound_search
 from ._ranking import Frame, rank_up_to, sort_blocks
 from ._search import Answer, Search, searches_with
 
 _RANKS_AT_ONCE = 16
+_FIRST_FEW = 4
+_TIE = 1e-12  # costs this close may be equal, but for the order of adding them
 
 
 class SgrandTables(NamedTuple):
     max_queries: int
+    bound: BoundTables
 
 
 class SgrandScratch(NamedTuple):
     patterns: Enumeration
     left: Array  # what each pattern leaves of the frame's syndrome
+    bound: BoundScratch
+    path_rank: Array  # by depth, while counting
+    path_cost: Array
 
 
-def sgrand_search(count: int) -> Search:
-    return Search(
-        SgrandTables(count), lambda: SgrandScratch(new_enumeration(count), np.empty(count, np.uint64))
-    )
+def sgrand_search(code: Code, count: int) -> Search:
+    tables, new_bound = new_bound_search(code, count, count)
+
+    def new_scratch() -> SgrandScratch:
+        paths = np.empty(code.n + 1, np.int64), np.empty(code.n + 1)
+        return SgrandScratch(new_enumeration(count), np.empty(count, np.uint64), new_bound(), *paths)
+
+    return Search(SgrandTables(count, tables), new_scratch)
 
 
 @step
@@ -39,15 +56,15 @@ def _write_flips(patterns: Enumeration, frame: Frame, index: int) -> int:
     return flips
 
 
-@searches_with(SgrandTables)
-def _search(tables: SgrandTables, scratch: SgrandScratch, frame: Frame, syndrome: Any, finite: int) -> Answer:
-    patterns, left = scratch
+@step
+def _one_by_one(scratch: SgrandScratch, frame: Frame, syndrome: Any, finite: int, limit: int) -> Answer:
+    patterns, left = scratch.patterns, scratch.left
     sort_blocks(frame)
-    known = rank_up_to(frame, 0, min(_RANKS_AT_ONCE, finite))
+    known = rank_up_to(frame, 0, min(_RANKS_AT_ONCE, limit + 2, finite))
     size = begin(patterns, frame.value) if finite else 0
     left[0] = syndrome
     index = 1
-    while size and index < tables.max_queries:
+    while size and index < limit:
         size = advance(patterns, frame.value, finite, size, index)
         last = patterns.last[index]
         left[index] = left[patterns.parent[index]] ^ frame.column[last]
@@ -57,3 +74,54 @@ def _search(tables: SgrandTables, scratch: SgrandScratch, frame: Frame, syndrome
             known = rank_up_to(frame, known, min(known + _RANKS_AT_ONCE, finite))
         index += 1
     return ABANDONED, index, 0
+
+
+@step
+def _count_below(
+    scratch: SgrandScratch, frame: Frame, finite: int, cost: float, limit: int
+) -> tuple[int, int]:
+    """Count the non-empty patterns that are (cheaper than `cost`, tied with it), up to `limit` cheaper ones.
+
+    A pattern's extensions by one rank are counted at once, by finding where the ranks become too dear.
+    """
+    low, high, known = cost * (1 - _TIE), cost * (1 + _TIE), 0
+    sort_blocks(frame)
+    while known < finite and (known == 0 or frame.value[known - 1] <= high):
+        known = rank_up_to(frame, known, min(known + _RANKS_AT_ONCE, finite))
+    cheaper = tied = depth = rank = 0
+    total = 0.0
+    while cheaper < limit:
+        first, size = rank - 1, known - rank + 1
+        while size > 1:
+            first += (size >> 1) * (total + frame.value[np.uint64(first + (size >> 1))] < low)
+            size -= size >> 1
+        cheaper += first + 1 - rank
+        while first + 1 < known and total + frame.value[np.uint64(first + 1)] <= high and tied < 2:
+            first, tied = first + 1, tied + 1
+        while not (rank + 1 < known and total + frame.value[rank] + frame.value[rank + 1] <= high):
+            if depth == 0 or tied > 1:
+                return cheaper, tied
+            depth -= 1
+            rank, total = scratch.path_rank[depth] + 1, scratch.path_cost[depth]
+        scratch.path_rank[depth], scratch.path_cost[depth] = rank, total
+        depth, total, rank = depth + 1, total + frame.value[rank], rank + 1
+        if tied > 1:
+            break
+    return cheaper, tied
+
+
+@searches_with(SgrandTables)
+def _search(tables: SgrandTables, scratch: SgrandScratch, frame: Frame, syndrome: Any, finite: int) -> Answer:
+    limit, answer = min(_FIRST_FEW, tables.max_queries), (ABANDONED, 1, 0)
+    for is_last in (False, True):
+        answer = _one_by_one(scratch, frame, syndrome, finite, limit)
+        if is_last or answer[0] == PROVEN or limit == tables.max_queries:
+            break
+        limit = tables.max_queries
+        proven, _, flips, cleared = bounded_search(tables.bound, scratch.bound, frame, syndrome, finite)
+        cheaper, tied = _count_below(scratch, frame, finite, cleared, limit - 1)
+        if cheaper >= limit - 1:
+            return ABANDONED, limit, 0
+        if proven and flips and tied == 1:
+            return PROVEN, cheaper + 2, flips
+    return answer

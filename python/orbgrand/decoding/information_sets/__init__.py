@@ -4,4 +4,5 @@ from ._candidates import Candidates, new_candidates
 from ._elimination import MOST_BITS
 from ._ml import ml_search, ml_switches_early
 from ._reprocessing import gcd_search, osd_search
+from ._subcodes import draw_light_words
 from ._two_lists import TwoLists, new_two_lists, search_frame

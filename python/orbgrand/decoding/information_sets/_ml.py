@@ -52,7 +52,7 @@ def ml_search(code: Code, max_queries: int) -> Search:
 
 @searches_with(MlTables)
 def _search(tables: MlTables, scratch: MlScratch, frame: Frame, syndrome: Any, finite: int) -> Answer:
-    proven, queries, flips = bounded_search(tables.guessing, scratch.guessing, frame, syndrome, finite)
+    proven, queries, flips, _ = bounded_search(tables.guessing, scratch.guessing, frame, syndrome, finite)
     if not proven and queries < tables.max_queries:
         best, budget = scratch.candidates, tables.max_queries - queries
         more, proven, _ = search_frame(
