@@ -83,7 +83,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= k <= 8192 }
+- ${ 1 <= k <= 65536 }
 - ${ test_frames == 'False' or k >= 12 }
 - ${ max_errors >= 0 }
 

@@ -12,7 +12,7 @@ parameters:
     label: Algorithm
     dtype: string
     default: 'fine-tuned'
-    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand, osd, gcd]
+    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand, osd, gcd, turbo]
 -   id: max_queries
     label: Max Queries
     dtype: int
@@ -21,7 +21,7 @@ parameters:
     label: Eb/N0 (dB)
     dtype: raw
     default: 'None'
-    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand', 'osd', 'gcd') else 'part' if ebn0_db is None else 'none' }
+    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand', 'osd', 'gcd', 'turbo') else 'part' if ebn0_db is None else 'none' }
 -   id: soft_values
     label: Soft Values
     dtype: int
@@ -96,6 +96,17 @@ parameters:
     dtype: int
     default: '2'
     hide: ${ 'none' if algorithm == 'osd' else 'all' }
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '20'
+    hide: ${ 'none' if algorithm == 'turbo' else 'all' }
+-   id: soft_bits
+    label: Soft Output
+    dtype: enum
+    options: ["'none'", "'posterior'", "'extrinsic'"]
+    option_labels: ['No', Posterior, Extrinsic]
+    hide: part
 
 inputs:
 -   domain: stream
@@ -103,7 +114,7 @@ inputs:
 
 outputs:
 -   domain: stream
-    dtype: byte
+    dtype: ${ 'byte' if 'none' in soft_bits else 'float' }
 
 asserts:
 - ${ hasattr(code, 'H') or isinstance(code, str) }
@@ -117,7 +128,7 @@ templates:
     imports: from gnuradio import orbgrand
     make: >-
         orbgrand.decoder(${code}, ${algorithm}, max_queries=${max_queries}, ebn0_db=${ebn0_db},
-        soft_values=${soft_values}, order=${order},
+        soft_values=${soft_values}, order=${order}, iterations=${iterations}, soft_bits=${soft_bits},
         min_confidence=${min_confidence}, threads=${threads},
         confidence=${confidence}, output=${output}, packed=${packed}, negate=${negate},
         status_tags=${status_tags}, drop_failed=${drop_failed}, length_tag=${length_tag}, skip=${skip})
@@ -133,7 +144,9 @@ templates:
 documentation: |-
     Takes n soft bits a frame (ln P(1)/P(0), at any scale) and gives the message or the codeword. A frame that is not decoded holds its hard decision.
 
-    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang.
+    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang. turbo is for product codes.
+
+    Soft Output gives floats in place of bits: each bit's posterior, or what the code adds to it (extrinsic). It needs true LLRs.
 
     Max Queries bounds the work on one frame.
 

@@ -12,7 +12,7 @@ parameters:
     label: Algorithm
     dtype: string
     default: 'fine-tuned'
-    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand, osd, gcd]
+    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand, osd, gcd, turbo]
 -   id: max_queries
     label: Max Queries
     dtype: int
@@ -21,7 +21,7 @@ parameters:
     label: Eb/N0 (dB)
     dtype: raw
     default: 'None'
-    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand', 'osd', 'gcd') else 'part' if ebn0_db is None else 'none' }
+    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand', 'osd', 'gcd', 'turbo') else 'part' if ebn0_db is None else 'none' }
 -   id: soft_values
     label: Soft Values
     dtype: int
@@ -68,6 +68,17 @@ parameters:
     dtype: int
     default: '2'
     hide: ${ 'none' if algorithm == 'osd' else 'all' }
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '20'
+    hide: ${ 'none' if algorithm == 'turbo' else 'all' }
+-   id: soft_bits
+    label: Soft Output
+    dtype: enum
+    options: ["'none'", "'posterior'", "'extrinsic'"]
+    option_labels: ['No', Posterior, Extrinsic]
+    hide: part
 
 inputs:
 -   domain: message
@@ -93,7 +104,7 @@ templates:
     imports: from gnuradio import orbgrand
     make: >-
         orbgrand.pdu_decoder(${code}, ${algorithm}, max_queries=${max_queries}, ebn0_db=${ebn0_db},
-        soft_values=${soft_values}, order=${order},
+        soft_values=${soft_values}, order=${order}, iterations=${iterations}, soft_bits=${soft_bits},
         min_confidence=${min_confidence}, output=${output},
         packed=${packed}, negate=${negate}, variable_length=${variable_length})
     callbacks:
@@ -107,7 +118,9 @@ templates:
 documentation: |-
     Decodes one codeword a PDU: float soft bits, or bytes of hard bits. The metadata gains queries, flips, confidence and proven. Frames that are not decoded, and PDUs of the wrong length, go to fail.
 
-    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang.
+    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang. turbo is for product codes.
+
+    Soft Output gives floats in place of bits: each bit's posterior, or what the code adds to it (extrinsic). It needs true LLRs.
 
     Max Queries bounds the work on one frame.
 

@@ -122,3 +122,8 @@ def test_the_blocks_in_no_example_build_from_their_definitions(tmp_path):
     (tmp_path / "packets.grc").write_text(yaml.safe_dump(flowgraph))
     assert grcc(tmp_path, tmp_path / "packets.grc").returncode == 0
     subprocess.run([sys.executable, "-c", "import packets; packets.packets()"], cwd=tmp_path, check=True)
+
+
+def test_the_product_code_link(built):
+    [(frames, errors)] = counts(output_of(built, "product_link", "--frames", 3000))
+    assert frames == 3000 and plain.counts_agree(errors, 30)

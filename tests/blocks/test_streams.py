@@ -221,3 +221,37 @@ def test_companion_offers_every_algorithm():
         definition = yaml.safe_load((plain.ROOT / f"grc/orbgrand_{name}.block.yml").read_text())
         options = next(own["options"] for own in definition["parameters"] if own["id"] == "algorithm")
         assert set(options) - {"turbo"} == set(orbgrand.ALGORITHMS)
+
+
+@pytest.mark.parametrize("output", ["message", "codeword"])
+def test_soft_bits_come_out_as_posteriors_or_extrinsics(output):
+    posterior, kept = (
+        Decoder(CODE, "ml", soft_output=True).decode(LLR).llr,
+        slice(113 if output == "message" else 127),
+    )
+    for kind, expected in (("posterior", posterior), ("extrinsic", posterior - LLR)):
+        block = orbgrand.decoder(CODE, "ml", output=output, soft_bits=kind, negate=True)
+        assert graphs.through(-LLR, block, kind="f")[0].tolist() == expected[:, kept].ravel().tolist()
+    [(_, items)], _ = graphs.exchange(
+        orbgrand.pdu_decoder(CODE, "ml", output=output, soft_bits="posterior"), [graphs.pdu(LLR[0])]
+    )
+    assert items.tolist() == posterior[0, kept].tolist()
+
+
+def test_a_message_that_is_not_sent_as_it_is_has_soft_bits_too():
+    code = orbgrand.code("rm:8,4")
+    llr = plain.transmit(code, 3.0, 50)[2]
+    odds = np.exp(-plain.all_costs(code, llr)[1])
+    soft, _ = graphs.through(llr, orbgrand.decoder(code, "ml", soft_bits="posterior"), kind="f")
+    assert 1 / (1 + np.exp(-soft)) == pytest.approx(
+        (odds @ plain.all_words(4) / odds.sum(axis=1)[:, None]).ravel(), abs=0.03
+    )
+
+
+def test_the_longest_product_passes_through_the_blocks():
+    code = orbgrand.code("product:ebch:256,247")
+    top, sink = gr.top_block(), orbgrand.bler_sink(code.k, test_frames=True)
+    chain = orbgrand.encoder(code), digital.chunks_to_symbols_bf([-1, 1]), orbgrand.decoder(code, "turbo")
+    top.connect(orbgrand.test_frame_source(code.k, frames=3), *chain, sink)
+    graphs.run(top)
+    assert sink.counts().right == 3

@@ -27,4 +27,7 @@ for spec in (
             options = {"soft_output": True, "list_size": 3} if algorithm == "ml" else {}
             result = orbgrand.Decoder(code, algorithm, max_queries=limit, **options).decode(llr)
             assert result.queries.max() <= limit and not (options and np.isnan(result.llr).any())
+for spec in ("product:hamming:7,4*ebch:64,57", "product:bch:3,1*bch:31,21"):
+    code = orbgrand.code(spec)
+    orbgrand.Decoder(code, "turbo", soft_output=True).decode(rng.normal(-2, 2, (3, code.n)))
 print("done")

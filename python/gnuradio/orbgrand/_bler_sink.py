@@ -9,7 +9,7 @@ import pmt
 
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
-from orbgrand.codes import MAX_LENGTH
+from orbgrand.codes import LONGEST_PRODUCT
 from orbgrand.link import ErrorCounts, LinkStatus, MeasuredCurve, NumberedFrames, SequenceChecker
 
 from ._block import DONE
@@ -51,7 +51,7 @@ class bler_sink(FrameBlock):
         bin_db: float = 0.5,
         output: bool = False,
     ) -> None:
-        k = checks.whole("k", k, 1, MAX_LENGTH)
+        k = checks.whole("k", k, 1, LONGEST_PRODUCT)
         super().__init__(
             "bler_sink",
             [np.uint8] * (1 if test_frames else 2),

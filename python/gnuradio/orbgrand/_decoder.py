@@ -34,6 +34,8 @@ class decoder(Decoding, FrameBlock):
         drop_failed: leave abandoned and rejected frames out of the output.
         length_tag: the tag whose value is scaled to the output. Others only keep their place in a frame.
         skip: soft bits to discard before the first frame, such as those of a filter's delay.
+        soft_bits: "posterior" or "extrinsic" gives float32 soft bits, positive meaning 1, in place of bits.
+            They need true LLRs.
         options: the keywords of `orbgrand.Decoder`.
     """
 
@@ -51,14 +53,16 @@ class decoder(Decoding, FrameBlock):
         drop_failed: bool = False,
         length_tag: str = "packet_len",
         skip: int = 0,
+        soft_bits: str = "none",
         **options: Any,
     ) -> None:
-        code, form = orbgrand.code(code), DecodedOutput(output, packed)
-        FrameBlock.__init__(self, "decoder", [np.float32], [np.uint8], code.n, form.length(code), length_tag)
+        code = orbgrand.code(code)
+        form = DecodedOutput(code, output, packed, soft_bits)
+        FrameBlock.__init__(self, "decoder", [np.float32], [form.item], code.n, form.length(code), length_tag)
         self._form, self._drop_failed = form, drop_failed
         self._frames_a_call = 1
         self._status_tags = checks.choice("status_tags", status_tags, ("none", "failed", "all"))
-        Decoding.__init__(self, code, negate, {"algorithm": algorithm, **options})
+        Decoding.__init__(self, code, negate, {"algorithm": algorithm, **options, **form.options})
         self._skip, self._in_use = checks.whole("skip", skip, 0), self._decoders.own
         self._tagged_algorithm = self._in_use.algorithm
 
@@ -72,6 +76,7 @@ class decoder(Decoding, FrameBlock):
         if decoder is not self._in_use:  # its frames may be far slower
             self._in_use, self._frames_a_call = decoder, 1
         (soft,) = self._take_frames(inputs, [outputs[0][: self._frames_a_call * self._given]])
+        soft = self._signed(soft)
         started = time.perf_counter()
         result = self._decode(soft, decoder)
         if len(soft):
@@ -79,7 +84,10 @@ class decoder(Decoding, FrameBlock):
             self._frames_a_call = max(
                 min(affordable, 8 * self._frames_a_call, _CALL_QUERIES // decoder.max_queries), 1
             )
-        items, kept = self._form.items(self._code, result), result.decoded if self._drop_failed else None
+        items, kept = (
+            self._form.items(self._code, result, soft),
+            result.decoded if self._drop_failed else None,
+        )
         if kept is not None:
             items = items[kept]
         outputs[0][: items.size].reshape(items.shape)[:] = items

@@ -45,7 +45,7 @@ class Decoding:
         self._changing, self._counting = threading.Lock(), threading.Lock()
 
     def _decode(self, soft: Array, decoder: Decoder) -> DecodeResult:
-        result = decoder.decode(-soft if self._negate else soft)
+        result = decoder.decode(soft)
         batch = (
             len(soft),
             len(soft) - np.count_nonzero(result.decoded),
@@ -85,6 +85,9 @@ class Decoding:
         if name not in self._options or self._options[name] != value:
             options = self._options | {name: value}
             self._decoders, self._options = DecodersByLength(self._code, options), options
+
+    def _signed(self, soft: Array) -> Array:
+        return -soft if self._negate else soft
 
     def set_algorithm(self, algorithm: str) -> None:
         self._change("algorithm", algorithm)

@@ -1,10 +1,15 @@
 """Frames of bits as blocks exchange them: one bit a byte, or packed with each frame padded to whole bytes."""
 
+from typing import Any
+
 import numpy as np
 
 from orbgrand import Code, DecodeResult
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
+from orbgrand.codes import ProductCode
+
+_LISTED = 8
 
 
 def items_for(bits: int, packed: bool) -> int:
@@ -21,14 +26,50 @@ def to_bits(code: Code, items: Array, bits: int, packed: bool) -> Array:
 
 
 class DecodedOutput:
-    """What a decoder block gives out for each frame."""
+    """What a decoder block gives out for each frame.
 
-    def __init__(self, output: str, packed: bool) -> None:
+    Attributes:
+        item: its type.
+        options: the keywords that the Decoder needs for it.
+    """
+
+    def __init__(self, code: Code, output: str, packed: bool, soft_bits: str) -> None:
         self._codewords = checks.choice("output", output, ("message", "codeword")) == "codeword"
-        self._packed = packed
+        self._packed, self._soft = (
+            packed,
+            checks.choice("soft_bits", soft_bits, ("none", "posterior", "extrinsic")),
+        )
+        self.item = np.uint8 if self._soft == "none" else np.float32
+        self.options: dict[str, Any] = {} if self._soft == "none" else {"soft_output": True}
+        if self.options and packed:
+            raise ValueError("soft bits cannot be packed")
+        if self.options and not self._codewords and code.message_positions is None:
+            if isinstance(code, ProductCode):
+                raise ValueError(f"{code.name} is not systematic, so only its codeword has soft bits")
+            self.options = {"list_size": _LISTED}
 
     def length(self, code: Code) -> int:
         return items_for(code.n if self._codewords else code.k, self._packed)
 
-    def items(self, code: Code, result: DecodeResult) -> Array:
-        return to_items(code, result.codewords if self._codewords else result.messages, self._packed)
+    def items(self, code: Code, result: DecodeResult, given: Array) -> Array:
+        """`given` are the soft bits that were decoded."""
+        if self._soft == "none":
+            return to_items(code, result.codewords if self._codewords else result.messages, self._packed)
+        if "list_size" in self.options:
+            return _message_posteriors(code, result)
+        soft: Array = result.llr
+        if self._soft == "extrinsic":  # nothing can be added to a certainty
+            with np.errstate(invalid="ignore"):
+                soft = np.where(np.isinf(given), 0, soft - np.nan_to_num(given)).astype(np.float32)
+        return soft if self._codewords else soft[:, code.message_positions]
+
+
+def _message_posteriors(code: Code, result: DecodeResult) -> Array:
+    """A message that is not sent as it is has no prior, and the unlisted codewords say nothing of it."""
+    chances: Array = result.list_probabilities
+    messages, unlisted = (
+        code.messages(result.list_codewords),
+        np.maximum(1 - chances.sum(axis=1), 1e-12)[:, None],
+    )
+    ones, zeros = (np.einsum("fl,flk->fk", chances, own) + unlisted / 2 for own in (messages, 1 - messages))
+    return np.log(ones / zeros).astype(np.float32)

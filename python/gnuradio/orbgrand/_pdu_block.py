@@ -13,10 +13,11 @@ from ._packing import items_for
 
 
 def make_pdu(metadata: Any, additions: dict[str, Any], items: Array) -> Any:
-    """Return a PDU of bytes, with `additions` put into its metadata."""
+    """Return a PDU of bytes or floats, with `additions` put into its metadata."""
     for key, value in additions.items():
         metadata = pmt.dict_add(metadata, pmt.intern(key), pmt.to_pmt(value))
-    return pmt.cons(metadata, pmt.init_u8vector(items.size, items.ravel().tolist()))
+    make = pmt.init_f32vector if items.dtype == np.float32 else pmt.init_u8vector
+    return pmt.cons(metadata, make(items.size, items.ravel().tolist()))
 
 
 def _is_metadata(value: Any) -> bool:

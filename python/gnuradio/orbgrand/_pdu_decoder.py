@@ -7,6 +7,7 @@ import numpy as np
 import orbgrand
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
+from orbgrand.decoding import TURBO
 
 from ._decoding import Decoding, frame_status
 from ._packing import DecodedOutput, to_bits
@@ -23,7 +24,7 @@ class pdu_decoder(Decoding, PduBlock):
     Port "fail": the hard decision of a frame that was not decoded, or a refused PDU with "error" set.
 
     Args:
-        output, negate: as for `decoder`.
+        output, negate, soft_bits: as for `decoder`.
         packed: eight bits a byte, in the output and in PDUs of hard bits.
         variable_length: for a CRC code, take frames of any length.
         options: the keywords of `orbgrand.Decoder`. Here `confidence` is on by default.
@@ -38,12 +39,19 @@ class pdu_decoder(Decoding, PduBlock):
         packed: bool = False,
         negate: bool = False,
         variable_length: bool = False,
+        soft_bits: str = "none",
         **options: Any,
     ) -> None:
         code = orbgrand.code(code)
         PduBlock.__init__(self, "pdu_decoder", code, variable_length)
-        self._form, self._packed = DecodedOutput(output, packed), packed
-        Decoding.__init__(self, code, negate, {"algorithm": algorithm, "confidence": True, **options})
+        self._form, self._packed = DecodedOutput(code, output, packed, soft_bits), packed
+        has_confidence = str(algorithm).lower() != TURBO
+        Decoding.__init__(
+            self,
+            code,
+            negate,
+            {"algorithm": algorithm, "confidence": has_confidence, **options, **self._form.options},
+        )
 
     def _handle(self, metadata: Any, items: Array) -> None:
         hard = items.dtype == np.uint8
@@ -51,6 +59,7 @@ class pdu_decoder(Decoding, PduBlock):
         if hard:
             bits = checks.bits("an unpacked PDU", to_bits(self._code, items, n, self._packed))
             items = np.where(bits != bool(self._negate), _HARD_RELIABILITY, -_HARD_RELIABILITY)
-        result = self._decode(items[None], self._decoders.for_length(n))
-        pdu = make_pdu(metadata, frame_status(result, 0), self._form.items(self._code, result))
+        soft, decoder = self._signed(items[None]), self._decoders.for_length(n)
+        result = self._decode(soft, decoder)
+        pdu = make_pdu(metadata, frame_status(result, 0), self._form.items(decoder.code, result, soft))
         self._send("out" if result.decoded[0] else "fail", pdu)

@@ -124,6 +124,15 @@ def as_float32(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def as_float64(_: Any, vector: Any) -> Any:
+    """Convert float32 lanes to float64."""
+    result = _Vector(types.float64)
+    return result(vector), lambda context, builder, _, args: builder.fpext(
+        args[0], context.get_value_type(result)
+    )
+
+
+@intrinsic
 def square_root(_: Any, vector: Any) -> Any:
     """Return the square root of float32 lanes."""
 

@@ -3,7 +3,7 @@
 import argparse
 
 from .. import codes
-from ..decoding import ALGORITHMS, suitable_algorithms
+from ..decoding import ALGORITHMS, TURBO, suitable_algorithms
 
 _COMFORTABLE_CHECKS = 26
 
@@ -27,11 +27,11 @@ def run(arguments: argparse.Namespace) -> None:
         "systematic": "no" if code.message_positions is None else "yes",
         "affine": "yes" if code.offset.any() else "no",
         "minimum distance": distance or f"at least {code._distance} (the exact value is costly to find)",
-        "algorithms": "all" if suitable == ALGORITHMS else ", ".join(suitable),
+        "algorithms": "all but turbo" if suitable == ALGORITHMS else ", ".join(suitable),
     }
     for name, value in facts.items():
         print(f"{name + ':':18}{value}")
-    if checks > _COMFORTABLE_CHECKS:
+    if checks > _COMFORTABLE_CHECKS and TURBO not in suitable:
         print(
             f"warning: {checks} checks are too many for guessing errors: that takes 2^{checks} queries. "
             f"Use {'ml' if 'ml' in suitable else 'osd or gcd'}, which guesses only the most reliable bits."

@@ -23,6 +23,7 @@ def add_decoder_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--max-queries", type=number, metavar="T", help="limit on a frame's queries (10000)")
     parser.add_argument("--soft-values", type=int, metavar="D", help="for fine-tuned and conditional (1)")
     parser.add_argument("--order", type=int, help="for osd (2)")
+    parser.add_argument("--iterations", type=int, help="for turbo, which decodes product codes (20)")
     parser.add_argument("--min-confidence", type=float, metavar="P", help="reject words less sure than this")
 
 
@@ -32,4 +33,4 @@ def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    return given(arguments, "max_queries", "soft_values", "order", "min_confidence")
+    return given(arguments, "max_queries", "soft_values", "order", "iterations", "min_confidence")

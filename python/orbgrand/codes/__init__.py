@@ -1,6 +1,7 @@
 """Binary linear codes: the Code class, the named families and matrix files."""
 
 from ._code import MAX_CHECKS, MAX_LENGTH, Code, weight_distribution
+from ._product import LONGEST_PRODUCT, ProductCode
 from ._spec import code
 from ._tables import CodeTables, encode_frame, extract_message, syndrome_of, whole_syndrome
 

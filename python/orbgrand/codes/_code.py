@@ -196,6 +196,10 @@ class Code:
         run(self._tables, frames, result, np.empty(padded(self.k), np.uint8))
         return result.reshape(*array.shape[:-1], made)
 
+    @property
+    def _is_message_first(self) -> bool:
+        return self._tables.message_first and self._mix is None
+
     @cached_property
     def _distance(self) -> int:
         """A cheap lower bound on the minimum distance."""

@@ -9,6 +9,7 @@ from . import _bch, _crc, _ldpc, _polar, _random
 from ._arguments import Arguments
 from ._code import Code
 from ._files import read_code
+from ._product import ProductCode
 
 FAMILIES: dict[str, Callable[[Arguments], Code]] = {
     "bch": _bch.bch,
@@ -54,6 +55,19 @@ def _from_file(text: str) -> Code:
     return _modified(build, Arguments("file", ",".join(options)))
 
 
+def _product(text: str) -> Code:
+    """product:SPEC, or product:ROWS*COLUMNS."""
+    specs = re.split(r"\*|\u00d7|\sx\s|;", text)
+    if len(specs) > 2 or not all(map(str.strip, specs)):
+        raise ValueError("a product needs one code or two, as in 'product:ebch:32,26*ebch:16,11'")
+    parts = [code(spec.strip()) for spec in specs]
+    if any(isinstance(part, ProductCode) for part in parts):
+        raise ValueError("a product's components cannot be products")
+    result = ProductCode(parts[0], parts[-1])
+    result.name = "product:" + "*".join(part.name for part in parts)
+    return result
+
+
 def code(spec: "str | Code") -> Code:
     """Return the code that a spec string names. A Code is returned as it is.
 
@@ -67,11 +81,13 @@ def code(spec: "str | Code") -> Code:
     if not isinstance(spec, str):
         raise ValueError(f"a code must be a Code or a spec string such as 'bch:127,113', not {spec!r}")
     family, text = re.split(r"[:(,]|$", spec, maxsplit=1)
-    family = checks.choice("code family", family, [*FAMILIES, "file", *_ALIASES])
+    family = checks.choice("code family", family, [*FAMILIES, "file", "product", *_ALIASES])
     family = _ALIASES.get(family, family)
     if family == "file":
         result = _from_file(text)
         result.name = f"file:{text.strip()}"
+    elif family == "product":
+        result = _product(text)
     else:
         arguments = Arguments(family, text)
         result = _modified(FAMILIES[family], arguments)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..codes import MAX_CHECKS, Code
+from ..codes import MAX_CHECKS, Code, ProductCode
 from ..patterns import (
     Bank,
     PatternList,
@@ -108,14 +108,18 @@ PREPARE: dict[str, Callable[[Settings], Search]] = {
     ),
 }
 ALGORITHMS = tuple(PREPARE)
+TURBO = "turbo"  # only for product codes, and so not among ALGORITHMS
 _ANY_RATE = ("ml", "osd", "gcd")
 
 
 def suitable_algorithms(code: Code) -> tuple[str, ...]:
     """Return the algorithms that can decode a code. GRAND's searches hold a syndrome in one 64-bit word."""
+    own = (TURBO,) if isinstance(code, ProductCode) else ()
+    if own and code.n > MOST_BITS:
+        return own
     if code.n - code.k <= MAX_CHECKS:
-        return ALGORITHMS
-    return _ANY_RATE if code.n <= MOST_BITS else ("osd", "gcd")
+        return own + ALGORITHMS
+    return own + (_ANY_RATE if code.n <= MOST_BITS else ("osd", "gcd"))
 
 
 def answers_version(code: Code, options: Mapping[str, Any]) -> int:

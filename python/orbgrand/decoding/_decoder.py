@@ -14,12 +14,12 @@ from .._support import checks
 from .._support.checks import Array
 from .._support.machine import usable_cores
 from ..patterns import checked_ebn0, checked_weights
-from ._algorithms import PREPARE, suitable_algorithms
-from ._result import ABANDONED, DecodeResult
+from ._algorithms import PREPARE, TURBO, suitable_algorithms
+from ._result import DecodeResult
 from ._settings import MAX_QUERIES, Settings
-from .guessing import MOST_SOFT_VALUES, new_frame
-from .running import Outputs, Workspace, decode_frames
-from .soft import MOST_LISTED, SoftOutputs, Survey, new_soft_outputs, new_survey
+from .guessing import MOST_SOFT_VALUES
+from .running import Engine, Outputs, part_of, search_engine, turbo_engine
+from .soft import MOST_LISTED, SoftOutputs, new_soft_outputs
 
 _MOST_ORDER = 16
 _MOST_THREADS = 256
@@ -36,17 +36,13 @@ def _soft_bits(llr: Any) -> Array:
     return array.astype(np.float32, copy=False)
 
 
-def _part(record: Any, rows: slice) -> Any:
-    return record if record is None or rows == slice(None) else record._make(array[rows] for array in record)
-
-
 class Decoder:
     """Decodes a binary linear code by guessing error patterns, likeliest first.
 
     Args:
         code: a Code, or a spec string for `orbgrand.code`.
-        algorithm: one of `orbgrand.ALGORITHMS`. The default is that of Wan, Yin and Zhang,
-            "Fine-tuning ORBGRAND with Very Few Channel Soft Values" (arXiv:2507.08696).
+        algorithm: one of `orbgrand.ALGORITHMS`, or "turbo" for a product code. The default is that of Wan,
+            Yin and Zhang, "Fine-tuning ORBGRAND with Very Few Channel Soft Values" (arXiv:2507.08696).
         max_queries: patterns to test (the paper's T), or look-ups and listed patterns for `ml`, before giving
             up.
         ebn0_db: the channel's Eb/N0, if it is BPSK or QPSK over AWGN and the soft bits are true LLRs.
@@ -64,6 +60,7 @@ class Decoder:
         information_set: for `gcd`, each frame's most "reliable" bits, or the "fixed" message positions.
         soft_output: also give each bit's posterior, and the confidence. This needs true LLRs.
         list_size: also give this many of the likeliest codewords, and the confidence.
+        iterations: the most that `turbo` takes, each over the rows and the columns.
 
     A decoder keeps nothing from frame to frame, and several threads may call it at once.
 
@@ -92,9 +89,10 @@ class Decoder:
         information_set: str = "reliable",
         soft_output: bool = False,
         list_size: int = 0,
+        iterations: int = 20,
     ) -> None:
         code = codes.code(code)
-        self._algorithm = checks.choice("algorithm", algorithm, PREPARE)
+        self._algorithm = checks.choice("algorithm", algorithm, [*PREPARE, TURBO])
         self._settings = settings = Settings(
             code,
             checks.whole("max_queries", max_queries, 1, MAX_QUERIES),
@@ -106,10 +104,15 @@ class Decoder:
             checks.choice("selection", selection, ("simplified", "full")),
             checks.whole("order", order, 0, _MOST_ORDER),
             checks.choice("information_set", information_set, ("reliable", "fixed")),
+            checks.whole("iterations", iterations, 1, 1000),
         )
         tuning = (settings.basis, rank_weights is None, settings.merge, settings.selection)
         if self._algorithm != "fine-tuned" and tuning != ("cdf", True, "exact", "simplified"):
             raise ValueError(f"basis, rank_weights, merge and selection are for fine-tuned, not {algorithm}")
+        if self._algorithm == TURBO and not isinstance(code, codes.ProductCode):
+            raise ValueError(
+                f"turbo is for product codes, such as 'product:{code.name}'; for {code.name} use ml"
+            )
         if self._algorithm not in (suitable := suitable_algorithms(code)):
             raise ValueError(
                 f"{self._algorithm} cannot decode {code.name}, which has {code.n} bits and {code.n - code.k} "
@@ -123,9 +126,18 @@ class Decoder:
             "list_size": checks.whole("list_size", list_size, 0, MOST_LISTED),
         }
         self._surveys = any(self._soft_options.values())
-        self._search = PREPARE[self._algorithm](settings)
-        self._idle: list[tuple[Workspace, Survey | None]] = []  # those that no thread is using
+        self._engine = self._new_engine()
+        self._idle: list[Any] = []  # workspaces that no thread is using
         self._pools: dict[int, ThreadPoolExecutor] = {}  # by process, since a fork keeps no threads
+
+    def _new_engine(self) -> Engine:
+        settings, options = self._settings, self._soft_options
+        if self._algorithm == TURBO and isinstance(settings.code, codes.ProductCode):
+            if options["confidence"] or options["min_confidence"] or options["list_size"]:
+                raise ValueError("turbo gives soft_output, but no confidence and no list")
+            return turbo_engine(settings.code, settings.iterations, settings.max_queries)
+        survey = (options["min_confidence"], options["list_size"]) if self._surveys else None
+        return search_engine(settings.code, PREPARE[self._algorithm](settings), settings.max_queries, survey)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy is prepared afresh: its scratch space holds views, which copying would tear apart."""
@@ -166,8 +178,13 @@ class Decoder:
         extras = None
         if self._surveys:
             extras = new_soft_outputs(frames, self.code.n, options["soft_output"], options["list_size"])
-        self._share(lambda part: self._run(soft[part], _part(outputs, part), _part(extras, part)), soft)
-        wanted = (self._surveys, options["soft_output"], options["list_size"], options["list_size"])
+        self._share(lambda part: self._run(soft[part], part_of(outputs, part), part_of(extras, part)), soft)
+        wanted = (
+            self._algorithm != TURBO,
+            options["soft_output"],
+            options["list_size"],
+            options["list_size"],
+        )
         words, status, queries, flips, *more = (
             rows.reshape(shape + rows.shape[1:]) for rows in (*outputs, *(extras or ()))
         )
@@ -177,11 +194,12 @@ class Decoder:
         return DecodeResult(self.code, words, status, queries, flips, confidence, *rest)
 
     def _share(self, run: Callable[[slice], None], soft: Array) -> None:
-        threads = min(self._threads, soft.size // _BITS_A_THREAD)
+        least = _BITS_A_THREAD // (16 if self._algorithm == TURBO else 1)
+        threads = min(self._threads, soft.size // least, len(soft))
         if threads < 2:
             run(slice(None))
             return
-        shares = min(threads * _SHARES_A_THREAD + soft.size // 2**21, soft.size // _BITS_A_THREAD)
+        shares = min(threads * _SHARES_A_THREAD + soft.size // 2**21, soft.size // least)
         size, tickets = -(-len(soft) // shares), itertools.count()
 
         def take_shares() -> None:
@@ -196,32 +214,18 @@ class Decoder:
         for helper in helpers:
             helper.result()
 
-    def _new_workspace(self) -> tuple[Workspace, Survey | None]:
-        code, options = self.code, self._soft_options
-        frame = new_frame(code._tables.columns, len(code._tables.words))
-        wide = frame.syndrome if len(frame.syndrome) > 1 else None
-        work = Workspace(code._tables, self._search.tables, self._search.new_scratch(), frame, wide)
-        if not self._surveys:
-            return work, None
-        return work, new_survey(code, self.max_queries, options["min_confidence"], options["list_size"])
-
     def _bytes_held(self) -> int:
         """Return the size of the tables and of the scratch space that is at rest."""
 
         def size(held: Any) -> int:
             return sum(map(size, held)) if isinstance(held, tuple | list) else getattr(held, "nbytes", 0)
 
-        return size(self._idle or self._search.tables) + self.code.H.nbytes
+        return size(self._idle) + self.code.H.nbytes
 
     def _run(self, llr: Array, outputs: Outputs, extras: SoftOutputs | None) -> None:
         try:
-            work, survey = self._idle.pop()
+            workspace = self._idle.pop()
         except IndexError:
-            work, survey = self._new_workspace()
-        decode_frames(work, survey, llr, outputs, extras)
-        if self._search.plan is not None:
-            for row in np.flatnonzero(outputs.status == ABANDONED):
-                self._search.plan(work.scratch, work.frame, llr[row])
-                one = slice(row, row + 1)
-                decode_frames(work, survey, llr[one], _part(outputs, one), _part(extras, one))
-        self._idle.append((work, survey))
+            workspace = self._engine.new_workspace()
+        self._engine.run(workspace, llr, outputs, extras)
+        self._idle.append(workspace)

@@ -12,8 +12,10 @@ class DecodeResult:
     """The outcome of `Decoder.decode`. Every array has the leading shape of the soft bits.
 
     Attributes:
-        codewords: uint8 (..., n). A frame that was not decoded holds its hard decision.
+        codewords: uint8 (..., n). A frame that was not decoded holds its hard decision; from
+            `turbo`, that of its last pass.
         queries: patterns tested (look-ups, for `ml`). The hard decision counts as query 1.
+            For `turbo`, 1 and the passes over the rows or the columns.
         flips: bits in which the codeword differs from the hard decision.
         confidence: the estimated chance that the word found is right (0 where none was found), or
             None unless the decoder was asked for it.
@@ -48,7 +50,7 @@ class DecodeResult:
     @cached_property
     def messages(self) -> Array:
         """uint8 (..., k). Where the message comes first in a codeword, this is a view of `codewords`."""
-        if self._code._tables.message_first and self._code._mix is None:
+        if self._code._is_message_first:
             return self.codewords[..., : self._code.k]
         return self._code.messages(self.codewords)
 

@@ -23,6 +23,7 @@ class Settings:
     selection: str
     order: int
     information_set: str
+    iterations: int
 
     @property
     def count(self) -> int:

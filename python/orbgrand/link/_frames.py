@@ -6,7 +6,7 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Array
-from ..codes import MAX_LENGTH
+from ..codes import LONGEST_PRODUCT
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
@@ -41,7 +41,7 @@ class NumberedFrames:
     """
 
     def __init__(self, k: int, seed: int = 0) -> None:
-        self.k = checks.whole("the message length (k) of a test frame", k, 12, MAX_LENGTH)
+        self.k = checks.whole("the message length (k) of a test frame", k, 12, LONGEST_PRODUCT)
         self._seed = checks.whole("seed", seed, 0, 2**63)
         self._number_bits = min(self.k // 3, 32)
         self.period: int = 2**self._number_bits

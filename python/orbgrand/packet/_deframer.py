@@ -9,7 +9,7 @@ from .._kernels.jit import kernel, step
 from .._kernels.simd import count_ones
 from .._support import checks
 from .._support.checks import Array
-from ._hdlc import FCS_BYTES, FLAG, has_address
+from ._hdlc import FCS_BYTES, FLAG
 from ._repair import Repairer, new_repairer, try_span
 
 MOST_BYTES = 1024
@@ -17,7 +17,7 @@ _NRZI, _G3RUH = (0, 1), (0, 1, 12, 13, 17, 18)  # the symbols, counted back, who
 _HISTORY = 48  # symbols before a span: those that decide its first bits, and set the level
 _WEAK = 0.5  # of the recent magnitude
 _MOST_NEAR_FLAGS, _MOST_BREAKS = 6, 5  # tried as one span's opening; runs of six ones inside a span
-_LONG_FRAME, _LEAD_INS = 64, (0x7E7E, 0x5555, 0xAAAA, 0x0000)
+_LONG_SPAN, _LEAD_INS = 512, (0x7E7E, 0x5555, 0xAAAA, 0x0000)
 _CHUNK = 2**14
 
 _FLAG, _SIX_ONES, _FIRM = 1, 2, 4  # what ends at a bit. Firm ones have no weak symbol that could break them
@@ -57,16 +57,16 @@ def _mark(repairer: Repairer, effects: Array, bits: Array, sizes: Array, place: 
 
 
 @step
-def _may_repair(repairer: Repairer, bits: Array, first: int, size: int) -> bool:
-    if not repairer.lead_in or size >= _LONG_FRAME or has_address(repairer.frame, size):
+def _may_repair(repairer: Repairer, bits: Array, first: int, length: int) -> bool:
+    if not repairer.lead_in or length >= _LONG_SPAN:
         return True
     before = 0
     for place in range(first - 16, first):
         before = before << 1 | bits[place]
-    for pattern in _LEAD_INS:  # noqa: SIM110 (no generator in a kernel)
-        if count_ones(before ^ pattern) <= 2:
-            return True
-    return False
+    is_led = before & 255 == FLAG or before >> 8 == FLAG
+    for pattern in _LEAD_INS:
+        is_led |= count_ones(before ^ pattern) <= 2
+    return is_led
 
 
 @kernel
@@ -92,10 +92,11 @@ def _next_frame(
             if marks[opening] & _FLAG and end - opening >= shortest and openings * is_near < _MOST_NEAR_FLAGS:
                 first = opening - 7
                 span = bits[first : end + 1], sizes[first - repairer.lags[-1] : end + 1]
-                found = try_span(repairer, span[0], span[1], log_odds)
-                if found[0] and (
-                    not found[1] or opening == floor or _may_repair(repairer, bits, first, found[0])
-                ):
+                guess = repairer.repair and (
+                    opening == floor or _may_repair(repairer, bits, first, end - first)
+                )
+                found = try_span(repairer, span[0], span[1], log_odds if guess else np.inf)
+                if found[0]:
                     size, repaired, log_odds = found
                     for byte in range(size):
                         frame[byte] = repairer.frame[byte]
@@ -118,7 +119,7 @@ class Deframer:
         repair: guess wrong symbols. Without it, only frames that pass as they are come out.
         min_odds: the least `Packet.odds` of a repaired frame. Lower gives more frames, and more wrong ones.
         check_address: give only frames that open with AX.25 addresses. Some satellites' do not.
-        lead_in: repair a short frame without AX.25 addresses only after flags or a training sequence. Clipped
+        lead_in: repair a frame of under 64 bytes only after flags or a training sequence. Clipped
             noise has two levels too, and over a short span it can pass for symbols.
         min_bytes, max_bytes: the lengths of frame, without the FCS, to look for.
     """

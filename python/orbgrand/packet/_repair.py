@@ -95,24 +95,28 @@ def _rank_weak(repairer: Repairer, sizes: Array, scale: float, allowed: float) -
 
 @step
 def try_span(repairer: Repairer, bits: Array, sizes: Array, beaten: float) -> tuple[int, int, float]:
-    """Look for a frame whose log odds exceed `beaten`: (its bytes or 0, symbols repaired, its log odds).
+    """Look for a frame that is intact, or beats these log odds: (its bytes or 0, symbols repaired, its log
+    odds).
 
     `bits` run from flag to flag. `sizes` are the magnitudes of the symbols that decide them, which begin
     earlier. The odds are the pattern's probability times 2^15, so they also bound the search.
     """
-    scale, surprise = calibrate(sizes[repairer.lags[-1] :])
-    log_odds, length = _CHECKS - surprise, len(bits)
+    length = len(bits)
     for byte in range(length // 8 + 2):
         repairer.packed[byte] = 0
     for place in range(length):
         repairer.packed[place >> 3] |= bits[place] << (place & 7)
     size = _test(repairer, length)
+    if not size and beaten == np.inf:
+        return 0, 0, 0.0
+    scale, surprise = calibrate(sizes[repairer.lags[-1] :])
+    log_odds = _CHECKS - surprise
     if size and (
         log_odds > math.log(_INTACT_ODDS) or size >= _SURE_BYTES or has_address(repairer.frame, size)
     ):
         return size, 0, log_odds
     allowed = log_odds - max(repairer.least_log_odds, beaten)
-    if not repairer.repair or allowed < 0:
+    if allowed < 0:
         return 0, 0, 0.0
     weak, patterns = _rank_weak(repairer, sizes, scale, allowed), repairer.patterns
     waiting = begin(patterns, repairer.ranking.value) if weak else 0

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from .._support.checks import Array
-from ..codes import Code, weight_distribution
+from ..codes import Code, ProductCode, weight_distribution
 from ..decoding import draw_light_words
 from .importance import pairwise_errors
 
@@ -40,6 +40,8 @@ def union_bound(code: Code, ebn0_db: Array) -> tuple[Array, bool]:
 
     They are where the code or its dual can be enumerated. Otherwise the low weights are counted by sampling.
     """
+    if isinstance(code, ProductCode) and code.n > 128:
+        raise ValueError(f"the low weights of {code.name} cannot be counted")
     counts = weight_distribution(code)
     is_exact = counts is not None
     if counts is None:

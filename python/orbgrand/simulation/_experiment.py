@@ -12,8 +12,8 @@ import numpy as np
 
 from .._support import checks
 from .._support.version import VERSION
-from ..codes import Code
-from ..decoding import ALGORITHMS, MAX_QUERIES, Decoder, answers_version
+from ..codes import Code, ProductCode
+from ..decoding import ALGORITHMS, MAX_QUERIES, TURBO, Decoder, answers_version
 from ..patterns import llr_mean
 from ._channel import Channel
 from ._counting import Frames, count
@@ -75,7 +75,7 @@ def _decoder_options(*layers: Mapping[str, Any]) -> dict[str, Any]:
             checks.choice("decoder option", key, [*DEFAULTS, "ebn0_db"]): value
             for key, value in layer.items()
         }
-    options["algorithm"] = checks.choice("algorithm", options["algorithm"], ALGORITHMS)
+    options["algorithm"] = checks.choice("algorithm", options["algorithm"], [*ALGORITHMS, TURBO])
     options["max_queries"] = checks.whole("max_queries", options["max_queries"], 1, MAX_QUERIES)
     options["min_confidence"] = checks.real("min_confidence", options["min_confidence"], 0, 1)
     return in_use({key: np.asarray(value).tolist() for key, value in options.items()})
@@ -102,6 +102,10 @@ class Experiment:
             raise ValueError(
                 f"importance sampling needs BPSK or QPSK over AWGN, not {channel.modulation}, "
                 f"{channel.kind}: its weights hold only for independent Gaussian soft bits"
+            )
+        if self.sampling == "importance" and isinstance(code, ProductCode) and code.n > 128:
+            raise ValueError(
+                "importance sampling cannot find a long product code's light words, which set its floor"
             )
         shared = {"ebn0_db": None, **options} if blind or not channel.is_gaussian else options
         self.options = {label: _decoder_options(shared, own) for label, own in algorithms.items()}

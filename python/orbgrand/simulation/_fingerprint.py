@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..codes import Code
+from ..codes import Code, ProductCode
 from ..decoding import Decoder
 
 # The first result files name these keywords whatever their values. Later ones count only where they are used.
@@ -16,7 +16,7 @@ ALWAYS_NAMED = (
     *("algorithm", "max_queries", "soft_values", "confidence", "min_confidence"),
     *("basis", "rank_weights", "merge", "selection"),
 )
-_OWNERS = {"order": "osd", "information_set": "gcd"}
+_OWNERS = {"order": "osd", "information_set": "gcd", "iterations": "turbo"}
 DEFAULTS = {
     name: parameter.default
     for name, parameter in inspect.signature(Decoder).parameters.items()
@@ -39,7 +39,8 @@ def in_use(options: Mapping[str, Any]) -> dict[str, Any]:
 def fingerprint(code: Code, settings: list[Any], answers: Mapping[str, int]) -> str:
     """Digest a run's code and settings, and the version of each decoder's answers that is past the first."""
     later = {label: version for label, version in answers.items() if version > 1}
-    probe = code.encode(np.eye(code.k + 1, code.k, dtype=np.uint8))
+    parts = [code.row_code, code.column_code] if isinstance(code, ProductCode) else [code]
+    probe = b"".join(part.encode(np.eye(part.k + 1, part.k, dtype=np.uint8)).tobytes() for part in parts)
     text = json.dumps([*settings, later] if later else settings, sort_keys=True)
-    digest = hashlib.sha256(text.encode() + probe.tobytes())
+    digest = hashlib.sha256(text.encode() + probe)
     return f"x{digest.hexdigest()[:16]}"  # the letter keeps a spreadsheet from seeing a number

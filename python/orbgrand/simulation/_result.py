@@ -153,17 +153,20 @@ class Result:
         return float(f"{weights.errors**2 / weights.squared:.9e}") if weights.squared else 0.0
 
     @property
+    def _has_enough(self) -> bool:
+        weights = self.counts.weights
+        is_even = 0 < weights.fourth < _MOST_VARIANCE_OF_VARIANCE * weights.squared**2
+        return self.sampling == "plain" or (self.effective_errors >= _LEAST_EFFECTIVE and is_even)
+
+    @property
     def reliable(self) -> bool:
         """False where the weights cannot support the interval.
 
         They may be too few, a few may rule its width, or the code's lightest words may be out of reach.
         """
         weights = self.counts.weights
-        is_even = 0 < weights.fourth < _MOST_VARIANCE_OF_VARIANCE * weights.squared**2
         is_whole = weights.unseen < _MOST_UNSEEN * weights.errors
-        return self.sampling == "plain" or (
-            self.effective_errors >= _LEAST_EFFECTIVE and is_even and is_whole
-        )
+        return self._has_enough and (self.sampling == "plain" or is_whole)
 
     @property
     def undetected_rate(self) -> float:

@@ -36,7 +36,7 @@ class _Limits(NamedTuple):
         if self.precision is None:
             return True
         spread = max(result.bler_high - result.bler, result.bler - result.bler_low)
-        return spread <= self.precision * result.bler
+        return result._has_enough and spread <= self.precision * result.bler
 
     def reached(self, point: list[Result], batch: int) -> str:
         """Errors are judged only where a batch ends, so that an earlier limit on frames changes nothing."""

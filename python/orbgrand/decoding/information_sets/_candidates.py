@@ -34,7 +34,7 @@ class Candidates(NamedTuple):
 def new_candidates(n: int, wanted: int = 1, room: int = 1, margin: float = 0.0) -> Candidates:
     kept = np.zeros(max(room, wanted), _KEPT)
     kept["row"] = np.arange(len(kept))
-    return Candidates(wanted, margin, np.zeros(1, _TALLY), kept, np.zeros((len(kept), n), np.uint16))
+    return Candidates(wanted, float(margin), np.zeros(1, _TALLY), kept, np.zeros((len(kept), n), np.uint16))
 
 
 @step

@@ -2,3 +2,4 @@
 
 from ._callbacks import decoder_callback, encoder_callback
 from ._driver import Outputs, Workspace, decode_frames
+from ._engines import Engine, part_of, search_engine, turbo_engine

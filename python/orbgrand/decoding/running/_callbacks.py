@@ -99,9 +99,9 @@ def encoder_callback(code: Code) -> Callback:
 
 def decoder_callback(decoder: Any) -> Callback:
     """Return a function from n soft bits to k message bits, which returns the queries, negated on failure."""
-    if decoder._search.plan is not None:
+    if not decoder._engine.is_all_compiled:
         raise ValueError(
-            "merge='estimated' and selection='full' run partly in Python, which the FEC API cannot"
+            "the FEC API cannot run turbo, merge='estimated' or selection='full'; use the decoder blocks"
         )
     word, spare = np.empty(decoder.code.n, np.uint8), np.empty(padded(decoder.code.k), np.uint8)
-    return _callback(_decode, (*decoder._new_workspace(), word, spare), types.float32)
+    return _callback(_decode, (*decoder._engine.new_workspace(), word, spare), types.float32)

@@ -9,3 +9,4 @@ from ._survey import (
     survey_frame,
     write_soft_outputs,
 )
+from ._turbo import decode_products, new_turbo

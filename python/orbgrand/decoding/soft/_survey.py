@@ -25,7 +25,6 @@ from ..information_sets import (
 
 MOST_LISTED = 256
 _MARGIN, _ROOM = 9.0, 32  # rivals are sought down to exp(-_MARGIN) of the best word's odds
-_LEAST_QUERIES = 1000
 _LEAST_SHARE = 1e-14  # of the unlisted codewords, which keeps a posterior finite
 
 _TOTALS = np.dtype([("least", "f8"), ("listed", "f8"), ("unlisted", "f8")], align=True)
@@ -49,9 +48,15 @@ class SoftOutputs(NamedTuple):
     probabilities: Array
 
 
-def new_survey(code: Code, max_queries: int, least_confidence: float, list_size: int) -> Survey:
-    budget = max(max_queries, _LEAST_QUERIES)
-    candidates = new_candidates(code.n, max(list_size, 1), _ROOM, _MARGIN)
+def new_survey(
+    code: Code,
+    budget: int,
+    least_confidence: float,
+    list_size: int,
+    margin: float = _MARGIN,
+    room: int = _ROOM,
+) -> Survey:
+    candidates = new_candidates(code.n, max(list_size, 1), room, margin)
     return Survey(
         least_confidence,
         budget,
@@ -116,7 +121,7 @@ def survey_frame(survey: Survey, frame: Frame, llr: Array, syndrome: Any, flips:
 
 
 @step
-def _write_posteriors(survey: Survey, frame: Frame, llr: Array, posterior: Array) -> None:
+def write_posteriors(survey: Survey, frame: Frame, llr: Array, posterior: Array) -> None:
     candidates, totals, flipped = survey.candidates, survey.totals[0], survey.flipped
     for position in range(len(llr)):
         flipped[position] = 0.0
@@ -145,7 +150,7 @@ def write_soft_outputs(
     candidates, totals = survey.candidates, survey.totals[0]
     soft.confidence[row] = confidence
     if soft.llr.shape[1]:
-        _write_posteriors(survey, frame, llr, soft.llr[row])
+        write_posteriors(survey, frame, llr, soft.llr[row])
     for place in range(soft.words.shape[1]):
         word, kept = soft.words[row, place], candidates.kept[place]
         for position in range(len(llr)):

@@ -1,0 +1,103 @@
+"""Product codes: arrays whose rows are words of one code, and whose columns are words of another."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._support import checks
+from .._support.checks import Array
+from ._code import MAX_LENGTH, Code
+from ._tables import CodeTables
+
+LONGEST_PRODUCT = 65_536
+
+
+class ProductCode(Code):
+    """A frame is the rows of the array, one after another, and so is a message.
+
+    The message's rows are encoded first, and then all columns. So with a CRC's initial value or final XOR,
+    the rows of checks on checks lie in other cosets than the rest.
+
+    Attributes:
+        row_code, column_code
+    """
+
+    def __init__(self, row_code: Code, column_code: Code) -> None:
+        self.row_code, self.column_code = row_code, column_code
+        self.n, self.k = row_code.n * column_code.n, row_code.k * column_code.k
+        if self.n > LONGEST_PRODUCT:
+            raise ValueError(f"the product has {self.n:,} bits; the limit is {LONGEST_PRODUCT:,}")
+        self.name, self.bit_order = f"({self.n},{self.k}) product code", row_code.bit_order
+        self._offset, self._resize = self.encode(np.zeros(self.k, np.uint8)), None
+        self._designed_distance = row_code._distance * column_code._distance
+
+    @cached_property
+    def _plain(self) -> Code:
+        """The same code as one matrix, for all but `turbo`."""
+        if self.n > MAX_LENGTH:
+            raise ValueError(
+                f"{self.name} has {self.n:,} bits, and whole matrices are made up to {MAX_LENGTH:,}"
+            )
+        plain = Code.from_generator(np.kron(self.column_code.G, self.row_code.G))
+        plain.name, plain._offset, plain._designed_distance = self.name, self._offset, self._designed_distance
+        return plain
+
+    @property
+    def H(self) -> Array:  # type: ignore[override]
+        return self._plain.H
+
+    @property
+    def G(self) -> Array:  # type: ignore[override]
+        return self._plain.G
+
+    @property
+    def _tables(self) -> CodeTables:  # type: ignore[override]
+        return self._plain._tables
+
+    @property
+    def _distance(self) -> int:  # type: ignore[override]
+        return self._designed_distance
+
+    @property
+    def _is_message_first(self) -> bool:
+        return False
+
+    @property
+    def message_positions(self) -> Array | None:
+        across, down = self.row_code.message_positions, self.column_code.message_positions
+        return (
+            None if across is None or down is None else np.add.outer(down * self.row_code.n, across).ravel()
+        )
+
+    @property
+    def is_even(self) -> bool:  # type: ignore[override]
+        return self.row_code.is_even or self.column_code.is_even
+
+    @property
+    def minimum_distance(self) -> int | None:  # type: ignore[override]
+        across, down = self.row_code.minimum_distance, self.column_code.minimum_distance
+        return across and down and across * down
+
+    def encode(self, messages: Any) -> Array:
+        rows = self.row_code.encode(self._arrays("messages", messages, self.column_code.k, self.row_code.k))
+        words = self.column_code.encode(rows.swapaxes(-1, -2)).swapaxes(-1, -2)
+        return words.reshape(*words.shape[:-2], self.n)
+
+    def messages(self, codewords: Any) -> Array:
+        words = self._arrays("codewords", codewords, self.column_code.n, self.row_code.n)
+        messages = self.row_code.messages(self.column_code.messages(words.swapaxes(-1, -2)).swapaxes(-1, -2))
+        return messages.reshape(*messages.shape[:-2], self.k)
+
+    @staticmethod
+    def _arrays(name: str, values: Any, height: int, width: int) -> Array:
+        bits = checks.bits(name, values)
+        return checks.rows(name, bits, height * width).reshape(*bits.shape[:-1], height, width)
+
+    def shortened(self, bits: int) -> Code:
+        return self._plain.shortened(bits) if bits else self
+
+    def extended(self) -> Code:
+        return self._plain.extended()
