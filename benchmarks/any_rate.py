@@ -14,17 +14,15 @@ POINTS = [
     ("ccsds-ldpc:256,128", 2.0),
     ("ccsds-ldpc:256,128", 2.5),
 ]
-DECODERS = ["ml", "ml:max_queries=400000", "osd", "gcd"]
+DECODERS = ["ml", "ml:max_queries=400000", "osd"]
 
 
 def rows() -> Iterator[list[str]]:
     for spec, ebn0_db in POINTS:
-        results = simulate(spec, DECODERS, ebn0_db, min_errors=60, max_frames=400_000, workers=1)
+        results = simulate(spec, DECODERS, ebn0_db, min_errors=50, max_frames=150_000, workers=1)
         cells = [f"{own.bler:.1e}, {own.counts.decode_seconds / own.frames * 1e6:.0f} us" for own in results]
         yield [f"`{spec}`, {ebn0_db:g} dB", *cells, f"{max(own.ml_bound for own in results):.1e}"]
 
 
 if __name__ == "__main__":
-    table(
-        "BLER, and time a frame", ["", "`ml`", "`ml`, 400,000 queries", "`osd`", "`gcd`", "ML bound"], rows()
-    )
+    table("BLER, and time a frame", ["", "`ml`", "`ml`, 400,000 queries", "`osd`", "ML bound"], rows())

@@ -16,6 +16,7 @@ parameters:
     label: Constellation
     dtype: raw
     default: '"bpsk"'
+    options: ['"bpsk"', '"qpsk"', '"8psk"', '"16qam"']
 -   id: seed
     label: Seed
     dtype: int

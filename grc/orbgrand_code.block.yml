@@ -43,7 +43,7 @@ documentation: |-
 
     Spec: pick one and edit it. Families: bch, ebch, hamming, golay, rm, random, polar, pac, crc, pocsag, ccsds-tc, ccsds-ldpc. Append ,shorten=N or ,extend to any of them. product:SPEC, or product:ROWS*COLUMNS, is a product code, for the turbo algorithm.
 
-    File: a parity-check matrix as alist, text, CSV, .npy or .mat. Options, separated by commas: matrix=g for a generator matrix, variable=NAME in a .mat file, shorten=N, extend.
+    File: a parity-check or generator matrix as alist, text, CSV, JSON, .qc, .mtx, .npy, .npz or .mat. Options, separated by commas: matrix=h or matrix=g where the file does not tell, variable=NAME where it holds several, shorten=N, extend.
 
     Limits: 8,192 bits, and 65,536 for a product. With more than about 26 checks, decode with ml.
 

@@ -158,7 +158,7 @@ documentation: |-
 
     Status Tags mark a frame's first item with queries, flips, abandoned, rejected and proven. They cost time on every frame that gets them.
 
-    Skip discards soft bits before the first frame, such as those of a filter's delay.
+    Skip discards soft bits before the first frame, such as those of a filter's delay. A negative Skip puts erasures in front: Channel Model needs -3 a bit of a symbol.
 
     Reset On Change Of: variables, such as (ebn0, algorithm), whose change clears the counts. A Function Probe can read frames, abandoned, rejected, corrected and mean_queries.
 

@@ -8,6 +8,7 @@ parameters:
     label: Constellation
     dtype: raw
     default: '"bpsk"'
+    options: ['"bpsk"', '"qpsk"', '"8psk"', '"16qam"']
 -   id: noise_power
     label: Noise Power
     dtype: raw
@@ -65,7 +66,7 @@ templates:
 documentation: |-
     Turns symbols into true LLRs, positive meaning 1, highest bit first.
 
-    Constellation: a Constellation Object, a list of points, or "bpsk", "qpsk", "8psk", "16qam".
+    Constellation: pick one, or type a Constellation Object's ID or a list of points. An object's symbol map is applied, as Constellation Modulator applies it. Constellation Encoder does not, so behind that give ID.points().
 
     Noise Power: the variance per complex sample, which is the square of a Noise Source's amplitude. None estimates it, and the signal's amplitude too. A message, or a tag with the given key, also sets it.
 

@@ -35,5 +35,5 @@ def output_until(enough, folder, name, *arguments, env):
 
 def counts(text):
     """Return (frames, block errors) of each BLER line."""
-    rows = re.findall(r"(\d+) frames, (\d+) wrong, (\d+) abandoned, (\d+) lost", text)
-    return [(int(frames), sum(map(int, errors))) for frames, *errors in rows]
+    rows = re.findall(r"(\d+) frames, (\d+) wrong(?:,| or) (\d*) ?abandoned, (\d+) lost", text)
+    return [(int(frames), sum(int(own or 0) for own in errors)) for frames, *errors in rows]

@@ -8,7 +8,7 @@ import pytest
 import orbgrand
 import plain
 from orbgrand.cli import main
-from orbgrand.codes._crc import NAMED
+from orbgrand.codes._crc_names import NAMED
 
 PAGES = [plain.ROOT / "README.md", *sorted((plain.ROOT / "docs").glob("*.md"))]
 

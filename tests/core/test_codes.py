@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import orbgrand
 import plain
 from orbgrand import Code, Decoder
-from orbgrand.codes._crc import NAMED
+from orbgrand.codes._crc_names import NAMED
 
 DISTANCES = {
     "hamming:7,4": 3,

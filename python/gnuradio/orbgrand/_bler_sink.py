@@ -14,9 +14,11 @@ from orbgrand.link import ErrorCounts, LinkStatus, MeasuredCurve, NumberedFrames
 
 from ._block import DONE
 from ._frame_block import FrameBlock
+from ._hints import sink_hint
 from ._reporting import Reporter
 from ._tags import ABANDONED, ALGORITHM, EBN0
 
+_JUDGED = 32  # frames
 _STATS, _RESET, _STATUS = map(pmt.intern, ("stats", "reset", "status"))
 
 
@@ -63,9 +65,11 @@ class bler_sink(FrameBlock):
         self._label, self._ebn0_db = label, math.nan
         self._bin_db = bin_db if checks.flag("by_ebn0", by_ebn0) else None
         period = checks.real("print_every", print_every, 0)
-        self._reporter = Reporter(lambda: self._label or self.alias(), self.counts, period)
+        self._reporter = Reporter(lambda: self._label or self.alias(), self._described, period)
         self._numbered = NumberedFrames(k, seed) if test_frames else None
         self._counting = threading.Lock()
+        self._seed, self._has_seen_a_failure_tag = seed if test_frames else None, False
+        self._first: list[list[Array]] | None = []  # frames, until one is right or they have been judged
         self.reset()
         self.message_port_register_out(_STATS)
         self.message_port_register_in(_RESET)
@@ -175,6 +179,7 @@ class bler_sink(FrameBlock):
             counts = self._counts = self._counts.after(errors, abandoned, lost, self._max_errors)
             if self._curve:
                 self._curve.add(ebn0_db, errors, abandoned, lost)
+        self._look_at_first(streams, errors)
         self._consume(count)
         if count and not pmt.is_null(self.message_subscribers(_STATS)):
             self._publish(counts)
@@ -183,8 +188,33 @@ class bler_sink(FrameBlock):
         if 0 < self._max_errors <= counts.block_errors:
             if outputs:
                 self.produce(0, count)
+            self._has_ended_flowgraph = True
             return DONE
         return count
+
+    def _look_at_first(self, streams: list[Array], errors: Array) -> None:
+        if self._first is None:
+            return
+        self._first.append([frames[:_JUDGED].copy() for frames in (*streams, errors)])
+        *streams, errors = (np.concatenate(own)[:_JUDGED] for own in zip(*self._first, strict=True))
+        if len(errors) >= _JUDGED:
+            self._first = None
+            if (
+                np.mean(errors > 0) > 0.85
+                and not self._reporter.has_status()
+                and (hint := sink_hint(streams, self._seed, self._siblings))
+            ):
+                self._warn(f"the first frames are wrong: {hint}")
+
+    def knows_abandoned(self) -> bool:
+        """Return whether failed frames arrive tagged. If not, they are counted among the wrong ones."""
+        offers = (own._offer() for own in self._siblings if hasattr(own, "_offer"))
+        tagging = [own["tags_failures"] for own in offers if "tags_failures" in own]
+        return self._has_seen_a_failure_tag or (bool(tagging) and all(tagging))
+
+    def _described(self) -> tuple[ErrorCounts, str]:
+        counts = self._counts
+        return counts, counts.describe(self.knows_abandoned())
 
     def _read_tags(self, ports: int, frames: int) -> tuple[int | None, Array, Array]:
         """Return a new algorithm's first frame, if any, and by frame: whether abandoned, and the Eb/N0."""
@@ -197,6 +227,7 @@ class bler_sink(FrameBlock):
 
         abandoned, ebn0_db = np.zeros(frames, bool), np.full(frames, self._ebn0_db)
         for frame, _, value in tagged(ABANDONED):
+            self._has_seen_a_failure_tag = True
             abandoned[frame] |= pmt.is_true(value)
         for frame, item, value in tagged(EBN0) if self._curve else ():
             self._ebn0_db = ebn0_db[frame:] = checks.real("the ebn0_db tag", pmt.to_python(value))
@@ -207,5 +238,6 @@ class bler_sink(FrameBlock):
     def _publish(self, counts: ErrorCounts) -> None:
         names = ("frames", "block_errors", "bit_errors", "wrong", "abandoned", "lost", "bler")
         stats = {name: getattr(counts, name) for name in names}
+        stats["knows_abandoned"] = self.knows_abandoned()
         stats["bler_low"], stats["bler_high"] = counts.interval
         self.message_port_pub(_STATS, pmt.to_pmt(stats))

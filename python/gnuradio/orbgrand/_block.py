@@ -2,7 +2,7 @@
 
 import inspect
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gnuradio import gr
@@ -25,6 +25,8 @@ class Block(gr.basic_block):
         super().__init__(name=f"orbgrand_{name}", in_sig=in_sig, out_sig=out_sig)
         self.error: Exception | None = None
         self._step = self._batch = 1
+        self._siblings: Iterable[Any] = ()  # our other blocks in the same top block
+        self._has_ended_flowgraph = False
 
     def to_basic_block(self) -> Any:
         """Tie the block's life to the flowgraph that is connecting it: the scheduler holds no reference."""
@@ -39,6 +41,7 @@ class Block(gr.basic_block):
             else _KEPT_FOR_EVER
         )
         kept.add(self)
+        self._siblings = () if kept is _KEPT_FOR_EVER else kept
         return super().to_basic_block()
 
     def _ask_for_buffers(self, step: int, batch: int) -> None:
@@ -65,7 +68,7 @@ class Block(gr.basic_block):
         try:
             return int(self._work(input_items, output_items))
         except Exception as error:
-            self.error = error
+            self.error, self._has_ended_flowgraph = error, True
             _LOG.error(
                 "%s stopped the flowgraph: %s",
                 self.alias(),

@@ -9,9 +9,11 @@ import pmt
 import orbgrand
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
+from orbgrand.link import Suspicion, Watch
 
 from ._decoding import Decoding, frame_status
 from ._frame_block import FrameBlock
+from ._hints import decoder_hint
 from ._packing import DecodedOutput
 from ._tags import ALGORITHM
 
@@ -33,7 +35,8 @@ class decoder(Decoding, FrameBlock):
             (true for any frame that was not decoded), rejected, proven and, if it is computed, confidence.
         drop_failed: leave abandoned and rejected frames out of the output.
         length_tag: the tag whose value is scaled to the output. Others only keep their place in a frame.
-        skip: soft bits to discard before the first frame, such as those of a filter's delay.
+        skip: soft bits to discard before the first frame, such as those of a filter's delay. A negative
+            number puts so many erasures in front.
         soft_bits: "posterior" or "extrinsic" gives float32 soft bits, positive meaning 1, in place of bits.
             They need true LLRs.
         options: the keywords of `orbgrand.Decoder`.
@@ -63,11 +66,24 @@ class decoder(Decoding, FrameBlock):
         self._frames_a_call = 1
         self._status_tags = checks.choice("status_tags", status_tags, ("none", "failed", "all"))
         Decoding.__init__(self, code, negate, {"algorithm": algorithm, **options, **form.options})
-        self._skip, self._in_use = checks.whole("skip", skip, 0), self._decoders.own
+        self._skip, self._in_use = checks.whole("skip", skip, -(2**20)), self._decoders.own
         self._tagged_algorithm = self._in_use.algorithm
+        self._watch, self._skip_setting = Watch(), skip
+        self._offered = {"length": self._given, "output": output.lower(), "packed": packed}
+
+    def _offer(self) -> dict[str, Any]:
+        return self._offered | {"tags_failures": self._status_tags != "none"}
+
+    def _hint(self, suspicion: Suspicion | None) -> None:
+        if suspicion:
+            self._warn(decoder_hint(suspicion, self._skip_setting, self._negate))
+
+    def stop(self) -> bool:
+        self._hint(self._watch.judge(self._in_use))
+        return super().stop()
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
-        if self._skip:
+        if self._skip > 0:
             skipped = min(self._skip, len(inputs[0]))
             self._skip -= skipped
             self.consume_each(skipped)
@@ -75,7 +91,13 @@ class decoder(Decoding, FrameBlock):
         decoder = self._decoders.own
         if decoder is not self._in_use:  # its frames may be far slower
             self._in_use, self._frames_a_call = decoder, 1
-        (soft,) = self._take_frames(inputs, [outputs[0][: self._frames_a_call * self._given]])
+        frames, erased = self._frames_a_call, min(-self._skip, self._taken)
+        if erased:
+            frames, inputs = 1, [np.pad(inputs[0][: self._taken], (erased, 0))]
+        (soft,) = self._take_frames(inputs, [outputs[0][: frames * self._given]])
+        if erased and not len(soft):
+            self._waiting = [self._waiting[0] - erased]
+            return 0
         soft = self._signed(soft)
         started = time.perf_counter()
         result = self._decode(soft, decoder)
@@ -84,6 +106,7 @@ class decoder(Decoding, FrameBlock):
             self._frames_a_call = max(
                 min(affordable, 8 * self._frames_a_call, _CALL_QUERIES // decoder.max_queries), 1
             )
+        self._hint(self._watch.see(decoder, soft))
         items, kept = (
             self._form.items(self._code, result, soft),
             result.decoded if self._drop_failed else None,
@@ -94,10 +117,11 @@ class decoder(Decoding, FrameBlock):
         if decoder.algorithm != self._tagged_algorithm and items.size:
             self._tagged_algorithm = decoder.algorithm
             self.add_item_tag(0, self.nitems_written(0), ALGORITHM, pmt.intern(decoder.algorithm))
-        self._carry_tags(len(soft), kept)
+        self._carry_tags(len(soft), kept, erased)
         if self._status_tags != "none":
             self._tag_status(result, np.arange(len(soft)) if kept is None else np.flatnonzero(kept))
-        self._consume(len(soft))
+        self.consume_each(soft.size - erased)
+        self._skip += erased
         return items.size
 
     def _tag_value(self, tag: Any) -> Any:

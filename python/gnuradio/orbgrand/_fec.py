@@ -13,6 +13,12 @@ def _adapter() -> Any:
     try:
         return importlib.import_module(ADAPTER)
     except ImportError as error:
+        if "unknown base type" in str(error):
+            raise ImportError(
+                f"pybind11 mismatch: the C++ adapter and GNU Radio were built with different ones "
+                f"({error}). "
+                "Build it again with the version that 'gnuradio-config-info --pybind' names."
+            ) from error
         raise ImportError(
             f"the C++ adapter to GNU Radio's FEC API is not built, or not for this GNU Radio ({error}). "
             "In the source folder run './run setup', or build and install with CMake (docs/install.md). "

@@ -31,11 +31,13 @@ class FrameBlock(Block):
         self._waiting = [0] * len(in_sig)  # items left on each input by the last call
         if out_sig:  # a sink with a rate is never called for a partial frame, and so would never end
             self.set_relative_rate(given, taken)
+        self._is_asking = False  # for more input
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._ask_for_buffers(given, given * max(self._BATCH_ITEMS // max(taken, given), 1))
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         # One item more than was left, so that the block sees a partial last frame and never spins on it.
+        self._is_asking = True
         return [min(waiting + 1, self._taken) for waiting in self._waiting]
 
     def start(self) -> bool:
@@ -43,7 +45,13 @@ class FrameBlock(Block):
         return super().start()
 
     def stop(self) -> bool:
-        if left := self.incomplete_items():
+        # A block that is stopped from outside, or by one downstream, is in mid-stream, and has lost nothing.
+        ran_out = (
+            self._is_asking
+            and self.detail().done()
+            and not any(own._has_ended_flowgraph for own in self._siblings)
+        )
+        if ran_out and (left := self.incomplete_items()):
             self._warn(f"the stream ended {left} items into a frame of {self._taken}; that part was not used")
         return super().stop()
 
@@ -56,18 +64,22 @@ class FrameBlock(Block):
         count = min(
             [len(items) // self._taken for items in inputs] + [len(room) // self._given for room in outputs]
         )
+        self._is_asking = False
         self._waiting = [len(items) - count * self._taken for items in inputs]
         return [items[: count * self._taken].reshape(count, self._taken) for items in inputs]
 
     def _consume(self, frames: int) -> None:
         self.consume_each(frames * self._taken)
 
-    def _carry_tags(self, frames: int, kept: Array | None = None) -> None:
-        """Move tags to the same place within their frame; those of a dropped frame go with it."""
-        tags = self.get_tags_in_window(0, 0, frames * self._taken)
+    def _carry_tags(self, frames: int, kept: Array | None = None, erased: int = 0) -> None:
+        """Move tags to the same place within their frame; those of a dropped frame go with it.
+
+        `erased` items stand in front of the input.
+        """
+        tags = self.get_tags_in_window(0, 0, frames * self._taken - erased)
         if not tags:
             return
-        read, written = self.nitems_read(0), self.nitems_written(0)
+        read, written = self.nitems_read(0) - erased, self.nitems_written(0)
         places = range(frames) if kept is None else kept.cumsum() - 1
         for tag in tags:
             frame, item = divmod(tag.offset - read, self._taken)

@@ -12,7 +12,9 @@ _STALE_SECONDS = 3.0
 class Reporter:
     """Prints the counts, and the receiver's status if one is given, on a timer that needs no frames."""
 
-    def __init__(self, name: Callable[[], str], counts: Callable[[], ErrorCounts], period: float) -> None:
+    def __init__(
+        self, name: Callable[[], str], counts: Callable[[], tuple[ErrorCounts, str]], period: float
+    ) -> None:
         self._name, self._counts, self._period = name, counts, period
         self._status: LinkStatus | None = None
         self._heard_at, self._printed = 0.0, ErrorCounts()
@@ -20,6 +22,9 @@ class Reporter:
 
     def hear(self, status: LinkStatus) -> None:
         self._status, self._heard_at = status, time.monotonic()
+
+    def has_status(self) -> bool:
+        return self._status is not None
 
     def start(self) -> None:
         self._stopped = threading.Event()
@@ -34,9 +39,9 @@ class Reporter:
             self.print(final=False)
 
     def print(self, final: bool) -> None:
-        counts, status, before = self._counts(), self._status, self._printed
+        (counts, text), status, before = self._counts(), self._status, self._printed
         self._printed = counts
-        parts = [str(counts) if counts.frames or (final and status is None) else "no frames"]
+        parts = [text if counts.frames or (final and status is None) else "no frames"]
         if status is not None and time.monotonic() > self._heard_at + _STALE_SECONDS:
             parts.append("no samples are reaching the receiver")
         elif status is not None:

@@ -1,5 +1,7 @@
 """The source of test frames."""
 
+from typing import Any
+
 import numpy as np
 
 from orbgrand._support import checks
@@ -22,8 +24,12 @@ class test_frame_source(Block):
     def __init__(self, k: int, seed: int = 0, frames: int = 0) -> None:
         super().__init__("test_frame_source", [], [np.uint8])
         self._numbered = NumberedFrames(k, seed)
+        self._seed = seed
         self._sent, self._frames = 0, checks.whole("frames", frames, 0)
         self._ask_for_buffers(self._numbered.k, _BATCH_BITS // self._numbered.k * self._numbered.k)
+
+    def _offer(self) -> dict[str, Any]:
+        return {"length": self._numbered.k, "seed": self._seed}
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
         stop = self._sent + len(outputs[0]) // self._numbered.k

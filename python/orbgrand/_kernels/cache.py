@@ -15,7 +15,8 @@ from .._support.storage import write_atomically
 
 def _sources() -> dict[Path, tuple[int, int]]:
     """Return the package's source files, each with its size and the time of its last change."""
-    stats = ((path, path.stat()) for path in sorted(Path(__file__).parents[1].rglob("[!.]*.py")))
+    paths = sorted(Path(__file__).parents[1].rglob("[!.]*.py"))
+    stats = ((path, path.stat()) for path in paths if path.parent.name != "examples")
     return {path: (stat.st_size, stat.st_mtime_ns) for path, stat in stats}
 
 

@@ -46,16 +46,16 @@ def flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def _bare(name: str) -> str:
+def bare(name: str) -> str:
     return "".join(letter for letter in name.lower() if letter not in " \t-_./")
 
 
 def choice(what: str, value: object, choices: Iterable[str]) -> str:
     """Return the choice that `value` spells, forgiving case, spaces and punctuation."""
-    known = {_bare(name): name for name in choices}
-    if isinstance(value, str) and _bare(value) in known:
-        return known[_bare(value)]
-    close = difflib.get_close_matches(_bare(str(value)), known, n=1)
+    known = {bare(name): name for name in choices}
+    if isinstance(value, str) and bare(value) in known:
+        return known[bare(value)]
+    close = difflib.get_close_matches(bare(str(value)), known, n=1)
     hint = f" (did you mean {known[close[0]]!r}?)" if close else ""
     raise ValueError(f"unknown {what} {value!r}{hint}; choose from: {', '.join(known.values()) or 'none'}")
 

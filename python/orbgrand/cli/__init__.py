@@ -22,6 +22,8 @@ _COMMANDS = {
     "adsb": "decode ADS-B frames from a recording",
     "packet": "decode and repair AX.25, APRS and AIS packets from audio",
     "grc": "open GNU Radio Companion with the blocks, or compile a flowgraph",
+    "examples": "copy the example flowgraphs into a folder",
+    "warm": "compile the decoders now, and not at their first use",
     "doctor": "check the installation",
 }
 

@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import os
 import sys
+import warnings
 from collections import Counter
 from collections.abc import Callable
 
@@ -12,8 +13,8 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Array
 from ..decoding import ALGORITHMS, Decoder
+from ..link import Suspicion, Watch
 from ._options import add_decoder_options, decoder_options, given
-from ._sanity import Watch
 from ._soft_files import FORMATS, read_frames
 
 
@@ -36,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", nargs="?", default="-", metavar="FILE", help="soft bits; - or nothing is standard input")
     add_decoder_options(parser)
-    add("--algorithm", help=f"{', '.join(ALGORITHMS)} (fine-tuned)")
+    add("--algorithm", help=f"{', '.join(ALGORITHMS)}, turbo (fine-tuned)")
     add(
         "--ebn0",
         dest="ebn0_db",
@@ -60,6 +61,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--codewords", action="store_true", help="write codewords in place of messages")
 
 
+def _warn(suspicion: Suspicion | None, n: int) -> None:
+    if suspicion is None:
+        return
+    faults = ["inverted (add or remove --negate)"] * suspicion.inverted
+    faults += [f"misaligned (skip {suspicion.shift % n} more with --skip)"] * bool(suspicion.shift)
+    messages = {
+        "huge": "many soft bits are huge; is the format float32?",
+        "unsigned": "no soft bit is negative; they must be signed, with positive meaning 1",
+        "moved": f"the soft bits look {' and '.join(faults)}",
+        "symbol map": "the soft bits look like those of QPSK with another symbol map",
+    }
+    otherwise = "the frames fit this code no better than noise does; check --code and --format"
+    warnings.warn(messages.get(suspicion.kind, otherwise), stacklevel=1)
+
+
 def run(arguments: argparse.Namespace) -> None:
     options = decoder_options(arguments) | given(arguments, "algorithm", "ebn0_db", "threads")
     decoder, totals = Decoder(arguments.code, **options), Counter[str]()
@@ -67,7 +83,7 @@ def run(arguments: argparse.Namespace) -> None:
     if all(map(os.path.exists, paths)) and os.path.samefile(*paths):
         raise ValueError(f"{arguments.output} is the input, and would be overwritten")
     with contextlib.ExitStack() as stack, np.errstate(invalid="ignore"):  # any bytes may be read as floats
-        output, watch = None, Watch(code)
+        output, watch = None, Watch()
         for frames in read_frames(
             arguments.file, arguments.format, code.n, checks.whole("--skip", arguments.skip, 0)
         ):
@@ -79,8 +95,8 @@ def run(arguments: argparse.Namespace) -> None:
                     else sys.stdout.buffer
                 )
                 stack.callback(_summarise, totals)
-                stack.callback(watch.judge)
-            watch.see(frames)
+                stack.callback(lambda: _warn(watch.judge(decoder), code.n))
+            _warn(watch.see(decoder, frames), code.n)
             result = decoder.decode(frames)
             bits = result.codewords if arguments.codewords else result.messages
             output.write(

@@ -2,14 +2,12 @@
 
 import argparse
 import os
-import shutil
-import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from .._kernels.cache import cache_folder
-from ._grc import BLOCKS
+from ._companion import attempt, radio_python
 
 Finding = tuple[bool, str]
 
@@ -24,41 +22,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """It takes no options."""
 
 
-def _attempt(source: str, python: str = sys.executable) -> Finding:
-    """Run Python apart, since a mismatched extension can crash it: (success, output or last error line)."""
-    try:
-        done = subprocess.run([python, "-c", source], capture_output=True, text=True, timeout=120, cwd="/")
-    except (OSError, subprocess.TimeoutExpired) as error:
-        return False, str(error)
-    errors = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
-    return done.returncode == 0, errors[-1] if done.returncode else done.stdout.strip()
-
-
 def _core() -> Finding:
-    works, detail = _attempt(
+    works, detail = attempt(
         "import numba, numpy, orbgrand; orbgrand.code('hamming:7,4').encode([1] * 4);"
         "print(f'orbgrand {orbgrand.__version__}, numpy {numpy.__version__}, numba {numba.__version__}')"
     )
     return works, f"the core on {sys.executable}: {detail}"
 
 
-def _radio_python() -> str:
-    """Return the interpreter that Companion's own script names."""
-    script = shutil.which("gnuradio-companion")
-    words = (
-        Path(script).read_bytes().partition(b"\n")[0].decode(errors="replace").lstrip("#! ").split()
-        if script
-        else []
-    )
-    return (
-        shutil.which(words[1] if words[0].endswith("/env") and words[1:] else words[0]) or "" if words else ""
-    )
-
-
 def _why_no_radio(error: str) -> str:
-    python, version = _radio_python(), "import numpy; print(numpy.__version__)"
-    works, theirs = _attempt(f"from gnuradio import gr; {version}", python) if python else (False, "")
-    ours = _attempt(version)[1]
+    python, version = radio_python(), "import numpy; print(numpy.__version__)"
+    works, theirs = attempt(f"from gnuradio import gr; {version}", python) if python else (False, "")
+    ours = attempt(version)[1]
     if "numpy" in error.lower() or (works and "gnuradio" not in error and theirs != ours):
         wanted = f"numpy=={theirs}" if works else "numpy<2"
         return f"numpy mismatch: GNU Radio does not fit numpy {ours} ({error}). Run: pip install '{wanted}'"
@@ -71,25 +46,25 @@ def _why_no_radio(error: str) -> str:
 
 
 def _radio() -> Iterator[Finding]:
-    works, detail = _attempt("from gnuradio import gr; print(gr.version())")
+    works, detail = attempt("from gnuradio import gr; print(gr.version())")
     yield works, f"GNU Radio {detail}" if works else _why_no_radio(detail)
     if not works:
         return
-    works, detail = _attempt("from gnuradio import orbgrand")
+    works, detail = attempt("from gnuradio import orbgrand")
     yield works, "the blocks import" if works else f"the blocks do not import: {detail}"
-    folders = _attempt(_COMPANION_PATHS)[1].splitlines()
-    listed = any(Path(folder, "orbgrand_decoder.block.yml").exists() for folder in folders)
-    advice = f"Start it with 'orbgrand grc', or add {BLOCKS} to GRC_BLOCKS_PATH."
+    folders = attempt(_COMPANION_PATHS)[1].splitlines()
+    listed = any(any(Path(folder).rglob("orbgrand_decoder.block.yml")) for folder in folders)
+    advice = "Start it with 'orbgrand grc', or run 'orbgrand grc --register' once."
     yield (
         listed,
         "Companion finds the blocks" if listed else f"the blocks are off Companion's own path. {advice}",
     )
-    if (python := _radio_python()) and not _attempt("from gnuradio import orbgrand", python)[0]:
+    if (python := radio_python()) and not attempt("from gnuradio import orbgrand", python)[0]:
         yield (
             False,
-            f"Companion's own interpreter, {python}, cannot import the blocks. Start it with 'orbgrand grc'.",
+            f"Companion's own interpreter, {python}, cannot import the blocks. {advice}",
         )
-    works, detail = _attempt("from gnuradio.orbgrand import _fec; _fec._adapter()")
+    works, detail = attempt("from gnuradio.orbgrand import _fec; _fec._adapter()")
     yield works, "the FEC API adapter is built" if works else detail.removeprefix("ImportError: ")
 
 

@@ -6,9 +6,9 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
+from typing import Any
 
-BLOCKS = (Path(__file__).parent.parent / "grc").resolve()
+from ._companion import BLOCKS, register, unregister
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,11 +17,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--compile", metavar="FOLDER", help="open no window: write their Python to this folder"
     )
     parser.add_argument("--path", action="store_true", help="only print the folder of block definitions")
+    parser.add_argument(
+        "--register", action="store_true", help="let plain gnuradio-companion find and run the blocks"
+    )
+    parser.add_argument("--unregister", action="store_true", help="undo that")
 
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.path:
         print(BLOCKS)
+        return 0
+    if arguments.register or arguments.unregister:
+        verb, changed = ("wrote", register()) if arguments.register else ("removed", unregister())
+        print("\n".join(f"{verb} {path}" for path in changed) or "nothing was registered")
         return 0
     tool = shutil.which("grcc" if arguments.compile else "gnuradio-companion")
     if not (tool and importlib.util.find_spec("gnuradio") and importlib.util.find_spec("gnuradio.gr")):
@@ -41,4 +49,13 @@ def run(arguments: argparse.Namespace) -> int:
         *(["-o", arguments.compile] if arguments.compile else []),
         *arguments.files,
     ]
-    return subprocess.call(command, env=os.environ | {"GRC_BLOCKS_PATH": paths})
+    quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    warming = (
+        None if arguments.compile else subprocess.Popen([sys.executable, "-m", "orbgrand", "warm"], **quiet)
+    )
+    try:
+        return subprocess.call(command, env=os.environ | {"GRC_BLOCKS_PATH": paths})
+    finally:
+        if warming:
+            warming.terminate()
+            warming.wait()

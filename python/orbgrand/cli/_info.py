@@ -19,6 +19,7 @@ def run(arguments: argparse.Namespace) -> None:
     suitable = suitable_algorithms(code)
     facts = {
         "code": code.name,
+        **code._facts,
         "length (n)": code.n,
         "message bits (k)": code.k,
         "checks": checks,

@@ -48,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="A",
-        help=f"{', '.join(ALGORITHMS)}; options may follow a name, as in fine-tuned:soft_values=2",
+        help=f"{', '.join(ALGORITHMS)}, turbo; options may follow a name, as in fine-tuned:soft_values=2",
     )
     add(
         "--ebn0", nargs="+", required=True, metavar="DB", help="values, or START:STOP:STEP with STOP included"

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support import npy, text_files
+from .._support import file_kinds, npy, text_files
 from .._support.checks import Array
 
 FORMATS = ("f32", "int8", "npy", "text")
@@ -23,8 +23,8 @@ _BRACKETS = str.maketrans("[]", "  ")
 def _guess_format(name: str, start: bytes) -> str:
     if start.startswith(npy.MAGIC):
         return "npy"
-    if start.startswith((b"PK\3\4", b"\x1f\x8b\x08", b"MATLAB")):
-        raise ValueError("it is an archive or a MATLAB file; save the soft bits as .npy, text or raw float32")
+    if kind := file_kinds.kind_of(start):
+        raise ValueError(f"it is {kind}; save the soft bits as .npy, text or raw float32")
     printable = re.fullmatch(
         rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?(\0?[\t\r\n -~])+\0?", start[:256], re.DOTALL
     )
@@ -92,6 +92,7 @@ def _is_heading(values: list[float | None], n: int) -> bool:
 
 def _from_text(stream: Any, n: int) -> Iterator[Array]:
     width = 0  # of the first line of numbers
+    held: list[Array] | None = []  # the first lines, while they may yet be a frame a column
     for number, line, whole in _lines(text_files.open_text(stream)):
         cells = text_files.cells(text_files.without_comment(line).translate(_BRACKETS).strip(" "))
         values = [text_files.number(cell) for cell in cells]
@@ -108,7 +109,14 @@ def _from_text(stream: Any, n: int) -> Iterator[Array]:
         # Rows about a frame long are taken for frames, since one stray value would shift all that follow.
         if whole and len(values) != n and (width == n or (abs(width - n) == 1 and n > 3)):
             raise ValueError(f"line {number}: {len(values)} values, but a frame has {n}")
-        yield np.array(values)
+        if held is not None and whole and len(held) < n and len(values) == width > 1 and width % n:
+            held.append(np.array(values))
+            continue
+        yield from [*(held or []), np.array(values)]
+        held = None
+    if held and len(held) == n:
+        raise ValueError(f"it has {n} lines of {width}, but a frame is a row of {n}; transpose it")
+    yield from held or []
 
 
 def read_frames(name: str, form: str | None, n: int, skip: int = 0) -> Iterator[Array]:

@@ -1,6 +1,7 @@
 """The arguments of a spec string, as a family's builder reads them."""
 
 import re
+import warnings
 
 from .._support import checks
 from ._code import check_size
@@ -15,6 +16,26 @@ def integer(name: str, text: str, base: int = 10) -> int:
     if value < 0:
         raise ValueError(f"{name} must be a whole number, not {text!r}")
     return value
+
+
+def polynomial(name: str, text: str) -> int:
+    """Read a polynomial's bits. Papers leave out the prefix of octal, binary or hex: warn of that."""
+    if not text.isdigit():
+        if re.fullmatch(r"[0-9a-f]+", text) and not text.startswith("0b"):
+            raise ValueError(f"{name}={text} needs a prefix: 0x{text} for hex")
+        return integer(name, text)
+    if int(text) > 7:
+        prefixes = [
+            prefix
+            for prefix, digits in (("0b", "01"), ("0o", "01234567"), ("0x", text))
+            if set(text) <= set(digits)
+        ]
+        others = " or ".join(prefix + text for prefix in prefixes)
+        warnings.warn(
+            f"{name}={text} is read as decimal, which is {int(text):#x}; if you mean {others}, write that",
+            stacklevel=2,
+        )
+    return int(text)
 
 
 class Arguments:
@@ -75,6 +96,11 @@ class Arguments:
         """Take an integer option."""
         text = self.text(key)
         return default if text is None else integer(key, text, base)
+
+    def polynomial(self, key: str, default: int) -> int:
+        """Take an option that is a polynomial's bits."""
+        text = self.text(key)
+        return default if text is None else polynomial(key, text)
 
     def choice(self, key: str, choices: tuple[str, ...], default: str) -> str:
         """Take an option that is one of `choices`."""

@@ -21,10 +21,11 @@ def _minimal_polynomial(field: list[int], exponent: int, degree: int) -> int:
     return _gf2.echelon(rows)[0][degree]
 
 
-def _generators(degree: int, checks: int) -> Iterator[tuple[int, int]]:
-    """Yield (generator polynomial, designed distance) over GF(2^degree), up to two past `checks`."""
+def _generators(primitive: int, checks: int) -> Iterator[tuple[int, int]]:
+    """Yield (generator polynomial, designed distance) over a field, up to two past `checks`."""
+    degree = primitive.bit_length() - 1
     order = 2**degree - 1
-    field = _gf2.powers_of_x(_PRIMITIVE[degree], order)
+    field = _gf2.powers_of_x(primitive, order)
     generator, exponent = 1, 1
     roots: set[int] = set()
     while exponent < order:
@@ -45,31 +46,68 @@ def polynomial_code(generator: int, n: int, distance: int = 1) -> Code:
     return code
 
 
-def _find(label: str, n: int, k: int, extend: bool, most_codes: int | None = None) -> Code:
+def _as_polynomial(value: int) -> str:
+    powers = [power for power in reversed(range(value.bit_length())) if value >> power & 1]
+    return " + ".join({0: "1", 1: "x"}.get(power, f"x^{power}") for power in powers)
+
+
+def _field_polynomial(arguments: Arguments, degree: int) -> int:
+    primitive = arguments.polynomial("field", _PRIMITIVE[degree])
+    order = 2**degree - 1
+    if (
+        primitive.bit_length() != degree + 1
+        or not primitive & 1
+        or len(set(_gf2.powers_of_x(primitive, order))) < order
+    ):
+        raise ValueError(
+            f"field={primitive:#x} is not a primitive polynomial of degree {degree} with its leading term, "
+            f"such as {_PRIMITIVE[degree]:#x}"
+        )
+    return primitive
+
+
+def _find(
+    label: str, arguments: Arguments, n: int, k: int, extend: bool, most_codes: int | None = None
+) -> Code:
     length = n - extend
-    family = list(_generators(max(length.bit_length(), 2), n - k))[:most_codes]
+    primitive = _field_polynomial(arguments, max(length.bit_length(), 2))
+    family = list(_generators(primitive, n - k))[:most_codes]
     by_dimension = {length - generator.bit_length() + 1: (generator, d) for generator, d in family}
     if k not in by_dimension:
         raise no_such_code(label, n, k, [other for other in by_dimension if other > 0])
     generator, distance = by_dimension[k]
-    code = polynomial_code(generator, length, distance)
+    code, order = (
+        polynomial_code(generator, length, distance),
+        "highest power first: the message, then the checks",
+    )
+    if arguments.choice("order", ("high", "low"), "high") == "low":
+        code, order = (
+            Code(code.H[:, ::-1], np.arange(length - k, length)),
+            "lowest power first: the checks, then the message",
+        )
+        code._designed_distance = distance
+    code._facts = {
+        "field": f"{_as_polynomial(primitive)} ({primitive:#x})",
+        "generator": f"{generator:#x}",
+        "bit order": order,
+    }
     return code.extended() if extend else code
 
 
 def bch(arguments: Arguments) -> Code:
-    """bch:n,k, shortened from the next primitive length if n is not one."""
-    return _find("BCH", *arguments.size(), extend=False)
+    """bch:n,k[,field=0x89][,order=high|low], shortened from the next primitive length if n is not one."""
+    return _find("BCH", arguments, *arguments.size(), extend=False)
 
 
 def extended_bch(arguments: Arguments) -> Code:
     """ebch:n,k, which is bch:n-1,k with a parity bit."""
-    return _find("extended BCH", *arguments.size(), extend=True)
+    return _find("extended BCH", arguments, *arguments.size(), extend=True)
 
 
 def hamming(arguments: Arguments) -> Code:
     """hamming:n,k, shortened if need be; a power of two gives the extended code."""
     n, k = arguments.size()
-    return _find("Hamming", n, k, extend=n & (n - 1) == 0, most_codes=1)
+    return _find("Hamming", arguments, n, k, extend=n & (n - 1) == 0, most_codes=1)
 
 
 def golay(arguments: Arguments) -> Code:
@@ -85,7 +123,7 @@ def pocsag(arguments: Arguments) -> Code:
     """The POCSAG paging codeword: BCH(31,21) and an even-parity bit."""
     if arguments.size((32, 21)) != (32, 21):
         raise ValueError("the POCSAG code is (32,21)")
-    return _find("POCSAG", 32, 21, extend=True)
+    return _find("POCSAG", Arguments("pocsag", ""), 32, 21, extend=True)
 
 
 def ccsds_telecommand(arguments: Arguments) -> Code:

@@ -91,6 +91,7 @@ class Code:
         # A family sets these before it hands the code out.
         self._offset: Array = np.zeros(self.n, np.uint8)
         self._designed_distance = 1
+        self._facts: dict[str, str] = {}  # for `orbgrand info`
         self._resize: Callable[[int], Code] | None = None
 
     @classmethod
@@ -186,7 +187,7 @@ class Code:
 
     def _passed_on(self, result: Code, option: str, offset: Array, distance: int) -> Code:
         result.name, result.bit_order = f"{self.name},{option}", self.bit_order
-        result._offset, result._designed_distance = offset, distance
+        result._offset, result._designed_distance, result._facts = offset, distance, self._facts
         return result
 
     def _map(self, run: Callable[..., None], name: str, values: Any, given: int, made: int) -> Array:

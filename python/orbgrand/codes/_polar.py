@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._support import checks
 from .._support.checks import Array
 from ._arguments import Arguments, no_such_code
 from ._code import Code
-from ._crc import NAMED, crc_code
+from ._crc import crc_code
+from ._crc_names import named_crc
 from ._nr_reliability import RELIABILITY_ORDER
 
 
@@ -60,15 +60,18 @@ def polar(arguments: Arguments) -> Code:
     """polar:n,k[,crc=NAME]: k message bits and their CRC on the most reliable rows of 5G NR's order."""
     n, k = arguments.size()
     _power_of_two("polar", n, len(RELIABILITY_ORDER))
-    linear = [name for name, crc in NAMED.items() if not (crc.init or crc.xor_out or crc.reflect_in)]
-    name = checks.choice("polar CRC", arguments.text("crc") or "5g-11", [*linear, "none"])
-    outer = np.eye(k, dtype=np.uint8)
+    name, outer = arguments.text("crc") or "5g-11", np.eye(k, dtype=np.uint8)
     if name != "none":
-        if k + NAMED[name].width > n:
+        crc = named_crc(name, 0)
+        if crc.init or crc.xor_out or crc.reflect_in or crc.reflect_out:
+            raise ValueError(
+                f"a polar CRC has no initial value, final XOR or reflection, as {name} has; try 5g-11"
+            )
+        if k + crc.width > n:
             raise ValueError(
                 f"{k} message bits and the CRC {name} do not fit in {n}; try crc=5g-6 or crc=none"
             )
-        outer = crc_code(NAMED[name], name, k + NAMED[name].width).G
+        outer = crc_code(crc, name, k + crc.width).G
     return Code.from_generator(_transform(_placed(outer, _by_reliability(n)[-outer.shape[1] :], n)))
 
 
@@ -76,7 +79,7 @@ def pac(arguments: Arguments) -> Code:
     """pac:n,k[,poly=0o133][,profile=rm|5g]: Arikan's polarisation-adjusted convolutional code."""
     n, k = arguments.size()
     _power_of_two("PAC", n, len(RELIABILITY_ORDER))
-    taps = f"{arguments.integer('poly', 0o133):b}"
+    taps = f"{arguments.polynomial('poly', 0o133):b}"
     if not taps.endswith("1"):
         raise ValueError("a PAC code's poly must be odd, such as 0o133")
     order = _by_reliability(n)

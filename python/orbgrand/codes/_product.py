@@ -32,6 +32,7 @@ class ProductCode(Code):
             raise ValueError(f"the product has {self.n:,} bits; the limit is {LONGEST_PRODUCT:,}")
         self.name, self.bit_order = f"({self.n},{self.k}) product code", row_code.bit_order
         self._offset, self._resize = self.encode(np.zeros(self.k, np.uint8)), None
+        self._facts = {"rows": row_code.name, "columns": column_code.name}
         self._designed_distance = row_code._distance * column_code._distance
 
     @cached_property

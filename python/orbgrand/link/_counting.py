@@ -42,11 +42,15 @@ class ErrorCounts:
         return bler_interval(self.block_errors, self.frames)
 
     def __str__(self) -> str:
+        return self.describe()
+
+    def describe(self, knows_abandoned: bool = True) -> str:
+        apart = f", {self.abandoned} abandoned" if knows_abandoned else " or abandoned"
         low, high = self.interval
         rate = f"BLER {self.bler:.3e} (95% interval {low:.2e} to {high:.2e})"
         return (
             f"{rate if self.block_errors else f'BLER below {high:.2e} (95% bound)'}: {self.frames} frames, "
-            f"{self.wrong} wrong, {self.abandoned} abandoned, {self.lost} lost, {self.bit_errors} bit errors"
+            f"{self.wrong} wrong{apart}, {self.lost} lost, {self.bit_errors} bit errors"
         )
 
     def after(self, bit_errors: Array, abandoned: Array, lost: Array, limit: int = 0) -> ErrorCounts:

@@ -81,6 +81,12 @@ def _value(row: dict[str, Any], name: str, kind: str) -> Any:
         raise ValueError(f"{name} cannot be {text[:30]!r}") from None
 
 
+def _mended_histogram(row: dict[str, Any]) -> dict[str, str]:
+    """A spreadsheet turns version 1's lone "1:2000" into a time. The totals still say what it was."""
+    frames, queries = _value(row, "frames", "int"), _value(row, "queries", "int")
+    return {"query_histogram": f"1x{frames}"} if frames == queries > 0 else {}
+
+
 def _result(row: Any) -> Result:
     def values(cls: Any) -> dict[str, Any]:
         return {
@@ -94,6 +100,7 @@ def _result(row: Any) -> Result:
     if (version := _value(row, "format_version", "int")) not in (1, VERSION):
         raise ValueError(f"its format version is {version}, and this release reads up to {VERSION}")
     row = _ADDED_IN_2 | row if version == 1 else row
+    row = row | _mended_histogram(row) if version == 1 else row
     weights = Weights(*(_value(row, f"weighted_{name}", "float") for name in vars(Weights())))
     result = Result(counts=Counts(**values(Counts), weights=weights), **values(Result))
     checks.choice("sampling", result.sampling, ("plain", "importance"))

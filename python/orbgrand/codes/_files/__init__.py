@@ -1,4 +1,4 @@
-"""Matrix files, recognised by their content: alist, dense text, .npy and MATLAB .mat."""
+"""Matrix files, recognised by their content: alist, text of many kinds, numpy's and MATLAB's."""
 
 from ._reader import read_code
 

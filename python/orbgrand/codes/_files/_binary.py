@@ -1,16 +1,19 @@
 """Matrices saved by numpy and MATLAB."""
 
 import math
-from collections.abc import Callable
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from ..._support import npy
 from ..._support.checks import Array
-from ._limits import check_shape
+from ._limits import MOST_ENTRIES, check_shape
+from ._roles import Labelled
 
-_NUMERIC = ("double", "single", "logical", "sparse", "int", "uint")
+_NUMERIC = ("double", "single", "logical", "sparse", "int", "uint", "struct")
 
 
 def read_npy(stream: Any) -> Array:
@@ -32,27 +35,63 @@ def _parsed(read: Callable[[], Any]) -> Any:
         raise ValueError(f"the .mat file is damaged or cut short ({error})") from error
 
 
-def read_mat(stream: Any, variable: str | None, preferred: str) -> tuple[Array, str]:
-    """Return (matrix, its name): `variable`, else the only matrix, else the one called H or G."""
+def _dense(matrix: Any) -> Array:
+    if not hasattr(matrix, "toarray"):
+        return np.asarray(matrix)
+    check_shape(matrix.shape)
+    matrix = matrix.tocsc()
+    matrix.check_format()  # toarray trusts the indices
+    return np.asarray(matrix.toarray())
+
+
+def _matrices_in(value: Any, name: str) -> Iterator[Labelled]:
+    """Yield a variable if it is a matrix of numbers, or those in the fields of a struct."""
+    if value.dtype.names and value.size == 1:
+        for field in value.dtype.names:
+            if hasattr(inner := value[field].ravel()[0], "dtype"):
+                yield from _matrices_in(inner, f"{name}.{field}")
+    elif value.dtype.kind in "biuf" and len(value.shape) == 2 and math.prod(value.shape) > 1:
+        yield Labelled(_dense(value), name)
+
+
+def read_mat(stream: Any) -> list[Labelled]:
     from scipy.io import loadmat, whosmat
 
-    listed = _parsed(lambda: whosmat(stream))
-    shapes = {
-        name: shape for name, shape, kind in listed if kind.startswith(_NUMERIC) and math.prod(shape) > 1
-    }
-    names = [name for name in shapes if variable in (None, name)]
-    if len(names) > 1:
-        names = [name for letter in preferred for name in names if name.lower() == letter][:1]
-    if len(names) != 1:
-        raise ValueError(f"choose a matrix with variable=NAME; it holds: {', '.join(shapes) or 'none'}")
-    check_shape(shapes[names[0]])
+    listed = [
+        own for own in _parsed(lambda: whosmat(stream)) if own[2].startswith(_NUMERIC) and len(own[1]) == 2
+    ]
+    names = [name for name, shape, _ in listed if 0 < math.prod(shape) <= MOST_ENTRIES]
+    if listed and not names:
+        check_shape(listed[0][1])
 
-    def load() -> Array:
-        matrix = loadmat(stream, variable_names=names)[names[0]]
-        if not hasattr(matrix, "toarray"):
-            return np.asarray(matrix)
-        matrix = matrix.tocsc()
-        matrix.check_format()  # toarray trusts the indices
-        return np.asarray(matrix.toarray())
+    def load() -> list[Labelled]:
+        variables = loadmat(stream, variable_names=names)
+        return [found for name in names for found in _matrices_in(variables[name], name)]
 
-    return _parsed(load), names[0]
+    return list(_parsed(load))
+
+
+def read_npz(stream: Any) -> list[Labelled]:
+    """Return the matrices that numpy or scipy.sparse has saved in an archive: none, if it is another kind."""
+    try:
+        with zipfile.ZipFile(stream) as archive:
+            names = [name for name in archive.namelist() if name.endswith(".npy")]
+            if "format.npy" in names and "shape.npy" in names:
+                from scipy.sparse import load_npz
+
+                stream.seek(0)
+                return [Labelled(_dense(load_npz(stream)))]
+            shapes = {name: _shape(archive.open(name)) for name in names}
+            return [
+                Labelled(read_npy(archive.open(name)), name[:-4]) for name in names if len(shapes[name]) == 2
+            ]
+    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError, NotImplementedError) as error:
+        raise ValueError(f"the archive is damaged or cut short ({error})") from error
+
+
+def _shape(stream: Any) -> tuple[int, ...]:
+    """An array of anything but numbers counts as having none."""
+    try:
+        return npy.read_header(stream)[0]
+    except ValueError:
+        return ()

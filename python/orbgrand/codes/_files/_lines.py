@@ -1,4 +1,4 @@
-"""The lines of numbers in a text file, without its title, comments and brackets."""
+"""The lines of numbers in a text file, without its title and brackets."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -9,7 +9,6 @@ import numpy as np
 from ..._support import text_files
 from ..._support.checks import Array
 
-_ASSIGNMENT = re.compile(r"^\s*\w+\s*=\s*(?:[\w.]+\()?(?=[\[{])")
 _WORDS = {"true": 1.0, "false": 0.0, "": np.nan}
 
 
@@ -18,13 +17,10 @@ class Line(NamedTuple):
     values: Array  # NaN for an empty cell or a row's label
 
 
-def _rows(text: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
+def _rows(text: Iterable[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:
     """Yield (line number, cells). Within brackets, a semicolon or a closing bracket also ends a row."""
     bracketed = False
-    for number, line in enumerate(text, 1):
-        if "\0" in line:
-            raise ValueError(f"line {number}: this is not text, nor a .npy or MATLAB 5 to 7 .mat file")
-        line = _ASSIGNMENT.sub("", text_files.without_comment(line))
+    for number, line in text:
         bracketed |= line.lstrip().startswith(("[", "{"))
         parts = [part.strip(" \t\n[{,)") for part in re.split(r"[;\]}]", line)] if bracketed else [line]
         yield from ((number, cells) for cells in map(text_files.cells, parts) if cells)
@@ -37,7 +33,7 @@ def _is_title(cells: list[str]) -> bool:
     return 2 * sum(text_files.number(cell) in (0, 1) for cell in cells) <= len(cells)
 
 
-def numeric_lines(text: Iterable[str]) -> list[Line]:
+def numeric_lines(text: Iterable[tuple[int, str]]) -> list[Line]:
     """Return the lines that hold numbers. Text may stand above them, or label each of them."""
     lines: list[Line] = []
     for number, cells in _rows(text):
@@ -55,8 +51,8 @@ def numeric_lines(text: Iterable[str]) -> list[Line]:
     return lines
 
 
-def spread_digits(text: Iterable[str]) -> Iterator[str]:
+def spread_digits(text: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     """Put blanks between the digits of rows that are written as 0110100."""
-    for line in text:
-        digits = text_files.without_comment(line).strip()
-        yield " ".join(digits) if re.fullmatch(r"[01]{2,}", digits) else line
+    for number, line in text:
+        digits = line.strip().rstrip(",;")
+        yield number, " ".join(digits) if re.fullmatch(r"[01]{2,}", digits) else line

@@ -1,0 +1,105 @@
+"""GNU Radio Companion as the system starts it: its interpreter, and teaching it where the blocks are."""
+
+import contextlib
+import importlib.util
+import shutil
+import site
+import subprocess
+import sys
+from pathlib import Path
+
+BLOCKS = (Path(__file__).parent.parent / "grc").resolve()
+
+_MARK = "# Written by 'orbgrand grc --register'. 'orbgrand grc --unregister' removes it."
+# Only a program that imports the blocks gets this environment's packages.
+_SHIM = """{mark}
+import importlib.util
+import sys
+
+sys.path[:0] = [folder for folder in {folders!r} if folder not in sys.path]
+_spec = importlib.util.spec_from_file_location(__name__, {blocks!r})
+sys.modules[__name__] = _blocks = importlib.util.module_from_spec(_spec)
+_spec.loader.exec_module(_blocks)
+"""
+_PLACES = """
+import site
+from gnuradio import gr
+from gnuradio.grc.core.Config import Config
+print(site.getusersitepackages())
+print(Config(version=gr.version(), prefs=gr.prefs()).hier_block_lib_dir)
+"""
+
+
+def attempt(source: str, python: str = sys.executable) -> tuple[bool, str]:
+    """Run Python apart, since a mismatched extension can crash it: (success, output or last error line)."""
+    try:
+        done = subprocess.run([python, "-c", source], capture_output=True, text=True, timeout=120, cwd="/")
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return False, str(error)
+    errors = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
+    return done.returncode == 0, errors[-1] if done.returncode else done.stdout.strip()
+
+
+def radio_python() -> str:
+    """Return the interpreter that Companion's own script names, or ""."""
+    script = shutil.which("gnuradio-companion")
+    first = Path(script).read_bytes().partition(b"\n")[0] if script else b""
+    words = first.decode(errors="replace").lstrip("#! ").split()
+    return (
+        shutil.which(words[1] if words[0].endswith("/env") and words[1:] else words[0]) or "" if words else ""
+    )
+
+
+def _places() -> tuple[Path, Path]:
+    """Return the user's own file for the blocks' module, and folder for their definitions."""
+    works, output = attempt(_PLACES, radio_python()) if radio_python() else (False, "it is not on the PATH")
+    if not works:
+        raise ValueError(f"GNU Radio Companion cannot be asked for its folders: {output}")
+    packages, definitions = output.splitlines()[-2:]
+    return Path(packages, "gnuradio", "orbgrand.py"), Path(definitions, "gr-orbgrand")
+
+
+def unregister() -> list[Path]:
+    """Remove what `register` wrote, and return it."""
+    (shim, definitions), removed = _places(), []
+    if shim.exists() and shim.read_text().startswith(_MARK):
+        for path in (shim, *shim.parent.glob("__pycache__/orbgrand.*")):
+            path.unlink()
+        removed.append(shim)
+    for path in definitions.glob("orbgrand_*.block.yml"):
+        path.unlink()
+        removed += [definitions] * (definitions not in removed)
+    for folder in (shim.parent / "__pycache__", shim.parent, definitions):
+        with contextlib.suppress(OSError):
+            folder.rmdir()
+    return removed
+
+
+def register() -> list[Path]:
+    """Let this user's plain Companion find and run these blocks, and return what was written."""
+    blocks = importlib.util.find_spec("gnuradio") and importlib.util.find_spec("gnuradio.orbgrand")
+    if not (blocks and importlib.util.find_spec("gnuradio.gr")):
+        raise ValueError(f"GNU Radio is not installed for {sys.executable}; 'orbgrand doctor' says more")
+    unregister()
+    shim, definitions = _places()
+    if shim.exists():
+        raise ValueError(f"{shim} exists, and was not written by this command")
+    root = Path(__file__).parents[2]
+    folders = [str(root), *(folder for folder in site.getsitepackages() if folder.startswith(sys.prefix))]
+    for folder in (shim.parent, definitions):
+        folder.mkdir(parents=True, exist_ok=True)
+    shim.write_text(
+        _SHIM.format(mark=_MARK, folders=folders, blocks=str(root / "gnuradio/orbgrand/__init__.py"))
+    )
+    for path in BLOCKS.glob("*.block.yml"):
+        try:
+            (definitions / path.name).symlink_to(path)
+        except OSError:
+            shutil.copy(path, definitions)
+    works, error = attempt("from gnuradio import orbgrand; orbgrand.code('golay')", radio_python())
+    if not works:
+        unregister()
+        raise ValueError(
+            f"Companion's {radio_python()} cannot run this installation ({error}); nothing was changed"
+        )
+    return [shim, definitions]

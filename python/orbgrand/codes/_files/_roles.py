@@ -1,0 +1,67 @@
+"""Whether a matrix is H or G, from all that its file says."""
+
+import re
+from typing import NamedTuple
+
+from ..._support.checks import Array
+from .. import _gf2
+
+ROLES = {"h": "parity-check matrix (H)", "g": "generator matrix (G)"}
+
+_NOT_ROLES = re.compile(
+    r"(?<![\d.])[2-6]g\b|802\.?11[a-z]+|\bg\.?(709|975|99\d+|hn)|gen\w* poly\w*|\b[gh] ?\(\w\)"
+)
+_WORDS = {
+    "g": re.compile(
+        r"(?<![a-z])(g|gen|generator|generatormat\w*|generating|g(en)?(mat|matrix|mtx|sys))(?![a-z])"
+    ),
+    "h": re.compile(
+        r"(?<![a-z])(h|pcm|pchk|(parity)?check(mat\w*)?|parity(?= mat|$)|h(mat|matrix|mtx|sys|opt))(?![a-z])"
+    ),
+}
+_SIZES = (
+    re.compile(r"\bn\W{0,3}(\d+)\W*k\W{0,3}(\d+)"),
+    re.compile(r"[(\[] *(\d+) *, *(\d+) *(?:, *\d+ *)?[)\]]"),
+)
+
+
+class Labelled(NamedTuple):
+    """A matrix as it is written."""
+
+    matrix: Array
+    name: str = ""  # of its variable
+    title: str = ""  # the words above it
+
+
+def _words(text: str) -> str:
+    return _NOT_ROLES.sub(" ", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", text).lower())
+
+
+def role_in(text: str) -> str | None:
+    """Return the role that some words name, unless they name both."""
+    roles = [role for role, pattern in _WORDS.items() if pattern.search(_words(text))]
+    return roles[0] if len(roles) == 1 else None
+
+
+def own_role(found: Labelled) -> str | None:
+    return role_in(found.name.rpartition(".")[2]) or role_in(found.title)
+
+
+def choose_role(found: Labelled, matrix: Array, file_name: str) -> tuple[str | None, str]:
+    """Return the role, or None if nothing tells, and the reason. `matrix` has a column a bit."""
+    sources = {f"it is called {found.name}": found.name.rpartition(".")[2], "its title says so": found.title}
+    said = {
+        why: role
+        for why, text in (sources | {"the file's name says so": file_name}).items()
+        if (role := role_in(text))
+    }
+    if len(set(said.values())) > 1:
+        reasons = ", and ".join(f"{role.upper()} because {why}" for why, role in said.items())
+        raise ValueError(f"it may be {reasons}; add ,matrix=h or ,matrix=g")
+    for why, role in said.items():
+        return role, why
+    for pattern in _SIZES:
+        for n, k in (map(int, size) for size in pattern.findall(_words(f"{found.title} {file_name}"))):
+            if n == matrix.shape[1] != 2 * k and (rank := _gf2.rank(matrix)) in (k, n - k):
+                return "g" if rank == k else "h", f"its rank is {rank}, and the code is said to be ({n},{k})"
+    return None, "nothing in the file or its name says otherwise; add ,matrix=g if it is a generator"
