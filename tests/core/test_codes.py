@@ -136,7 +136,7 @@ def test_specs_forgive_case_and_spaces(spec):
     [
         ("bch:127,112", r"no BCH code \(127,112\); nearest: 113, 106"),
         ("bhc:127,113", "did you mean 'bch'"),
-        ("crc:112,88,mode-z", "did you mean 'mode-s'"),
+        ("crc:112,88,mode-z", "those of 24 bits are: .*mode-s"),
         ("crc:112,96,mode-s", "24 check bits"),
         ("crc:9000,8984,x25", "8,192"),
         ("ccsds-ldpc:128,65", "no CCSDS"),

@@ -14,7 +14,7 @@ from orbgrand.link import ErrorCounts, LinkStatus, MeasuredCurve, NumberedFrames
 
 from ._block import DONE
 from ._frame_block import FrameBlock
-from ._hints import sink_hint
+from ._hints import offers, setting_hint, sink_hint
 from ._reporting import Reporter
 from ._tags import ABANDONED, ALGORITHM, EBN0
 
@@ -158,6 +158,9 @@ class bler_sink(FrameBlock):
         return super().stop()
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        if self._first == [] and (hint := setting_hint(self._taken, self._seed, self._siblings)):
+            self._first = None
+            self._warn(hint)
         streams = [
             checks.bits("the BLER sink's input", frames) for frames in self._take_frames(inputs, outputs)
         ]
@@ -208,8 +211,7 @@ class bler_sink(FrameBlock):
 
     def knows_abandoned(self) -> bool:
         """Return whether failed frames arrive tagged. If not, they are counted among the wrong ones."""
-        offers = (own._offer() for own in self._siblings if hasattr(own, "_offer"))
-        tagging = [own["tags_failures"] for own in offers if "tags_failures" in own]
+        tagging = [own["tags_failures"] for own in offers("tags_failures", self._siblings)]
         return self._has_seen_a_failure_tag or (bool(tagging) and all(tagging))
 
     def _described(self) -> tuple[ErrorCounts, str]:

@@ -45,11 +45,15 @@ def decoder_hint(suspicion: Suspicion, skip: int, negate: bool) -> str:
     return "the first frames look wrong. " + "; and ".join(faults)
 
 
-def _setting_hint(k: int, seed: int | None, siblings: Iterable[Any]) -> str:
+def offers(key: str, siblings: Iterable[Any]) -> list[dict[str, Any]]:
+    """Return the settings of those blocks of the flowgraph that have this one."""
+    return [own._offer() for own in siblings if hasattr(own, "_offer") and key in own._offer()]
+
+
+def setting_hint(k: int, seed: int | None, siblings: Iterable[Any]) -> str:
     """Compare the sink's settings with those of the flowgraph's decoders and test frame sources."""
-    offers = [own._offer() for own in siblings if hasattr(own, "_offer")]
-    decoders, sources = ([own for own in offers if key in own] for key in ("output", "seed"))
-    if decoders and all(own["length"] != k or own["packed"] for own in decoders):
+    decoders, sources = offers("output", siblings), offers("seed", siblings)
+    if decoders and all(k % own["length"] or own["packed"] for own in decoders):
         own = decoders[0]
         if own["packed"] or own["output"] == "codeword":
             return (
@@ -69,8 +73,6 @@ def _setting_hint(k: int, seed: int | None, siblings: Iterable[Any]) -> str:
 def sink_hint(streams: list[Array], seed: int | None, siblings: Iterable[Any]) -> str:
     """`streams` are each input's first frames, mostly wrong. `seed` is that of any test frames."""
     k, decoded = streams[0].shape[1], streams[-1]
-    if hint := _setting_hint(k, seed, siblings):
-        return hint
     inverted = "the decoded bits are the inverse of those sent: change the decoder's Positive Means (negate)"
     if seed is not None:
         for bits, hint in ((1 - decoded, inverted), (decoded, "")):
@@ -85,11 +87,7 @@ def sink_hint(streams: list[Array], seed: int | None, siblings: Iterable[Any]) -
             if (frames, lag) == (0, 0) and not 0.2 < same < 0.7:
                 return inverted * bool(same <= 0.2)  # else it is only a noisy channel
             if abs(same - 0.5) > 0.35:
-                place = f"{lag} bits" if lag else f"{frames} frames"
-                more = (
-                    f"add {lag} to the decoder's Skip"
-                    if lag
-                    else f"add {frames} * code.n to the decoder's Skip"
-                )
-                return f"the decoded bits are those sent, {place} late: {more} ({_DELAYS})"
+                own = (offers("skip", siblings) or [{"skip": 0, "n": k}])[0]
+                skip = own["skip"] + lag + frames * own["n"]
+                return f"they are the sent bits, but moved: set the decoder's Skip to {skip} ({_DELAYS})"
     return "the decoded bits are unlike those sent: check the code, the constellation and any delay"

@@ -90,11 +90,7 @@ def named_crc(name: str, width: int) -> Crc:
             for known, crc in (table or catalogue()).items():
                 if checks.bare(known) == spelling:
                     return crc
-    names = sorted(
-        known
-        for known, crc in (catalogue() | NAMED).items()
-        if crc.width == width and known.startswith("crc")
-    )
+    names = sorted(known for known, crc in (catalogue() | NAMED).items() if crc.width == width)
     listed = f"those of {width} bits are: {', '.join(names)}" if names else "no such name stands"
     raise ValueError(
         f"unknown CRC {name!r}; give its poly=, or its name in the usual catalogue, where {listed}"

@@ -79,8 +79,10 @@ def _suspicion(used: Decoder, frames: Array) -> Suspicion | None:
         Suspicion("symbol map", shift): misfit(shift, 1, _remapped(sample)) for shift in near if is_noise
     }
     best = min(trials, key=lambda trial: round(float(trials[trial].mean()), 4))
-    if beats(trials[best], given):
-        return best
+    # Undoing a map lowers magnitudes, and so costs: that reading must also beat itself out of place.
+    control = misfit(best.shift + n // 2, 1, _remapped(sample)) if best.kind == "symbol map" else given
+    if beats(trials[best], given) and beats(trials[best], control):
+        return best._replace(shift=best.shift % n) if best.shift < -_NEAR else best
     if is_noise and (bits := _unpacked_bits(values)):
         return Suspicion("unpacked", bits)
     looks_clean = finite.mean() ** 2 > _CLEAN * finite.var() and given.mean() > np.log(0.6)
