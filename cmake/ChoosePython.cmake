@@ -23,7 +23,7 @@ if(NOT works)
 endif()
 message(STATUS "Python: ${PYTHON_EXECUTABLE}")
 
-foreach(module numba scipy matplotlib rich filelock soundfile)
+foreach(module numba scipy matplotlib rich filelock soundfile crccheck)
     python_can_import("${PYTHON_EXECUTABLE}" ${module} works)
     if(NOT works)
         message(WARNING "${PYTHON_EXECUTABLE} lacks ${module}, which gr-orbgrand needs in order to run. Install it "

@@ -91,6 +91,12 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+def bound(function: Function, *arguments: Any) -> Function:
+    """Return a kernel that must get arguments of these very types, and spends no time on checking them."""
+    dispatcher: Any = function
+    return cast(Function, dispatcher.compile(tuple(map(dispatcher.typeof_pyval, arguments))))
+
+
 class _StepCompiler(compiler.Compiler):
     """Leaves a step as plain LLVM code: assembling each on its own would only slow a cold start."""
 

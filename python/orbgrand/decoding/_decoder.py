@@ -179,6 +179,8 @@ class Decoder:
         if self._surveys:
             extras = new_soft_outputs(frames, self.code.n, options["soft_output"], options["list_size"])
         self._share(lambda part: self._run(soft[part], part_of(outputs, part), part_of(extras, part)), soft)
+        if extras is None and array.ndim == 2:
+            return DecodeResult(self.code, *outputs, None)
         wanted = (
             self._algorithm != TURBO,
             options["soft_output"],

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._kernels.jit import bound
 from ..._support.checks import Array
 from ...codes import Code, ProductCode
 from .._result import ABANDONED
@@ -32,6 +33,7 @@ def search_engine(
     code: Code, search: Search, max_queries: int, survey_options: tuple[float, int] | None
 ) -> Engine:
     """`survey_options` are the least confidence and the list size, or None for no survey."""
+    decode: Any = None  # `llr` must always be contiguous, aligned and writable float32 rows
 
     def new_workspace() -> Any:
         frame = new_frame(code._tables.columns, len(code._tables.words))
@@ -40,13 +42,15 @@ def search_engine(
         return Workspace(code._tables, search.tables, search.new_scratch(), frame, wide), survey
 
     def run(workspace: Any, llr: Array, outputs: Outputs, extras: SoftOutputs | None) -> None:
+        nonlocal decode
         work, survey = workspace
-        decode_frames(work, survey, llr, outputs, extras)
+        decode = decode or bound(decode_frames, work, survey, llr, outputs, extras)
+        decode(work, survey, llr, outputs, extras)
         if search.plan is not None:
             for row in np.flatnonzero(outputs.status == ABANDONED):
                 search.plan(work.scratch, work.frame, llr[row])
                 one = slice(row, row + 1)
-                decode_frames(work, survey, llr[one], part_of(outputs, one), part_of(extras, one))
+                decode(work, survey, llr[one], part_of(outputs, one), part_of(extras, one))
 
     return Engine(new_workspace, run, search.plan is None)
 
