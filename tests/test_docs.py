@@ -1,6 +1,7 @@
 """The manual's examples run, and its links lead somewhere. Blocks marked `bash` need hardware or long."""
 
 import re
+import runpy
 import shlex
 
 import pytest
@@ -37,7 +38,8 @@ def test_links_lead_somewhere():
         target = page.parent / name if name else page
         assert target.exists(), link
         if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower(), link
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", own).replace(" ", "-") for own in headings], link
     assert {page.name for page in PAGES[1:]} <= {link.removeprefix("docs/") for _, link in links}
 
 
@@ -46,3 +48,8 @@ def test_the_listed_codes_and_crcs_are_the_real_ones():
     specs = re.findall(r"`([a-z-]+:\d[^`]*)`", text)
     assert len(specs) > 15 and all(orbgrand.code(spec).name == spec for spec in specs)
     assert all(f"`{name}`" in text for name in NAMED)
+
+
+def test_the_api_reference_is_current():
+    tool = runpy.run_path(plain.ROOT / "docs/tools/api.py")
+    assert tool["PAGE"].read_text() == tool["page"](), "run python docs/tools/api.py"
