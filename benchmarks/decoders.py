@@ -52,4 +52,6 @@ if __name__ == "__main__":
         "Microseconds a frame (speed against the plain decoder)", ["", *(f"{p:g} dB" for p in POINTS)], rows
     )
     table("Two threads against one, at 4 dB", ["", "speed"], threads())
-    table("Microseconds for a call with one frame, at 4 dB", ["", "median", "99%", "slowest frame"], latencies())
+    table(
+        "Microseconds for a call with one frame, at 4 dB", ["", "median", "99%", "slowest frame"], latencies()
+    )

@@ -60,7 +60,7 @@ parameters:
 
 inputs:
 -   domain: stream
-    label: ${ 'decoded' if test_frames == 'True' else 'sent' }
+    label: sent/test
     dtype: byte
 -   domain: stream
     label: decoded
@@ -98,7 +98,7 @@ templates:
 documentation: |-
     Counts frames, block errors and bit errors, and gives the block error rate with its 95% interval. Bits are one a byte.
 
-    Compare With: the sent bits (one input each for sent and decoded), or the frames of a Test Frame Source with the same Seed, which needs no wire from the transmitter and also counts lost frames. Abandoned frames are counted apart if the decoder tags them.
+    Compare With: the sent bits (one input each for sent and decoded), or the frames of a Test Frame Source with the same Seed, which needs no wire from the transmitter and also counts lost frames: the decoded bits then go to sent/test. Abandoned frames are counted apart if the decoder tags them.
 
     Stop After Errors ends the flowgraph; 0 means never. Print As prints the figures at the end; leave it empty for silence.
 

@@ -127,3 +127,9 @@ def test_the_blocks_in_no_example_build_from_their_definitions(tmp_path):
 def test_the_product_code_link(built):
     [(frames, errors)] = counts(output_of(built, "product_link", "--frames", 3000))
     assert frames == 3000 and plain.counts_agree(errors, 30)
+
+
+def test_no_label_is_a_template():
+    """Companion would show its source."""
+    definitions = list((plain.ROOT / "grc").glob("*.block.yml"))
+    assert definitions and not [path for path in definitions if re.search(r"label:.*\$", path.read_text())]

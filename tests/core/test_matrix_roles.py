@@ -141,3 +141,9 @@ def test_circulants_are_expanded(tmp_path):
     parity = np.block([[np.roll(np.eye(5, dtype=int), own, 1) * (own >= 0) for own in row] for row in shifts])
     code = load(tmp_path / "a.qc")
     assert (code.n, code.k) == (20, 10) and not (code.G @ parity.T % 2).any()
+
+
+def test_text_pasted_from_a_page_or_a_terminal(tmp_path):
+    text = f"[63, 51, 5] Linear Code over GF(2)\n\x1b[1mGenerator matrix:\x1b[0m\n{rows(MIXED, form='[{}]')}"
+    (tmp_path / "a.txt").write_text(text.replace(" ", "\xa0"), "utf-8")
+    assert (load(tmp_path / "a.txt").G == MIXED).all()

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -109,6 +110,8 @@ def _in_section(section: Section, is_qc: bool) -> Iterator[Labelled]:
 
 
 def read_text(text: list[str], suffix: str, variable: str | None) -> list[Labelled]:
+    # Pasted text brings a web page's hard spaces, and a terminal's colour codes.
+    text = [re.sub(r"\x1b\[[\d;]*m", "", line).replace("\xa0", " ") for line in text]
     opening = next((line.strip().lstrip("\ufeff") for line in text if line.strip()), "")
     if opening.lower().startswith("%%matrixmarket"):
         return [_matrix_market(text)]
