@@ -75,6 +75,7 @@ def test_an_inverted_sign_is_named(spec, caplog):
         ({"k": 20}, "set Bits a Frame to code.k"),
         ({"output": "codeword"}, "set its Output to Message"),
         ({"packed": True}, "not packed"),
+        ({"drop_failed": True}, "turn Drop Failed off"),
     ],
 )
 def test_a_wrong_setting_is_named(spec, mistake, words, caplog):
@@ -125,3 +126,17 @@ def test_an_ordinary_stop_is_silent(caplog):
     top.stop()
     top.wait()
     assert not caplog.records
+
+
+@pytest.mark.parametrize(("size", "is_told"), [(1.0, False), (2.0, True), (0.707, True)])
+def test_the_channel_notices_symbols_of_another_energy(size, is_told, caplog):
+    graphs.through(np.full(3000, size, "complex64"), ours.awgn_channel(3.0, 0.5), kind="c")
+    assert caplog.text.count("the symbols' energy") == is_told
+
+
+@pytest.mark.parametrize(("low", "is_told"), [(0, True), (-1, False)])
+def test_the_deframer_notices_sliced_bits(low, is_told, caplog):
+    top = gr.top_block()
+    top.connect(graphs.source(np.resize(np.float32([1, low]), 9000)), ours.hdlc_deframer())
+    graphs.run(top)
+    assert caplog.text.count("signed soft symbols") == is_told

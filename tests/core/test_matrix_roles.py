@@ -147,3 +147,45 @@ def test_text_pasted_from_a_page_or_a_terminal(tmp_path):
     text = f"[63, 51, 5] Linear Code over GF(2)\n\x1b[1mGenerator matrix:\x1b[0m\n{rows(MIXED, form='[{}]')}"
     (tmp_path / "a.txt").write_text(text.replace(" ", "\xa0"), "utf-8")
     assert (load(tmp_path / "a.txt").G == MIXED).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "G = [eye(4), [1 1 0; 1 0 1; 0 1 1; 1 1 1]];",
+        "P = [1 1 0; 1 0 1; 0 1 1; 1 1 1];\nG = [eye(4) P];",
+        "G = np.hstack([np.eye(4), np.array([[1, 1, 0], [1, 0, 1], [0, 1, 1], [1, 1, 1]])])",
+    ],
+)
+def test_a_part_of_an_expression_is_not_the_matrix(text, tmp_path):
+    (tmp_path / "a.txt").write_text(text)
+    with pytest.raises(ValueError, match="G is computed"):
+        load(tmp_path / "a.txt")
+
+
+PASTES = {
+    "magma.txt": f"H := KMatrixSpace(GF(2),12,63) ! {CODE.H.ravel().tolist()};",
+    "ipython.txt": f"In [3]: G\nOut[3]:\n{printed(repr, MIXED)}",
+    "galois.txt": f"GF({CODE.H.tolist()}, order=2)",
+    "julia.txt": f"12x63 Matrix{{UInt8}}:\n{rows(CODE.H, digits=['0x00', '0x01'])}",
+    "latex.txt": "G = \\begin{bmatrix}\n" + rows(MIXED, " & ", "{} \\\\") + "\n\\end{bmatrix}",
+    "matlab.txt": f">> gen2par(G)\n\nans =\n\n{rows(CODE.H)}",
+    "next_gen_code.txt": rows(CODE.H),
+    "myG.txt": rows(MIXED),
+    "size.json": json.dumps({"n": 63, "k": 51, "matrix": MIXED.tolist()}),
+    "type.json": json.dumps({"type": "generator", "matrix": MIXED.tolist()}),
+}
+
+
+@pytest.mark.parametrize("name", PASTES)
+def test_other_pastes_and_evidence(name, tmp_path):
+    (tmp_path / name).write_text(PASTES[name])
+    assert is_the_code(load(tmp_path / name))
+
+
+def test_sizes_beside_a_matrix(tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"Gs": MIXED, "n": 63, "k": 51})
+    assert is_the_code(load(tmp_path / "a.mat"))
+    (tmp_path / "bch_63_51.txt").write_text(rows(MIXED))
+    with pytest.warns(UserWarning, match="matrix=g"):
+        assert load(tmp_path / "bch_63_51.txt").k == 12

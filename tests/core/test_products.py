@@ -108,3 +108,31 @@ def test_ml_decodes_a_small_product():
     llr = plain.transmit(code, 1, 30)[2]
     found = Decoder(code, "ml").decode(llr).codewords
     assert plain.cost(llr, found) == pytest.approx(plain.all_costs(code, llr)[1].min(axis=1))
+
+
+@pytest.mark.parametrize("part", ["ebch:128,120", "ebch:256,247", "hamming:63,57", "ebch:64,51"])
+@pytest.mark.parametrize("wrong", [0.1, 4.0])
+def test_one_wrong_bit_among_equal_ones(part, wrong):
+    code = orbgrand.code(f"product:{part}")
+    llr = np.full(code.n, -4.0)
+    llr[5] = wrong
+    result = orbgrand.Decoder(code, "turbo").decode(llr)
+    assert result.decoded and not result.codewords.any()
+
+
+@pytest.mark.parametrize("part", ["ebch:128,120", "ebch:256,247", "hamming:127,120"])
+@pytest.mark.parametrize("erased", [0, 0.003])
+def test_frames_far_better_than_the_waterfall_decode(part, erased):
+    code, rng = orbgrand.code(f"product:{part}"), np.random.default_rng(0)
+    means = 4 * code.rate * 10 ** (np.repeat(np.arange(5.5, 13), 8)[:, None] / 10)
+    llr = rng.normal(-means, np.sqrt(2 * means), (len(means), code.n)) * (rng.random(code.n) >= erased)
+    result = orbgrand.Decoder(code, "turbo").decode(llr)
+    assert result.decoded.all() and not result.codewords.any()
+
+
+@pytest.mark.parametrize("known", [1e6, 1e30])
+def test_known_bits_may_be_huge(known):
+    llr = np.random.default_rng(0).normal(-5, 10**0.5, (100, 256))
+    llr[:, :8] = -known
+    result = orbgrand.Decoder("product:ebch:16,11", "turbo").decode(llr)
+    assert result.decoded.all() and not result.codewords.any()

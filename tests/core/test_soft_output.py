@@ -100,3 +100,13 @@ def test_erased_and_certain_bits():
 def test_nothing_is_given_unless_it_is_asked_for():
     result = Decoder("golay", "ml", confidence=True).decode(np.ones(23))
     assert result.llr is None and result.list_codewords is None and result.list_probabilities is None
+
+
+@pytest.mark.parametrize("list_size", [0, 2, 4])
+def test_a_small_code_has_no_unseen_rivals(list_size):
+    decoder = orbgrand.Decoder("bch:7,1", "ml", soft_output=True, list_size=list_size)
+    result = decoder.decode([15, 15, 15, 15, -12, -12, -12])
+    assert result.confidence > 0.999 and (result.llr > 23.9).all()
+    assert not list_size or result.llr == pytest.approx(
+        [24] * 7, abs=0.1
+    )  # else the rival is too far to list

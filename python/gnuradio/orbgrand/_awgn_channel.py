@@ -14,6 +14,7 @@ from orbgrand.patterns import llr_mean
 from ._block import Block
 from ._tags import EBN0, NOISE_POWER
 
+_JUDGED = 1024  # symbols
 _BATCH = 2**16  # symbols; noise is drawn in whole batches, so that it does not depend on the scheduler
 
 
@@ -34,6 +35,8 @@ class awgn_channel(Block):
         self._rate = orbgrand.code(code).rate if is_code else checks.real("the code rate", code, 1e-6, 1)
         points = modem.constellation(constellation)
         self._bit_energy = points.energy / points.bits_per_symbol
+        self._powers = np.abs(points.points) ** 2
+        self._first: Array | None = np.empty(0, np.complex64)
         self._rng = np.random.Generator(np.random.SFC64(checks.whole("seed", seed, 0)))
         self._noise = self._draw()
         self._tagged: tuple[float, float] | None = None
@@ -55,12 +58,26 @@ class awgn_channel(Block):
     def _draw(self) -> Array:
         return modem.normals(self._rng, 2 * _BATCH)
 
+    def _check_energy(self, symbols: Array) -> None:
+        """Say once if the first symbols are not of the constellation's energy, which sets the noise."""
+        if self._first is None:
+            return
+        self._first = np.concatenate([self._first, symbols[: _JUDGED - len(self._first)]])
+        if len(self._first) == _JUDGED:
+            powers, self._first = np.abs(self._first) ** 2, None
+            if not 0.9 * self._powers.min() <= powers.mean() <= 1.1 * self._powers.max():
+                self._warn(
+                    f"the symbols' energy is {powers.mean():.3g}, not {self._powers.mean():.3g}, "
+                    "so the Eb/N0 is wrong: give this block the constellation that is sent"
+                )
+
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
         setting, count = self._setting, min(len(inputs[0]), len(outputs[0]))
         if setting != self._tagged:
             self._tagged = setting
             for key, value in zip((EBN0, NOISE_POWER), setting, strict=True):
                 self.add_item_tag(0, self.nitems_written(0), key, pmt.from_double(value))
+        self._check_energy(inputs[0][:count])
         room, deviation = outputs[0][:count].view(np.float32), np.float32((setting[1] / 2) ** 0.5)
         while len(room):
             noise, self._noise = np.split(self._noise if len(self._noise) else self._draw(), [len(room)])

@@ -69,7 +69,13 @@ class decoder(Decoding, FrameBlock):
         self._skip, self._in_use = checks.whole("skip", skip, -(2**20)), self._decoders.own
         self._tagged_algorithm = self._in_use.algorithm
         self._watch, self._skip_setting = Watch(), skip
-        self._offered = {"length": self._given, "output": output.lower(), "packed": packed, "n": code.n}
+        self._offered = {
+            "length": self._given,
+            "output": output.lower(),
+            "packed": packed,
+            "n": code.n,
+            "drops": drop_failed,
+        }
 
     def _offer(self) -> dict[str, Any]:
         return self._offered | {"tags_failures": self._status_tags != "none", "skip": self._skip_setting}

@@ -62,6 +62,8 @@ def setting_hint(k: int, seed: int | None, siblings: Iterable[Any]) -> str:
         return (
             f"the decoder's frames have {own['length']} bits, and this sink's {k}: set Bits a Frame to code.k"
         )
+    if seed is None and decoders and all(own["drops"] for own in decoders):
+        return "the decoder drops failed frames, which puts the two inputs out of step: turn Drop Failed off"
     if seed is not None and sources and all((own["length"], own["seed"]) != (k, seed) for own in sources):
         own = sources[0]
         return (

@@ -50,7 +50,9 @@ def run(arguments: argparse.Namespace) -> None:
     if not samples:
         raise ValueError(f"{arguments.file}: it holds no samples")
     seconds = samples / recording.sample_rate
-    advice = "" if frames else "; if you expected some, check --rate and --format"
+    advice = (
+        "" if frames else f"; if you expected some, check --rate ({recording.sample_rate:g}) and --format"
+    )
     print(
         f"{frames} frames ({corrected} corrected) in {seconds:.2f} s of signal{advice}",
         file=sys.stderr,

@@ -1,6 +1,7 @@
 """Describe a code: its size, its distance, and the algorithms that suit it."""
 
 import argparse
+import re
 
 from .. import codes
 from ..decoding import ALGORITHMS, TURBO, suitable_algorithms
@@ -14,6 +15,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if sum(":" in word for word in arguments.spec) > 1 and not re.search("file:|product:", arguments.spec[0]):
+        raise ValueError("it describes one code at a time")
     code = codes.code(" ".join(arguments.spec))
     checks, distance = code.n - code.k, code.minimum_distance
     suitable = suitable_algorithms(code)

@@ -16,7 +16,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--ml-bound", action="store_true", help="add the lower bound on any decoder's BLER")
     parser.add_argument("--uncoded", action="store_true", help="add uncoded BPSK, for as many message bits")
     parser.add_argument(
-        "--normal-approximation", action="store_true", help="add about the best that any such code can do"
+        "--normal-approximation",
+        action="store_true",
+        help="add about the best that such a code can do (rough below 100 bits)",
     )
     parser.add_argument(
         "--union-bound", action="store_true", help="add the union bound on maximum likelihood"

@@ -38,6 +38,12 @@ def crc_code(crc: Crc, name: str, n: int) -> Code:
     initial, final = _gf2.to_matrix([left_by_init, crc.xor_out], crc.width)[:, ::-1]
     code._offset[k:] = initial[register] ^ final[sent]
     code.name, code.bit_order = f"crc:{n},{k},{name}", "little" if crc.lsb_first else "big"
+    code._facts = {
+        "CRC": f"poly={generator:#x},init={crc.init:#x},xorout={crc.xor_out:#x},"
+        + f"refin={crc.reflect_in},refout={crc.reflect_out}".lower(),
+        "bit order": f"each byte's {'lowest' if crc.lsb_first else 'highest'} bit first, and the CRC's "
+        f"{'lowest' if crc.little_endian else 'highest'} byte",
+    }
     code._resize = partial(crc_code, crc, name)
     return code
 

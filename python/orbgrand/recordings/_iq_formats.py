@@ -38,7 +38,9 @@ def format_in_name(path: str) -> str | None:
 
 
 def rate_in_name(path: str) -> float | None:
-    name = Path(path).name.lower()
+    name = re.sub(r"(?<=\d)[,p](?=\d+[km]sps)", ".", Path(path).name.lower())
+    if re.search(r"(?<![a-z\d])\d_\d{1,3}msps", name):
+        return None  # "2_4Msps" may be 2.4, or the second recording at 4
     if found := _GQRX.search(name):
         return float(found[1]) or None
     for pattern in _RATES:

@@ -105,7 +105,7 @@ class Experiment:
             )
         if self.sampling == "importance" and isinstance(code, ProductCode) and code.n > 128:
             raise ValueError(
-                "importance sampling cannot find a long product code's light words, which set its floor"
+                "importance sampling cannot find the light words of a product code of over 128 bits"
             )
         shared = {"ebn0_db": None, **options} if blind or not channel.is_gaussian else options
         self.options = {label: _decoder_options(shared, own) for label, own in algorithms.items()}

@@ -69,7 +69,7 @@ def _add_references(axes: Any, results: list[Result], names: list[str]) -> None:
         raise ValueError("the reference curves are for BPSK or QPSK over AWGN")
     points = np.linspace(min(own.ebn0_db for own in results) - 0.1, max(own.ebn0_db for own in results) + 0.1)
     sizes = {own.code: own for own in sorted(results, key=lambda own: own.n)}
-    for spec, result in sizes.items():
+    for (spec, result), colour in zip(sizes.items(), itertools.cycle(("black", "teal", "purple", "brown"))):
         whose = f", {_plain(spec)}" * (len(sizes) > 1)
         try:
             own = code(spec) if "union" in names or ("normal" in names and not result.n) else None
@@ -78,14 +78,25 @@ def _add_references(axes: Any, results: list[Result], names: list[str]) -> None:
                 f"the reference curve needs the code {spec}, which cannot be made: {error}"
             ) from None
         if "uncoded" in names:
-            axes.plot(points, uncoded_bler(result.k, points), "-", color="0.6", label=f"uncoded BPSK{whose}")
+            axes.plot(
+                points,
+                uncoded_bler(result.k, points),
+                "-",
+                color=colour,
+                alpha=0.4,
+                label=f"uncoded BPSK{whose}",
+            )
         if "normal" in names:
             rates = normal_approximation(own.n if own else result.n, result.k, points)
-            axes.plot(points, rates, "k-.", linewidth=1, label=f"normal approximation{whose}")
+            axes.plot(points, rates, "-.", color=colour, linewidth=1, label=f"normal approximation{whose}")
         if own and "union" in names:
             rates, is_exact = union_bound(own, points)
             axes.plot(
-                points, rates, "k:", label=f"union bound{'' if is_exact else ' (sampled weights)'}{whose}"
+                points,
+                rates,
+                ":",
+                color=colour,
+                label=f"union bound{'' if is_exact else ' (sampled weights)'}{whose}",
             )
     axes.set_yscale("log")
     least = min(own.bler_low or own.bler_high for own in results)

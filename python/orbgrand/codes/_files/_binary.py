@@ -11,7 +11,7 @@ import numpy as np
 from ..._support import npy
 from ..._support.checks import Array
 from ._limits import MOST_ENTRIES, check_shape
-from ._roles import Labelled
+from ._roles import Labelled, stated_size
 
 _NUMERIC = ("double", "single", "logical", "sparse", "int", "uint", "struct")
 
@@ -66,7 +66,8 @@ def read_mat(stream: Any) -> list[Labelled]:
 
     def load() -> list[Labelled]:
         variables = loadmat(stream, variable_names=names)
-        return [found for name in names for found in _matrices_in(variables[name], name)]
+        title = stated_size(variables)
+        return [own._replace(title=title) for name in names for own in _matrices_in(variables[name], name)]
 
     return list(_parsed(load))
 

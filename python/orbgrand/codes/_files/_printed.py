@@ -32,6 +32,31 @@ _SPELLINGS = (
     ),
 )
 
+_BUILDER = re.compile(
+    r"\b(eye|identity\w*|zeros|ones|[hv]stack|[hv]cat|horzcat|vertcat|concatenate|block\w*|kron|\w+join)\s*\("
+    r"|\.augment|\bI\b",
+    re.IGNORECASE,
+)
+# What a web page, a terminal, a prompt or a typesetter puts around a matrix.
+_DRESSING = [
+    (re.compile(pattern, re.IGNORECASE), replacement)
+    for pattern, replacement in (
+        (r"\x1b\[[\d;]*m|^out ?\[\d+\]:|\\(begin|end)\{\w+\}(\{[clr| ]+\})?|\\\\(?=\s*$)", ""),
+        (r"^in ?\[\d+\]:", ">>>"),
+        (r"\xa0|(?<=\d)\s*&", " "),
+        ("\u22c5", "0"),
+        (r"\b0x0+(?=[01]\b)", ""),
+        (r",\s*order=2\)", ")"),
+        (r"\w*matrixspace\((gf\(2\)\s*,\s*\d+\s*,\s*\d+)\s*\)\s*[!(]\s*", r"Matrix(\1, "),
+    )
+]
+
+
+def without_dressing(line: str) -> str:
+    for pattern, replacement in _DRESSING:
+        line = pattern.sub(replacement, line)
+    return line
+
 
 class Section(NamedTuple):
     name: str
@@ -72,6 +97,12 @@ def sections(text: list[str]) -> list[Section]:
         has_rows |= bool(_STARTS_A_ROW.match(code) or _CALL.match(code)) and not _SPELLINGS[-1][0].match(code)
         lines.append((number, code))
     return [*found, Section(name, title, lines)]
+
+
+def is_computed(section: Section) -> bool:
+    """Whether a variable is built from parts, of which the numbers that are written are only one."""
+    first = next((line for _, line in section.lines if re.search(r"[\[(]", line)), "")
+    return bool(section.name and _BUILDER.search(first))
 
 
 def _respelt(lines: Text) -> Iterator[tuple[int, str]]:

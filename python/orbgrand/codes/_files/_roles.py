@@ -1,7 +1,11 @@
 """Whether a matrix is H or G, from all that its file says."""
 
 import re
-from typing import NamedTuple
+import warnings
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..._support.checks import Array
 from .. import _gf2
@@ -10,6 +14,7 @@ ROLES = {"h": "parity-check matrix (H)", "g": "generator matrix (G)"}
 
 _NOT_ROLES = re.compile(
     r"(?<![\d.])[2-6]g\b|802\.?11[a-z]+|\bg\.?(709|975|99\d+|hn)|gen\w* poly\w*|\b[gh] ?\(\w\)"
+    r"|(gen2par|null\w*|dual\w*|\w*kernel) ?\(.*?\)|next.?gen\w*|\bgen ?\d\b"
 )
 _WORDS = {
     "g": re.compile(
@@ -34,13 +39,20 @@ class Labelled(NamedTuple):
 
 
 def _words(text: str) -> str:
-    return _NOT_ROLES.sub(" ", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", text).lower())
+    return _NOT_ROLES.sub(" ", re.sub(r"(?<=[a-z]{2})(?=[A-Z](?![A-Z]))|_", " ", text).lower())
 
 
 def role_in(text: str) -> str | None:
     """Return the role that some words name, unless they name both."""
     roles = [role for role, pattern in _WORDS.items() if pattern.search(_words(text))]
     return roles[0] if len(roles) == 1 else None
+
+
+def stated_size(variables: Mapping[str, Any]) -> str:
+    """Return the n and k that stand beside a matrix, in the words of a title."""
+    sizes = {name.lower(): np.ravel(own) for name, own in variables.items() if name.lower() in ("n", "k")}
+    is_whole = len(sizes) == 2 and all(own.size == 1 and own.dtype.kind in "iuf" for own in sizes.values())
+    return f"n={sizes['n'][0]:.0f} k={sizes['k'][0]:.0f}" if is_whole else ""
 
 
 def own_role(found: Labelled) -> str | None:
@@ -64,4 +76,7 @@ def choose_role(found: Labelled, matrix: Array, file_name: str) -> tuple[str | N
         for n, k in (map(int, size) for size in pattern.findall(_words(f"{found.title} {file_name}"))):
             if n == matrix.shape[1] != 2 * k and (rank := _gf2.rank(matrix)) in (k, n - k):
                 return "g" if rank == k else "h", f"its rank is {rank}, and the code is said to be ({n},{k})"
+    for rank in re.findall(rf"(?<!\d){matrix.shape[1]}[_-](\d+)", file_name):
+        if 2 * int(rank) > matrix.shape[1] and int(rank) == _gf2.rank(matrix):  # a name may give n and n - k
+            warnings.warn(f"{file_name} is read as H; if its name gives n and k, add ,matrix=g", stacklevel=2)
     return None, "nothing in the file or its name says otherwise; add ,matrix=g if it is a generator"

@@ -2,7 +2,6 @@
 
 import io
 import json
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,18 +14,20 @@ from ._alist import looks_like_alist, read_alist
 from ._dense import read_dense
 from ._limits import check_shape
 from ._lines import Line, numeric_lines, spread_digits
-from ._printed import Section, plain_rows, sections
-from ._roles import Labelled
+from ._printed import Section, is_computed, plain_rows, sections, without_dressing
+from ._roles import Labelled, own_role, role_in, stated_size
 
 
-def _in_json(value: Any, name: str) -> Iterator[Labelled]:
+def _in_json(value: Any, name: str, title: str = "") -> Iterator[Labelled]:
     if isinstance(value, dict):
+        kinds = " ".join(str(own) for key, own in value.items() if key.lower() in ("type", "kind", "role"))
         for key, inner in value.items():
-            yield from _in_json(inner, f"{name}.{key}".lstrip("."))
+            said = f"{title} {'' if role_in(key) else kinds} {stated_size(value)}"
+            yield from _in_json(inner, f"{name}.{key}".lstrip("."), said)
     elif isinstance(value, list) and value and all(isinstance(row, list | str) for row in value):
         rows = [row if isinstance(row, str) else " ".join(map(str, row)) for row in value]
         if lines := numeric_lines(spread_digits(enumerate(rows, 1))):
-            yield Labelled(read_dense(lines), name)
+            yield Labelled(read_dense(lines), name, title)
 
 
 def _matrix_market(text: list[str]) -> Labelled:
@@ -110,8 +111,7 @@ def _in_section(section: Section, is_qc: bool) -> Iterator[Labelled]:
 
 
 def read_text(text: list[str], suffix: str, variable: str | None) -> list[Labelled]:
-    # Pasted text brings a web page's hard spaces, and a terminal's colour codes.
-    text = [re.sub(r"\x1b\[[\d;]*m", "", line).replace("\xa0", " ") for line in text]
+    text = list(map(without_dressing, text))
     opening = next((line.strip().lstrip("\ufeff") for line in text if line.strip()), "")
     if opening.lower().startswith("%%matrixmarket"):
         return [_matrix_market(text)]
@@ -124,4 +124,11 @@ def read_text(text: list[str], suffix: str, variable: str | None) -> list[Labell
             return found
     parts = sections(text)
     named = [part for part in parts if variable and part.name.lower() == variable.lower()]
-    return [found for part in named or parts for found in _in_section(part, suffix.lower() == ".qc")]
+    computed = [part.name for part in named or parts if is_computed(part)]
+    written = [part for part in named or parts if not is_computed(part)]
+    found = [own for part in written for own in _in_section(part, suffix.lower() == ".qc")]
+    if computed and (not found or (any(map(role_in, computed)) and not any(map(own_role, found)))):
+        raise ValueError(
+            f"{computed[-1]} is computed, and no script is run here; save or print the whole matrix"
+        )
+    return found

@@ -176,7 +176,9 @@ def _search_in_stages(lists: TwoLists, candidates: Candidates, budget: int) -> t
         has_all = fitted and max(halves.members[0], halves.members[1]) < 62
         for half in range(2):
             has_all = has_all and halves.patterns[half] == 1 << halves.members[half]
-        if has_all or (fitted and bound >= tally.limit):
+        if has_all:
+            return queries, True, window, np.inf
+        if fitted and bound >= tally.limit:
             break
         # A stage is worth its time in proportion to the chance that it finds a better word.
         doubt, bound = min(_DOUBT_A_QUERY * size, _MOST_DOUBT), bound * fitted
@@ -200,6 +202,9 @@ def _search_frame(
         queries, is_complete, window, bound = _search_in_stages(lists, candidates, budget)
         if candidates.margin:
             unlisted = _unlisted_log_odds(lists, window, bound)
+            if is_complete:  # few codewords are left in a small code, and none of them is cheap
+                most = (usable - lists.basis.sizes[0].pivots) * math.log(2) - candidates.tally[0].limit
+                unlisted = -np.inf if bound == np.inf else min(unlisted, most)
     return (
         queries,
         is_complete and (usable == finite or candidates.tally[0].limit <= frame.value[usable]),

@@ -5,7 +5,6 @@ with few checks gets exact soft bits from its dual, and any other from a survey 
 """
 
 import math
-from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +14,6 @@ from ..._kernels.simd import (
     LANES,
     aligned_zeros,
     lane_numbers,
-    lane_sum,
     largest,
     load,
     maximum,
@@ -25,20 +23,18 @@ from ..._kernels.simd import (
     store,
     where,
 )
-from ..._kernels.simd_math import exponential
 from ..._support.checks import Array
 from ...codes import Code, CodeTables, ProductCode, syndrome_of, whole_syndrome
 from .._result import ABANDONED, FOUND, PROVEN
 from ..guessing import Frame, new_frame
 from ._dual import LARGEST, MOST_CHECKS, Dual, dual_extrinsics, new_dual
+from ._scale import Waterfall, new_waterfall, scale_for
 from ._survey import Survey, new_survey, survey_frame, write_posteriors
 
 # Of the extrinsic soft bits that is passed on. Less for a short component, and where they are not exact.
 _SHARE, _CAUTIOUS_SHARE, _SHORT = 0.6, 0.55, 16
 _SURVEY_QUERIES, _SURVEY_MARGIN, _SURVEY_ROOM = 64, 6.0, 8
-_GAP_DB = 1.9  # from capacity to the end of the waterfall, at 1,024 bits; it narrows as the code grows
 _FIRM = 1.0  # a codeword with a weaker posterior than this must last for a second pass
-_JUDGED = 1024  # soft bits, for the scale
 
 
 class Side(NamedTuple):
@@ -60,18 +56,7 @@ class Turbo(NamedTuple):
     sides: tuple[Side, Side]
     signs: Array  # -1 where the all-zero message's codeword has a 1
     most_passes: int
-    mean_at_waterfall: float
-    errors_at_waterfall: float
-    scaled: Array
-
-
-def _waterfall(code: Code) -> tuple[float, float]:
-    """Return the mean LLR and the share of wrong bits, on a Gaussian channel at the waterfall."""
-    nodes, weights = np.polynomial.hermite_e.hermegauss(32)
-    means = np.geomspace(0.01, 40, 200)[:, None]
-    lost = np.logaddexp(0, -means - np.sqrt(2 * means) * nodes) @ weights / weights.sum() / math.log(2)
-    mean = float(np.interp(code.rate - 1, -lost, means[:, 0])) * 10 ** (_GAP_DB * (1024 / code.n) ** 0.2 / 10)
-    return mean, NormalDist().cdf(-math.sqrt(mean / 2))
+    waterfall: Waterfall
 
 
 def _new_side(code: Code, words: int) -> Side:
@@ -99,42 +84,13 @@ def new_turbo(
     """Return one thread's tables and scratch space, with surveys only if a component needs one."""
     parts = code.row_code, code.column_code
     sides = _new_side(parts[0], parts[1].n), _new_side(parts[1], parts[0].n)
-    signs, scaled = 1 - 2 * code.offset.astype(np.float32), np.zeros(padded(code.n), np.float32)
-    turbo = Turbo(sides, signs, min(2 * iterations, max_queries - 1), *_waterfall(code), scaled)
+    signs = 1 - 2 * code.offset.astype(np.float32)
+    turbo = Turbo(sides, signs, min(2 * iterations, max_queries - 1), new_waterfall(code))
     if all(side.is_small for side in sides):
         return turbo, None
     return turbo, tuple(
         new_survey(part, _SURVEY_QUERIES, 0.0, 0, _SURVEY_MARGIN, _SURVEY_ROOM) for part in parts
     )
-
-
-@step
-def _scale_for(turbo: Turbo, llr: Array) -> float:
-    """Return the factor that makes the soft bits expect as many errors as there are at the waterfall.
-
-    There that gives true LLRs, whatever their scale was. A better frame comes out too modest, and decodes
-    anyway.
-    """
-    total, count, stride, sizes = 0.0, 0, len(llr) // _JUDGED | 1, turbo.scaled
-    for position in range(0, len(llr), stride):
-        sizes[count] = abs(llr[position])
-        is_ordinary = 0 < sizes[count] < np.inf
-        total, count = total + (sizes[count] if is_ordinary else 0), count + is_ordinary
-    if count == 0:
-        return 1.0
-    scale = turbo.mean_at_waterfall * count / total
-    for index in range(count):
-        sizes[index] *= scale
-    for index in range(count, -(-count // LANES) * LANES):
-        sizes[index] = np.inf
-    factor = 1.0
-    for _ in range(5):
-        errors = splat(np.float32(0))
-        for block in range(0, count, LANES):
-            odds = exponential(maximum(load(sizes, block) * -factor, -24.0))
-            errors = errors + odds / (odds + 1)
-        factor *= min(max(lane_sum(errors) / count / turbo.errors_at_waterfall, 0.1), 10.0) ** 0.6
-    return scale * factor
 
 
 @step
@@ -145,6 +101,19 @@ def _syndrome(side: Side, soft: Array) -> Any:
         if len(side.frame.syndrome) > 1
         else syndrome
     )
+
+
+@step
+def _errors_seen(turbo: Turbo, llr: Array) -> float:
+    """Return the share of wrong bits, by the share of rows that are codewords."""
+    rows = turbo.sides[0]
+    line, width, clean = rows.line[0], len(rows.word), 0
+    for start in range(0, len(llr), width):
+        soft, signs = llr[start : start + width], turbo.signs[start : start + width]
+        for column in range(width):
+            line[column] = signs[column] if soft[column] > 0 else -signs[column]
+        clean += _syndrome(rows, line) == 0
+    return -math.log(clean * width / len(llr)) / width if clean else 0.5
 
 
 @step
@@ -222,7 +191,8 @@ def decode_products(
     rows, columns = turbo.sides
     width, height = len(rows.word), len(columns.word)
     for frame in range(len(llr)):
-        soft, word, scale = llr[frame], outputs.words[frame], _scale_for(turbo, llr[frame])
+        soft, word = llr[frame], outputs.words[frame]
+        scale = scale_for(turbo.waterfall, soft, _errors_seen(turbo, soft))
         for row in range(height):
             for column in range(width):
                 place = np.uint64(row * width + column)
