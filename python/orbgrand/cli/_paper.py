@@ -10,7 +10,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", default="paper-results", metavar="FOLDER", help="(paper-results)")
     size = parser.add_mutually_exclusive_group()
     size.add_argument(
-        "--quick", dest="effort", action="store_const", const=1.0, help="about five minutes (default)"
+        "--quick", dest="effort", action="store_const", const=1.0, help="five to ten minutes (default)"
     )
     size.add_argument("--full", dest="effort", action="store_const", const=10.0, help="ten times the frames")
     size.add_argument("--effort", type=float, metavar="X", help="X times the frames of --quick")
