@@ -44,6 +44,8 @@ def test_real_soft_bits_from_a_file(built, data, tmp_path):
     ]
     decoded = np.fromfile(tmp_path / "out", np.uint8).reshape(209, 11)
     right = {place for place, frame in enumerate(decoded) if frame.tobytes() == sent[place]}
+    # On a pipe, Python's last line may land within a line of Tag Debug's, whose output is buffered apart.
+    text = re.sub(r"209 frames, \d+ abandoned\n", "", text)
     abandoned = {int(offset) // 11 for offset in re.findall(r"Offset: (\d+)", text)}
     assert len(right - abandoned) >= 138 and right | abandoned == set(range(209))
 
