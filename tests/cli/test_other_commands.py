@@ -48,7 +48,8 @@ def test_adsb_reads_sigmf_and_refuses_a_contradiction(cli, sky):
     assert "not a usable SigMF" in cli("adsb", "sky.sigmf-meta")[2]
 
 
-def test_paper_writes_its_figures_and_tables(cli):
+def test_paper_writes_its_figures_and_tables(cli, monkeypatch):
+    monkeypatch.setattr("orbgrand.paper._report._RARE_POINTS", (9.0,))  # each point's pilot takes long
     status, report, _ = cli("paper", "--effort", "0.001")
     assert status == 0 and "(695.8)" in report and "## Eta" in report and "nan" not in report
     assert len(list(Path("paper-results").glob("*.png"))) == 4
