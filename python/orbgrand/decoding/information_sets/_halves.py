@@ -1,6 +1,5 @@
 """Dealing the guessed positions into halves, and listing each half's cheap patterns."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -92,7 +91,7 @@ def bound_for(halves: Halves, size: int, limit: float) -> float:
     members, costs, levels = halves.members[0], halves.member_cost[0], halves.levels
     if members < 62 and 1 << max(members, halves.members[1]) <= size:
         return limit
-    flips = int(math.log2(size))
+    flips = int(np.log2(size))  # numba 0.56 has no math.log2
     span = costs[min(flips, members - 1)] * (0.8 + flips / 4)
     while True:
         span = min(span, limit) if span > 0 else min(max(costs[members - 1], 1e-300), limit)

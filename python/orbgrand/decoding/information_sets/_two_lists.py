@@ -164,7 +164,7 @@ def _search_in_stages(lists: TwoLists, candidates: Candidates, budget: int) -> t
             return queries, False, window, bound
         is_last = room < 3 * size
         size = max(room * 7 // 8, 2) if is_last else size
-        window = min(int(math.log2(size)) + 1, pivots)
+        window = min(int(np.log2(size)) + 1, pivots)
         deal(halves, basis, window)
         bound, fitted = bound_for(halves, size, tally.limit), True
         for half in range(2):
