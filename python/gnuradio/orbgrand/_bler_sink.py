@@ -69,7 +69,7 @@ class bler_sink(FrameBlock):
         self._numbered = NumberedFrames(k, seed) if test_frames else None
         self._counting = threading.Lock()
         self._seed, self._has_seen_a_failure_tag = seed if test_frames else None, False
-        self._first: list[list[Array]] | None = []  # frames, until one is right or they have been judged
+        self._first: list[list[Array]] | None = []  # frames, until they have been judged
         self.reset()
         self.message_port_register_out(_STATS)
         self.message_port_register_in(_RESET)

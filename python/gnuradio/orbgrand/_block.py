@@ -26,6 +26,7 @@ class Block(gr.basic_block):
         self.error: Exception | None = None
         self._step = self._batch = 1
         self._siblings: Iterable[Any] = ()  # our other blocks in the same top block
+        self._offer: dict[str, Any] = {}  # the settings that those may look at
         self._has_ended_flowgraph = False
 
     def to_basic_block(self) -> Any:

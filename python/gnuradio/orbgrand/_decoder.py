@@ -68,21 +68,20 @@ class decoder(Decoding, FrameBlock):
         Decoding.__init__(self, code, negate, {"algorithm": algorithm, **options, **form.options})
         self._skip, self._in_use = checks.whole("skip", skip, -(2**20)), self._decoders.own
         self._tagged_algorithm = self._in_use.algorithm
-        self._watch, self._skip_setting = Watch(), skip
-        self._offered = {
+        self._watch = Watch()
+        self._offer = {
             "length": self._given,
             "output": output.lower(),
             "packed": packed,
             "n": code.n,
             "drops": drop_failed,
+            "tags_failures": self._status_tags != "none",
+            "skip": skip,
         }
-
-    def _offer(self) -> dict[str, Any]:
-        return self._offered | {"tags_failures": self._status_tags != "none", "skip": self._skip_setting}
 
     def _hint(self, suspicion: Suspicion | None) -> None:
         if suspicion:
-            self._warn(decoder_hint(suspicion, self._skip_setting, self._negate))
+            self._warn(decoder_hint(suspicion, self._offer["skip"], self._negate))
 
     def stop(self) -> bool:
         self._hint(self._watch.judge(self._in_use))

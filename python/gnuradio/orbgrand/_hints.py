@@ -47,7 +47,7 @@ def decoder_hint(suspicion: Suspicion, skip: int, negate: bool) -> str:
 
 def offers(key: str, siblings: Iterable[Any]) -> list[dict[str, Any]]:
     """Return the settings of those blocks of the flowgraph that have this one."""
-    return [own._offer() for own in siblings if hasattr(own, "_offer") and key in own._offer()]
+    return [own._offer for own in siblings if key in own._offer]
 
 
 def setting_hint(k: int, seed: int | None, siblings: Iterable[Any]) -> str:

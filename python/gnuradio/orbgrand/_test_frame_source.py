@@ -1,7 +1,5 @@
 """The source of test frames."""
 
-from typing import Any
-
 import numpy as np
 
 from orbgrand._support import checks
@@ -24,12 +22,9 @@ class test_frame_source(Block):
     def __init__(self, k: int, seed: int = 0, frames: int = 0) -> None:
         super().__init__("test_frame_source", [], [np.uint8])
         self._numbered = NumberedFrames(k, seed)
-        self._seed = seed
         self._sent, self._frames = 0, checks.whole("frames", frames, 0)
         self._ask_for_buffers(self._numbered.k, _BATCH_BITS // self._numbered.k * self._numbered.k)
-
-    def _offer(self) -> dict[str, Any]:
-        return {"length": self._numbered.k, "seed": self._seed}
+        self._offer = {"length": self._numbered.k, "seed": seed}
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
         stop = self._sent + len(outputs[0]) // self._numbered.k
