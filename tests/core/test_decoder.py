@@ -159,7 +159,7 @@ def test_threads_work_after_a_fork():
     assert run_python(source).split() == ["9000", "9000"]
 
 
-def test_the_cache_follows_every_source_and_a_running_process_cannot_poison_it(tmp_path):
+def test_the_cache_follows_the_compilers_source_and_a_running_process_cannot_poison_it(tmp_path):
     shutil.copytree(plain.ROOT / "python/orbgrand", tmp_path / "orbgrand")
     places = {"PYTHONPATH": str(tmp_path), "ORBGRAND_CACHE": str(tmp_path / "cache")}
     [simd] = tmp_path.rglob("*simd.py")

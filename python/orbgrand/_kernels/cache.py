@@ -12,30 +12,41 @@ import numpy as np
 from .._support.checks import Array
 from .._support.storage import write_atomically
 
-
-def _sources() -> dict[Path, tuple[int, int]]:
-    """Return the package's source files, each with its size and the time of its last change."""
-    paths = sorted(Path(__file__).parents[1].rglob("[!.]*.py"))
-    stats = ((path, path.stat()) for path in paths if path.parent.name != "examples")
-    return {path: (stat.st_size, stat.st_mtime_ns) for path, stat in stats}
+_PACKAGE = Path(__file__).parents[1]
+_LAYOUT = "2"  # names the folder, so that entries of another layout are never read
+_CHECKSUM_BYTES = 32
 
 
-# numba checks only the file that holds a kernel, not those of the functions inlined in it. So the cache is
-# keyed by every source, as it was when this process imported the package.
-_IMPORTED = _sources()
-_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _IMPORTED)).hexdigest()[:16]
+class Sources:
+    """The source files below a folder, as they were when this process imported the package."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._imported = self._sizes_and_times()
+        self._digest = hashlib.sha256(b"".join(path.read_bytes() for path in self._imported)).hexdigest()
+
+    def _sizes_and_times(self) -> dict[Path, tuple[int, int]]:
+        paths = sorted(self._folder.rglob("[!.]*.py"))
+        stats = ((path, path.stat()) for path in paths if path.parent.name != "examples")
+        return {path: (stat.st_size, stat.st_mtime_ns) for path, stat in stats}
+
+    def digest(self) -> str | None:
+        """Return their digest, or None if they have changed since: the process may then hold two versions."""
+        try:
+            return self._digest if self._sizes_and_times() == self._imported else None
+        except OSError:
+            return None
+
+
+COMPILER_SOURCES = Sources(Path(__file__).parent)
+_ALL_SOURCES = Sources(_PACKAGE)
 
 
 def cache_folder() -> Path | None:
-    """Return this version's cache folder, or None where it cannot be written.
-
-    A process whose sources have changed under it may hold parts of two versions, and gets None too.
-    """
+    """Return the cache's folder, or None where it cannot be written."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(os.environ.get("ORBGRAND_CACHE") or Path(home, "orbgrand"), _DIGEST)
+    folder = Path(os.environ.get("ORBGRAND_CACHE") or Path(home, "orbgrand"), _LAYOUT)
     try:
-        if _sources() != _IMPORTED:
-            return None
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
         return None
@@ -49,17 +60,22 @@ def seal(content: bytes) -> bytes:
 
 def unseal(sealed: bytes) -> bytes:
     """Return what `seal` was given, or raise ValueError if it has been damaged."""
-    if seal(sealed[32:]) != sealed:
+    content = sealed[_CHECKSUM_BYTES:]
+    if seal(content) != sealed:
         raise ValueError("damaged cache entry")
-    return sealed[32:]
+    return content
 
 
 def cached_arrays(key: object, make: Callable[[], dict[str, Array]]) -> dict[str, Array]:
-    """Return `make()`, from disk if it was stored under the same `repr(key)` and is intact."""
+    """Return `make()`, from disk if it was stored under the same `repr(key)` and is intact.
+
+    `make` is ordinary Python and may call anything, so an edit to any source file makes the arrays anew.
+    """
     folder = cache_folder()
-    if folder is None:
+    sources = _ALL_SOURCES.digest()
+    if folder is None or sources is None:
         return make()
-    path = folder / f"{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.lists"
+    path = folder / f"{hashlib.sha256(repr((sources, key)).encode()).hexdigest()[:24]}.lists"
     with contextlib.suppress(OSError, ValueError):
         return dict(np.load(io.BytesIO(unseal(path.read_bytes())), allow_pickle=False))
     arrays = make()

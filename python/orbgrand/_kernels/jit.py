@@ -10,12 +10,15 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
+import llvmlite
 import numba
+import numpy as np
 from numba.core import caching, cgutils, compiler, serialize
-from numba.extending import intrinsic
+from numba.extending import intrinsic, overload
 
 from .._support.storage import write_atomically
-from .cache import cache_folder, seal, unseal
+from .cache import COMPILER_SOURCES, cache_folder, seal, unseal
+from .fingerprint import UnknownDependency, fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,7 +38,8 @@ def _announce_compiling() -> None:
 class _SealedCache(caching._Cache):
     """One checksummed file a signature, so that damage or a concurrent writer only costs a compile.
 
-    numba's own cache raises on a damaged or unwritable file and numbers its files without a lock.
+    numba's own cache raises on a damaged or unwritable file and numbers its files without a lock. It also
+    checks only the file that holds a kernel, not those of the steps and constants that are inlined in it.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -47,17 +51,16 @@ class _SealedCache(caching._Cache):
 
     def _path(self, signature: Any, codegen: Any) -> Path | None:
         folder = cache_folder()
-        if folder is None:
+        compiler_source = COMPILER_SOURCES.digest()
+        if folder is None or compiler_source is None:
             return None
-        key = (
-            self._function.__module__,
-            str(signature),
-            codegen.magic_tuple(),
-            numba.__version__,
-            sys.version,
-            numba.config.BOUNDSCHECK,
-        )
-        return folder / f"{self._function.__name__}-{seal(repr(key).encode())[:12].hex()}.code"
+        versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__, compiler_source)
+        target = (repr(codegen.magic_tuple()), numba.config.BOUNDSCHECK)
+        try:
+            key = fingerprint(self._function, signature, versions, target)
+        except UnknownDependency:
+            return None
+        return folder / f"{self._function.__name__}-{key[:24]}.code"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
@@ -81,7 +84,7 @@ class _SealedCache(caching._Cache):
         """The cache is always on."""
 
     def flush(self) -> None:
-        """Entries are keyed by their source, so none goes stale."""
+        """Entries are keyed by all that they were made from, so none goes stale."""
 
 
 def kernel(function: Function) -> Function:
@@ -121,6 +124,20 @@ def step(function: Function) -> Function:
     """Compile a function that only kernels call, and inline it there."""
     options = {"forceinline": True, "pipeline_class": _StepCompiler, **_NO_WRAPPERS}
     return cast(Function, numba.njit(**options, **OPTIONS)(function))
+
+
+def chosen_by_class(function: Function) -> Function:
+    """Declare a step that each class of record defines for itself, as an attribute of the same name.
+
+    A kernel calls `function(record, ...)`, and the record's class decides, while compiling, what is inlined.
+    """
+
+    @overload(function, jit_options={"forceinline": True, **OPTIONS}, strict=False)
+    def choose(record: Any, *_: Any) -> Any:
+        own = getattr(record.instance_class, function.__name__)
+        return lambda record, *rest: own(record, *rest)
+
+    return function
 
 
 class Routine:

@@ -3,16 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from numba import types
-from numba.extending import overload
-
-from ..._kernels.jit import OPTIONS, Function, step
+from ..._kernels.jit import Function, chosen_by_class, step
 from ..._support.checks import Array
 from ._ranking import Frame
 
 Answer = tuple[int, int, int]  # status, queries, and the number of positions in frame.flips
-
-_SEARCHES: dict[type, Callable[..., Answer]] = {}
 
 
 class Search(NamedTuple):
@@ -26,22 +21,16 @@ class Search(NamedTuple):
     plan: Callable[[Any, Frame, Array], None] | None = None
 
 
-def searches_with(tables: type) -> Callable[[Function], Function]:
+def searches_with(tables: Any) -> Callable[[Function], Function]:
     """Register `search(tables, scratch, frame, syndrome, finite) -> Answer` for a class of tables."""
 
     def register(search: Function) -> Function:
-        _SEARCHES[tables] = step(search)
+        tables.run_search = step(search)
         return search
 
     return register
 
 
+@chosen_by_class
 def run_search(tables: Any, scratch: Any, frame: Frame, syndrome: Any, finite: int) -> Answer:
     raise TypeError("only kernels can call a search")
-
-
-@overload(run_search, jit_options={"forceinline": True, **OPTIONS}, strict=False)
-def _choose_search(tables: types.NamedTuple, *_: Any) -> Any:
-    """Pick the search by its tables' class, while compiling."""
-    search = _SEARCHES[tables.instance_class]
-    return lambda tables, *rest: search(tables, *rest)
