@@ -2,10 +2,10 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import digital, orbgrand
-from gnuradio.orbgrand._by_length import DecodersByLength
 
 import graphs
 import plain
+from orbgrand.framing import DecodersByLength
 
 CODE = orbgrand.code("bch:63,51")
 MESSAGES, WORDS, LLR = plain.transmit(CODE, 5.0, 20)
@@ -98,8 +98,8 @@ def test_hard_bits_are_bits_whatever_the_sign_of_soft_ones(negate):
 
 
 def test_decoders_for_many_lengths_are_kept_within_a_size(monkeypatch):
-    decoders = DecodersByLength(orbgrand.code("crc:64,32,crc-32"), {"algorithm": "ml", "confidence": True})
+    decoders = DecodersByLength(orbgrand.code("crc:64,32,crc-32"), algorithm="ml", confidence=True)
     made = [decoders.for_length(n) for n in range(80, 640, 8)]
     assert [decoders.for_length(n) for n in range(80, 640, 8)] == made
-    monkeypatch.setattr("gnuradio.orbgrand._by_length._MOST_BYTES", 10**7)
+    monkeypatch.setattr("orbgrand.framing._by_length._MOST_BYTES", 10**7)
     assert decoders.for_length(632) is made[-1] and 5e6 < decoders.bytes_held() <= 1e7

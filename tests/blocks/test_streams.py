@@ -204,7 +204,7 @@ def test_each_setter_takes_effect(setting):
     getattr(block, f"set_{setting[0]}")(setting[1])
     result = expected.decode(LLR)
     assert graphs.through(LLR, block)[0].tolist() == result.messages.ravel().tolist()
-    assert (block.mean_queries(), block._decoders.own._threads) == (result.queries.mean(), expected._threads)
+    assert (block.mean_queries(), block._decoder._threads) == (result.queries.mean(), expected._threads)
 
 
 def test_a_slower_decoder_begins_with_one_frame_a_call(monkeypatch):

@@ -2,18 +2,20 @@
 
 import argparse
 import contextlib
+import itertools
 import os
 import sys
 import warnings
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
 from .._support import checks
 from .._support.checks import Array
-from ..decoding import ALGORITHMS, Decoder
-from ..link import Suspicion, Watch
+from ..decoding import ALGORITHMS, Decoder, Totals
+from ..diagnosis import Suspicion, Watch, command_hint
+from ..framing import quick_decoder
 from ._options import add_decoder_options, decoder_options, given
 from ._soft_files import FORMATS, read_frames
 
@@ -61,60 +63,58 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--codewords", action="store_true", help="write codewords in place of messages")
 
 
-def _warn(suspicion: Suspicion | None, n: int) -> None:
-    if suspicion is None:
-        return
-    faults = ["inverted (add or remove --negate)"] * suspicion.inverted
-    faults += [f"misaligned (skip {suspicion.shift % n} more with --skip)"] * bool(suspicion.shift)
-    messages = {
-        "huge": "many soft bits are huge; is the format float32?",
-        "unsigned": "no soft bit is negative; they must be signed, with positive meaning 1",
-        "moved": f"the soft bits look {' and '.join(faults)}",
-        "symbol map": "the soft bits look like those of QPSK with another symbol map",
-    }
-    otherwise = "the frames fit this code no better than noise does; check --code and --format"
-    warnings.warn(messages.get(suspicion.kind, otherwise), stacklevel=1)
+def _watch_for(decoder: Decoder) -> Watch:
+    def warn(suspicion: Suspicion) -> None:
+        if hint := command_hint(suspicion, decoder.code.n):
+            warnings.warn(hint, stacklevel=1)
+
+    return Watch(quick_decoder(decoder), warn)
+
+
+def _refuse_overwriting(source: str, target: str | None) -> None:
+    if target and os.path.exists(source) and os.path.exists(target) and os.path.samefile(source, target):
+        raise ValueError(f"{target} is the input, and would be overwritten")
+
+
+def _summarise(totals: Totals) -> None:
+    failed = totals.abandoned + totals.rejected
+    print(
+        f"{totals.frames} frames: {totals.frames - failed} decoded ({totals.corrected} of them corrected), "
+        f"{failed} abandoned; {totals.queries / max(totals.frames, 1):.4g} queries a frame",
+        file=sys.stderr,
+    )
+
+
+def _decode_all(
+    batches: Iterable[Array], decoder: Decoder, arguments: argparse.Namespace, output: Any
+) -> None:
+    write = _WRITERS[arguments.output_format]
+    watch = _watch_for(decoder)
+    totals = Totals()
+    try:
+        for frames in batches:
+            if arguments.negate:
+                frames = frames * np.float32(-1)
+            result = decoder.decode(frames)
+            watch.see(frames, result)
+            bits = result.codewords if arguments.codewords else result.messages
+            output.write(write(bits, np.packbits(bits, 1, decoder.code.bit_order), result.decoded))
+            output.flush()
+            totals = totals.plus(Totals.of(result))
+    finally:
+        watch.finish()
+        _summarise(totals)
 
 
 def run(arguments: argparse.Namespace) -> None:
     options = decoder_options(arguments) | given(arguments, "algorithm", "ebn0_db", "threads")
-    decoder, totals = Decoder(arguments.code, **options), Counter[str]()
-    code, paths = decoder.code, (arguments.file, arguments.output or "")
-    if all(map(os.path.exists, paths)) and os.path.samefile(*paths):
-        raise ValueError(f"{arguments.output} is the input, and would be overwritten")
+    decoder = Decoder(arguments.code, **options)
+    skip = checks.whole("--skip", arguments.skip, 0)
+    _refuse_overwriting(arguments.file, arguments.output)
     with contextlib.ExitStack() as stack, np.errstate(invalid="ignore"):  # any bytes may be read as floats
-        output, watch = None, Watch()
-        for frames in read_frames(
-            arguments.file, arguments.format, code.n, checks.whole("--skip", arguments.skip, 0)
-        ):
-            frames = frames * np.float32(-1) if arguments.negate else frames
-            if output is None:  # only now, so that a wrong input does not empty an existing file
-                output = (
-                    stack.enter_context(open(arguments.output, "wb"))
-                    if arguments.output
-                    else sys.stdout.buffer
-                )
-                stack.callback(_summarise, totals)
-                stack.callback(lambda: _warn(watch.judge(decoder), code.n))
-            _warn(watch.see(decoder, frames), code.n)
-            result = decoder.decode(frames)
-            bits = result.codewords if arguments.codewords else result.messages
-            output.write(
-                _WRITERS[arguments.output_format](bits, np.packbits(bits, 1, code.bit_order), result.decoded)
-            )
-            output.flush()
-            totals.update(
-                frames=len(frames), decoded=int(result.decoded.sum()), queries=int(result.queries.sum())
-            )
-            totals.update(corrected=int(np.count_nonzero(result.flips)))
-    if not totals["frames"]:
-        raise ValueError(f"{arguments.file}: it holds no whole frame of {code.n} soft bits")
-
-
-def _summarise(totals: Counter[str]) -> None:
-    frames, decoded = totals["frames"], totals["decoded"]
-    print(
-        f"{frames} frames: {decoded} decoded ({totals['corrected']} of them corrected), "
-        f"{frames - decoded} abandoned; {totals['queries'] / max(frames, 1):.4g} queries a frame",
-        file=sys.stderr,
-    )
+        batches = iter(read_frames(arguments.file, arguments.format, decoder.code.n, skip))
+        first = next(batches, None)  # before the output is opened, so that a wrong input does not empty it
+        if first is None:
+            raise ValueError(f"{arguments.file}: it holds no whole frame of {decoder.code.n} soft bits")
+        output = stack.enter_context(open(arguments.output, "wb")) if arguments.output else sys.stdout.buffer
+        _decode_all(itertools.chain([first], batches), decoder, arguments, output)

@@ -190,6 +190,11 @@ class Code:
         result._offset, result._designed_distance, result._facts = offset, distance, self._facts
         return result
 
+    def _encode_into(self, words: Array, messages: Array) -> None:
+        """Encode contiguous rows into rows that the caller has, such as a block's output."""
+        spare = np.empty(padded(self.k), np.uint8)
+        encode_frames(self._tables, checks.bits("messages", messages), words, spare)
+
     def _map(self, run: Callable[..., None], name: str, values: Any, given: int, made: int) -> Array:
         array = checks.bits(name, values)
         frames = checks.rows(name, array, given)

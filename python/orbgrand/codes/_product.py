@@ -87,6 +87,9 @@ class ProductCode(Code):
         words = self.column_code.encode(rows.swapaxes(-1, -2)).swapaxes(-1, -2)
         return words.reshape(*words.shape[:-2], self.n)
 
+    def _encode_into(self, words: Array, messages: Array) -> None:
+        words[:] = self.encode(messages)
+
     def messages(self, codewords: Any) -> Array:
         words = self._arrays("codewords", codewords, self.column_code.n, self.row_code.n)
         messages = self.row_code.messages(self.column_code.messages(words.swapaxes(-1, -2)).swapaxes(-1, -2))

@@ -1,6 +1,7 @@
 """The Decoder, its options and its result. The searches are in the packages below."""
 
 from ._algorithms import ALGORITHMS, TURBO, answers_version, suitable_algorithms
+from ._counters import Totals
 from ._decoder import Decoder
 from ._result import DecodeResult
 from ._settings import MAX_QUERIES

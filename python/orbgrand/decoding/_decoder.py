@@ -1,11 +1,7 @@
 """The Decoder class."""
 
-import itertools
-import os
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,17 +11,29 @@ from .._support.checks import Array
 from .._support.machine import usable_cores
 from ..patterns import checked_ebn0, checked_weights
 from ._algorithms import PREPARE, TURBO, suitable_algorithms
+from ._counters import Totals
 from ._result import DecodeResult
 from ._settings import MAX_QUERIES, Settings
 from .guessing import MOST_SOFT_VALUES
-from .running import Engine, Outputs, part_of, search_engine, turbo_engine
+from .running import Engine, Outputs, Sharing, new_outputs, part_of, search_engine, turbo_engine
 from .soft import MOST_LISTED, SoftOutputs, new_soft_outputs
 
+# These three only catch a slip of the keyboard: no useful setting comes near them.
 _MOST_ORDER = 16
 _MOST_THREADS = 256
-_BITS_A_THREAD = 2**15  # fewer are not worth handing over
-_SHARES_A_THREAD = 8  # frames differ in cost, so threads take several smaller shares
+_MOST_ITERATIONS = 1000
+_BITS_A_THREAD = 2**15  # fewer are decoded sooner than they are handed to another thread
+_TURBO_BITS_A_THREAD = 2**11  # turbo takes that much longer over a bit
 _FLOAT32_MAX = float(np.finfo(np.float32).max)
+
+
+class _SoftOptions(NamedTuple):
+    """What is wanted beyond the word. Any of it needs a survey of the word's rivals."""
+
+    confidence: bool
+    min_confidence: float
+    soft_output: bool
+    list_size: int
 
 
 def _soft_bits(llr: Any) -> Array:
@@ -34,6 +42,13 @@ def _soft_bits(llr: Any) -> Array:
     if array.dtype.kind == "f" and array.dtype.itemsize > 4:
         array = np.where(np.isinf(array), array, np.clip(array, -_FLOAT32_MAX, _FLOAT32_MAX))
     return array.astype(np.float32, copy=False)
+
+
+def _with_leading_shape(record: Any, shape: tuple[int, ...]) -> Any:
+    """Reshape the first axis of each array in a record."""
+    if len(shape) == 1:
+        return record
+    return record._make(rows.reshape(shape + rows.shape[1:]) for rows in record)
 
 
 class Decoder:
@@ -93,7 +108,7 @@ class Decoder:
     ) -> None:
         code = codes.code(code)
         self._algorithm = checks.choice("algorithm", algorithm, [*PREPARE, TURBO])
-        self._settings = settings = Settings(
+        self._settings = Settings(
             code,
             checks.whole("max_queries", max_queries, 1, MAX_QUERIES),
             None if ebn0_db is None else checked_ebn0(ebn0_db),
@@ -104,44 +119,53 @@ class Decoder:
             checks.choice("selection", selection, ("simplified", "full")),
             checks.whole("order", order, 0, _MOST_ORDER),
             checks.choice("information_set", information_set, ("reliable", "fixed")),
-            checks.whole("iterations", iterations, 1, 1000),
+            checks.whole("iterations", iterations, 1, _MOST_ITERATIONS),
         )
-        tuning = (settings.basis, rank_weights is None, settings.merge, settings.selection)
-        if self._algorithm != "fine-tuned" and tuning != ("cdf", True, "exact", "simplified"):
-            raise ValueError(f"basis, rank_weights, merge and selection are for fine-tuned, not {algorithm}")
+        self._check_algorithm()
+        self._threads = checks.whole("threads", threads, 0, _MOST_THREADS) or usable_cores()
+        self._soft = _SoftOptions(
+            checks.flag("confidence", confidence),
+            checks.real("min_confidence", min_confidence, 0, 1),
+            checks.flag("soft_output", soft_output),
+            checks.whole("list_size", list_size, 0, MOST_LISTED),
+        )
+        self._engine = self._new_engine()
+        self._idle: list[Any] = []  # workspaces that no thread is using
+        bits_a_thread = _TURBO_BITS_A_THREAD if self._algorithm == TURBO else _BITS_A_THREAD
+        self._sharing = Sharing(self._threads, code.n, bits_a_thread)
+
+    def _check_algorithm(self) -> None:
+        """Refuse an algorithm that suits neither the code nor the other settings."""
+        settings = self._settings
+        code = settings.code
+        if self._algorithm != "fine-tuned" and not settings.has_default_tuning:
+            raise ValueError(
+                f"basis, rank_weights, merge and selection are for fine-tuned, not {self._algorithm}"
+            )
         if self._algorithm == TURBO and not isinstance(code, codes.ProductCode):
             raise ValueError(
                 f"turbo is for product codes, such as 'product:{code.name}'; for {code.name} use ml"
             )
-        if self._algorithm not in (suitable := suitable_algorithms(code)):
+        suitable = suitable_algorithms(code)
+        if self._algorithm not in suitable:
             raise ValueError(
                 f"{self._algorithm} cannot decode {code.name}, which has {code.n} bits and {code.n - code.k} "
                 f"checks; use {' or '.join(suitable)}"
             )
-        self._threads = checks.whole("threads", threads, 0, _MOST_THREADS) or usable_cores()
-        self._soft_options: dict[str, Any] = {
-            "confidence": checks.flag("confidence", confidence),
-            "min_confidence": checks.real("min_confidence", min_confidence, 0, 1),
-            "soft_output": checks.flag("soft_output", soft_output),
-            "list_size": checks.whole("list_size", list_size, 0, MOST_LISTED),
-        }
-        self._surveys = any(self._soft_options.values())
-        self._engine = self._new_engine()
-        self._idle: list[Any] = []  # workspaces that no thread is using
-        self._pools: dict[int, ThreadPoolExecutor] = {}  # by process, since a fork keeps no threads
 
     def _new_engine(self) -> Engine:
-        settings, options = self._settings, self._soft_options
+        settings = self._settings
+        soft = self._soft
         if self._algorithm == TURBO and isinstance(settings.code, codes.ProductCode):
-            if options["confidence"] or options["min_confidence"] or options["list_size"]:
+            if soft.confidence or soft.min_confidence or soft.list_size:
                 raise ValueError("turbo gives soft_output, but no confidence and no list")
             return turbo_engine(settings.code, settings.iterations, settings.max_queries)
-        survey = (options["min_confidence"], options["list_size"]) if self._surveys else None
+        survey = (soft.min_confidence, soft.list_size) if any(soft) else None
         return search_engine(settings.code, PREPARE[self._algorithm](settings), settings.max_queries, survey)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy is prepared afresh: its scratch space holds views, which copying would tear apart."""
-        options = vars(self._settings) | self._soft_options
+        options = vars(self._settings) | self._soft._asdict()
         return partial(Decoder, algorithm=self._algorithm, threads=self._threads, **options), ()
 
     @property
@@ -164,57 +188,62 @@ class Decoder:
 
     def decode(self, llr: Any) -> DecodeResult:
         """Decode soft bits of shape (..., n): ln P(1)/P(0), with NaN for erased and infinity for certain."""
-        array = _soft_bits(llr)
-        soft = checks.rows("soft bits", array, self.code.n)
-        if not soft.flags.writeable:
-            soft = soft.copy()  # a read-only array is another type to numba, and would cost a compile
-        frames, shape, options = len(soft), array.shape[:-1], self._soft_options
-        outputs = Outputs(
-            np.empty(soft.shape, np.uint8),
-            np.empty(frames, np.uint8),
-            np.empty(frames, np.int64),
-            np.empty(frames, np.int32),
-        )
-        extras = None
-        if self._surveys:
-            extras = new_soft_outputs(frames, self.code.n, options["soft_output"], options["list_size"])
-        self._share(lambda part: self._run(soft[part], part_of(outputs, part), part_of(extras, part)), soft)
-        if extras is None and array.ndim == 2:
-            return DecodeResult(self.code, *outputs, None)
-        wanted = (
-            self._algorithm != TURBO,
-            options["soft_output"],
-            options["list_size"],
-            options["list_size"],
-        )
-        words, status, queries, flips, *more = (
-            rows.reshape(shape + rows.shape[1:]) for rows in (*outputs, *(extras or ()))
-        )
-        confidence, *rest = [
-            rows if is_wanted else None for rows, is_wanted in zip(more, wanted, strict=False)
-        ] or [None]
-        return DecodeResult(self.code, words, status, queries, flips, confidence, *rest)
+        given = _soft_bits(llr)
+        frames = checks.rows("soft bits", given, self.code.n)
+        if not frames.flags.writeable:
+            frames = frames.copy()  # a read-only array is another type to numba, and would cost a compile
 
-    def _share(self, run: Callable[[slice], None], soft: Array) -> None:
-        least = _BITS_A_THREAD // (16 if self._algorithm == TURBO else 1)
-        threads = min(self._threads, soft.size // least, len(soft))
-        if threads < 2:
-            run(slice(None))
-            return
-        shares = min(threads * _SHARES_A_THREAD + soft.size // 2**21, soft.size // least)
-        size, tickets = -(-len(soft) // shares), itertools.count()
+        # The kernel cannot allocate, so room is made here for all that it writes: a row for each frame.
+        outputs = new_outputs(len(frames), self.code.n)
+        soft_outputs = None
+        if any(self._soft):
+            soft_outputs = new_soft_outputs(
+                len(frames), self.code.n, self._soft.soft_output, self._soft.list_size
+            )
 
-        def take_shares() -> None:
-            while (start := next(tickets) * size) < len(soft):
-                run(slice(start, start + size))
+        def decode_rows(rows: slice) -> None:
+            self._run(frames[rows], part_of(outputs, rows), part_of(soft_outputs, rows))
 
-        if os.getpid() not in self._pools:
-            self._pools[os.getpid()] = ThreadPoolExecutor(self._threads - 1, "orbgrand")
-        pool = self._pools[os.getpid()]
-        helpers = [pool.submit(take_shares) for _ in range(threads - 1)]
-        take_shares()
-        for helper in helpers:
-            helper.result()
+        self._sharing.run(decode_rows, len(frames))
+        return self._result(outputs, soft_outputs, given.shape[:-1])
+
+    def _run(self, frames: Array, outputs: Outputs, soft_outputs: SoftOutputs | None) -> None:
+        """Borrow a workspace, which is one thread's scratch space, and run the kernel in it."""
+        try:
+            workspace = self._idle.pop()
+        except IndexError:
+            workspace = self._engine.new_workspace()
+        self._engine.run(workspace, frames, outputs, soft_outputs)
+        self._idle.append(workspace)
+
+    def _result(
+        self, outputs: Outputs, soft_outputs: SoftOutputs | None, shape: tuple[int, ...]
+    ) -> DecodeResult:
+        """Give the rows the leading `shape` of the caller's soft bits, and leave out what was not wanted."""
+        words, status, queries, flips = _with_leading_shape(outputs, shape)
+        result = DecodeResult(self.code, words, status, queries, flips, None)
+        if soft_outputs is None:
+            return result
+        soft_outputs = _with_leading_shape(soft_outputs, shape)
+        if self._algorithm != TURBO:
+            result.confidence = soft_outputs.confidence
+        if self._soft.soft_output:
+            result.llr = soft_outputs.llr
+        if self._soft.list_size:
+            result.list_codewords = soft_outputs.words
+            result.list_probabilities = soft_outputs.probabilities
+        return result
+
+    def _compile(self) -> None:
+        """Do now all that the first call would have to wait for."""
+        result = self.decode(np.ones((1, self.code.n), np.float32))
+        self.code.messages(result.codewords)
+        Totals.of(result)
+
+    @property
+    def _surveys(self) -> bool:
+        """Whether it runs the kernel that surveys a word's rivals, which is compiled apart."""
+        return any(self._soft)
 
     def _bytes_held(self) -> int:
         """Return the size of the tables and of the scratch space that is at rest."""
@@ -223,11 +252,3 @@ class Decoder:
             return sum(map(size, held)) if isinstance(held, tuple | list) else getattr(held, "nbytes", 0)
 
         return size(self._idle) + self.code.H.nbytes
-
-    def _run(self, llr: Array, outputs: Outputs, extras: SoftOutputs | None) -> None:
-        try:
-            workspace = self._idle.pop()
-        except IndexError:
-            workspace = self._engine.new_workspace()
-        self._engine.run(workspace, llr, outputs, extras)
-        self._idle.append(workspace)

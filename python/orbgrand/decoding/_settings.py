@@ -26,6 +26,12 @@ class Settings:
     iterations: int
 
     @property
+    def has_default_tuning(self) -> bool:
+        """Whether the settings that only `fine-tuned` reads are left alone."""
+        choices = (self.basis, self.merge, self.selection)
+        return self.rank_weights is None and choices == ("cdf", "exact", "simplified")
+
+    @property
     def count(self) -> int:
         """The length of a pattern list: a very short code has fewer patterns than the limit."""
         return min(self.max_queries, 2**self.code.n)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
+from .._kernels.jit import kernel
 from .._support.checks import Array
 from .._support.statistics import bler_interval
-from ._frames import NumberedFrames
+
+_NO_LIMIT = 2**62
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class ErrorCounts:
     bit_errors: int = 0  # in the frames that arrived
 
     def __add__(self, other: ErrorCounts) -> ErrorCounts:
-        return ErrorCounts(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+        return ErrorCounts(*map(sum, zip(vars(self).values(), vars(other).values(), strict=True)))
 
     @property
     def block_errors(self) -> int:
@@ -55,49 +57,27 @@ class ErrorCounts:
 
     def after(self, bit_errors: Array, abandoned: Array, lost: Array, limit: int = 0) -> ErrorCounts:
         """Add frames, each with the number lost just before it, until there are `limit` block errors."""
-        failed = abandoned | (bit_errors > 0)
-        taken = slice(
-            int(np.searchsorted(np.cumsum(failed + lost), limit - self.block_errors)) + 1 if limit else None
+        allowed = max(limit - self.block_errors, 1) if limit else _NO_LIMIT
+        flags = np.require(abandoned, bool, "CW")
+        more = _tally(
+            np.require(bit_errors, np.int64, "CW"), flags, np.require(lost, np.int64, "CW"), allowed
         )
-        failures, given_up = int(failed[taken].sum()), int(abandoned[taken].sum())
-        return ErrorCounts(
-            self.right + len(failed[taken]) - failures,
-            self.wrong + failures - given_up,
-            self.abandoned + given_up,
-            self.lost + int(lost[taken].sum()),
-            self.bit_errors + int(bit_errors[taken].sum()),
-        )
+        return self + ErrorCounts(*more)
 
 
-class SequenceChecker:
-    """Checks a stream of NumberedFrames. Losses show when the next intact frame arrives.
-
-    A number that goes backwards, or forwards by half its period, is taken for a restarted transmitter.
-    """
-
-    def __init__(self, frames: NumberedFrames) -> None:
-        self._frames = frames
-        self._next: int | None = None  # the number due next, once a frame has arrived intact
-
-    def check(self, messages: Array) -> tuple[Array, Array]:
-        """Return each frame's bit errors, and the number of frames lost just before it."""
-        frames, places = self._frames, np.arange(len(messages))
-        numbers = frames.numbers(messages)
-        errors = np.count_nonzero(messages != frames.messages(numbers), axis=1)
-        intact = np.flatnonzero(errors == 0)
-        lost = np.zeros(len(messages), np.int64)
-        # Number minus place is constant while nothing is lost.
-        leads = numbers[intact] - intact
-        if self._next is None and not len(leads):
-            return errors, lost
-        leads = np.concatenate([leads[:1] if self._next is None else [self._next], leads])
-        jumps = np.diff(leads) % frames.period
-        lost[intact] = np.where(jumps < frames.period // 2, jumps, 0)
-        # A damaged frame's own number may be damaged too, so also try the one that was due.
-        damaged = (
-            places[errors > 0] if self._next is not None else places[(errors > 0) & (places > intact[0])]
-        )
-        due = frames.messages(leads[np.searchsorted(intact, damaged)] + damaged)
-        errors[damaged] = np.minimum(errors[damaged], np.count_nonzero(messages[damaged] != due, axis=1))
-        self._next = int(leads[-1]) + len(messages)
-        return errors, lost
+@kernel
+def _tally(bit_errors: Array, abandoned: Array, lost: Array, allowed: int) -> tuple[int, int, int, int, int]:
+    """Return the fields of ErrorCounts, up to the frame that brings the block errors to `allowed`."""
+    right = wrong = given_up = missing = wrong_bits = 0
+    for frame in range(len(bit_errors)):
+        if abandoned[frame]:
+            given_up += 1
+        elif bit_errors[frame]:
+            wrong += 1
+        else:
+            right += 1
+        missing += lost[frame]
+        wrong_bits += bit_errors[frame]
+        if wrong + given_up + missing >= allowed:
+            break
+    return right, wrong, given_up, missing, wrong_bits

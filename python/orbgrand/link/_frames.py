@@ -1,33 +1,68 @@
 """Test frames that a receiver can check with no wire from the transmitter."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._kernels.jit import kernel, step
 from .._support import checks
 from .._support.checks import Array
 from ..codes import LONGEST_PRODUCT
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # SplitMix64's increment
+_LEAST_BITS = 12  # so that the sequence number has four
+_MOST_NUMBER_BITS = 32
 
 
-def _mixed(words: Array) -> Array:
+class Numbering(NamedTuple):
+    """Test frames as kernels see them."""
+
+    seed: Any
+    number_bits: int
+
+
+@step
+def _mixed(word: Any) -> Any:
     """SplitMix64's output function."""
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        words = (words ^ words >> np.uint64(shift)) * np.uint64(factor)
-    return words ^ words >> np.uint64(31)
+    word = (word ^ word >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ word >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return word ^ word >> np.uint64(31)
 
 
-def _bits_of(words: Array) -> Array:
-    return np.unpackbits(words.astype(">u8").view(np.uint8), axis=1)
+@step
+def _write_highest_bits(word: Any, bits: Array) -> None:
+    for place in range(len(bits)):
+        bits[place] = word >> np.uint64(63 - place) & np.uint64(1)
 
 
-def pseudorandom_bits(seed: int, numbers: Array, count: int) -> Array:
-    """Return `count` bits for each number. Two radios must agree on them, so they may never change."""
-    keys = _mixed(_mixed(np.array([seed], np.uint64) + _GOLDEN) + numbers.astype(np.uint64) * _GOLDEN)
-    return _bits_of(_mixed(keys[:, None] + np.arange(1, count // 64 + 2, dtype=np.uint64) * _GOLDEN))[
-        :, :count
-    ]
+@step
+def _write_pseudorandom(seed: Any, number: int, bits: Array) -> None:
+    """Two radios must agree on these bits, so they may never change."""
+    state = _mixed(_mixed(seed + _GOLDEN) + np.uint64(number) * _GOLDEN)
+    for start in range(0, len(bits), 64):
+        state += _GOLDEN
+        _write_highest_bits(_mixed(state), bits[start : start + 64])
+
+
+@step
+def write_message(numbering: Numbering, number: int, message: Array) -> None:
+    number_bits = numbering.number_bits
+    number &= (1 << number_bits) - 1
+    _write_highest_bits(np.uint64(number) << np.uint64(64 - max(number_bits, 1)), message[:number_bits])
+    _write_pseudorandom(numbering.seed, number, message[number_bits:])
+
+
+@kernel
+def _write_messages(numbering: Numbering, numbers: Array, messages: Array) -> None:
+    for row in range(len(numbers)):
+        write_message(numbering, numbers[row], messages[row])
+
+
+def pseudorandom_bits(seed: int, count: int) -> Array:
+    """Return `count` bits that follow from the seed: the payload of a frame that has no number."""
+    bits = np.empty((1, count), np.uint8)
+    _write_messages(Numbering(np.uint64(seed), 0), np.zeros(1, np.int64), bits)
+    return bits[0]
 
 
 class NumberedFrames:
@@ -41,16 +76,20 @@ class NumberedFrames:
     """
 
     def __init__(self, k: int, seed: int = 0) -> None:
-        self.k = checks.whole("the message length (k) of a test frame", k, 12, LONGEST_PRODUCT)
-        self._seed = checks.whole("seed", seed, 0, 2**63)
-        self._number_bits = min(self.k // 3, 32)
+        self.k = checks.whole("the message length (k) of a test frame", k, _LEAST_BITS, LONGEST_PRODUCT)
+        self._number_bits = min(self.k // 3, _MOST_NUMBER_BITS)
+        self._numbering = Numbering(np.uint64(checks.whole("seed", seed, 0, 2**63)), self._number_bits)
         self.period: int = 2**self._number_bits
 
     def messages(self, numbers: Any) -> Array:
         """Return the message of each sequence number, shape (frames, k)."""
-        wrapped = checks.numeric("numbers", numbers, "iu").astype(np.int64).ravel() % self.period
-        header = _bits_of(wrapped[:, None])[:, 64 - self._number_bits :]
-        return np.hstack([header, pseudorandom_bits(self._seed, wrapped, self.k - self._number_bits)])
+        numbers = checks.numeric("numbers", numbers, "iu").astype(np.int64).ravel()
+        messages = np.empty((len(numbers), self.k), np.uint8)
+        self._write(numbers, messages)
+        return messages
+
+    def _write(self, numbers: Array, messages: Array) -> None:
+        _write_messages(self._numbering, numbers, messages)
 
     def numbers(self, messages: Any) -> Array:
         """Return the sequence number that each message carries."""

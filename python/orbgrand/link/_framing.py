@@ -21,10 +21,8 @@ class BurstFormat:
         bits = self.constellation.bits_per_symbol
         codewords = bits * -(-_PAYLOAD_SYMBOLS // n)
         self.payload_symbols = codewords * n // bits
-        self.scrambler = pseudorandom_bits(_SCRAMBLER_SEED, np.zeros(1), codewords * n)[0]
-        self.preamble = self.constellation.map(
-            pseudorandom_bits(_PREAMBLE_SEED, np.zeros(1), PREAMBLE_SYMBOLS * bits)[0]
-        )
+        self.scrambler = pseudorandom_bits(_SCRAMBLER_SEED, codewords * n)
+        self.preamble = self.constellation.map(pseudorandom_bits(_PREAMBLE_SEED, PREAMBLE_SYMBOLS * bits))
 
 
 class BurstBuilder:

@@ -2,7 +2,8 @@
 
 from ._constellation import MODULATIONS, Constellation, constellation
 from ._demapper import Demapper, checked_noise_power
-from ._gaussian import normals
+from ._gaussian import NoiseSource, normals
+from ._matching import NO_GAINS
 from ._noise import estimate_noise
 from ._resampling import FilterBank, Resampler, filter_at, filter_bank, filtered, shift_into, usable_samples
 from ._tracking import TrackingDemapper

@@ -4,10 +4,32 @@ from typing import Any
 
 import numpy as np
 
+from .._kernels.jit import kernel
 from .._support import checks
 from .._support.checks import Array
 
-_MOST_BITS = 12
+_MOST_BITS = 12  # 4096-QAM, the largest in use
+
+
+@kernel
+def _map(points: Array, bits: Array, symbols: Array) -> bool:
+    """Return whether every bit was 0 or 1."""
+    size = len(bits) // max(len(symbols), 1)
+    seen = np.uint8(0)
+    for index in range(len(bits)):
+        seen |= bits[index]
+    if seen > 1:
+        return False
+    if size == 1:  # BPSK has the most symbols for its bits, and is worth a loop without an inner one
+        for index in range(len(symbols)):
+            symbols[index] = points[bits[index]]
+        return True
+    for index in range(len(symbols)):
+        label = np.uint64(0)
+        for bit in range(size):
+            label = label << np.uint64(1) | bits[np.uint64(index * size + bit)]
+        symbols[index] = points[label]
+    return True
 
 
 class Constellation:
@@ -39,10 +61,14 @@ class Constellation:
             raise ValueError(
                 f"bits of shape {array.shape} are not whole symbols of {self.bits_per_symbol} bits"
             )
-        labels = array[..., :: self.bits_per_symbol].astype(np.uint16)
-        for bit in range(1, self.bits_per_symbol):
-            labels = labels << 1 | array[..., bit :: self.bits_per_symbol]
-        return self.points[labels]
+        *leading, length = array.shape
+        symbols = np.empty((*leading, length // self.bits_per_symbol), np.complex64)
+        self._map_into(symbols.reshape(-1), np.require(array.ravel(), requirements="CAW"))
+        return symbols
+
+    def _map_into(self, symbols: Array, bits: Array) -> None:
+        if not _map(self.points, bits, symbols):
+            checks.bits("the bits to map", bits)  # raises, and names the stray value
 
 
 def _square(levels: list[int]) -> Array:

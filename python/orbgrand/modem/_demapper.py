@@ -4,84 +4,31 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels.jit import kernel, step
-from .._kernels.simd import LANES, as_float32, load, maximum, minimum, splat, store
-from .._kernels.simd_math import logarithm
+from .._kernels.jit import kernel
 from .._support import checks
 from .._support.checks import Array
 from . import _constellation
-from ._metrics import CHUNK, checked_symbols, decay, fill_metrics, match, new_chunk
+from ._antipodal import antipodal_model
+from ._any_points import any_points_model
+from ._matching import Matched, checked_symbols, match, new_matched
+from ._models import write_soft_bits
 
-_LARGEST = 1e30  # finite, since infinity would mean certainty, and with room to add many
-
-
-@step
-def _best_of_class(metrics: Array, mask: int, side: int) -> Any:
-    """Return the highest metric among the labels whose masked bits equal `side`."""
-    best = load(metrics[side], 0)
-    for label in range(side + 1, len(metrics)):
-        if label & mask == side:
-            best = maximum(load(metrics[label], 0), best)
-    return best
-
-
-@step
-def _sum_of_class(metrics: Array, mask: int, side: int, best: Any, scale: float) -> Any:
-    """Sum a class's likelihoods relative to its own best, so that no sum can vanish."""
-    total = splat(np.float32(0))
-    for label in range(side, len(metrics)):
-        if label & mask == side:
-            total = total + decay((load(metrics[label], 0) - best) * scale)
-    return total
-
-
-@step
-def _soft_bit(metrics: Array, mask: int, exact: bool, scale: float) -> Any:
-    zero, one = _best_of_class(metrics, mask, 0), _best_of_class(metrics, mask, mask)
-    llr = as_float32(minimum(maximum((one - zero) * scale, -_LARGEST), _LARGEST))
-    if exact:
-        return llr + logarithm(
-            _sum_of_class(metrics, mask, mask, one, scale) / _sum_of_class(metrics, mask, 0, zero, scale)
-        )
-    return llr
+_CHUNK = 256  # symbols, whose matched rows then stay in the first-level cache
+_LEAST_NOISE_POWER = 1e-300
 
 
 @kernel
-def _demap(
-    points: Array,
-    exact: bool,
-    scale: float,
-    symbols: Array,
-    gains: Array,
-    llr: Array,
-    scratch: tuple[Array, ...],
-) -> None:
-    matched, metrics, soft = scratch
-    for start in range(0, len(symbols), CHUNK):
-        count = min(CHUNK, len(symbols) - start)
-        match(symbols[start : start + count], gains[start : start + count], matched)
-        for block in range(0, count, LANES):
-            fill_metrics(points, matched, block, metrics)
-            for bit in range(len(soft)):
-                store(soft[bit], block, _soft_bit(metrics, len(points) >> bit + 1, exact, scale))
-        rows = llr[start:]
-        for bit in range(len(soft)):
-            for index in range(count):
-                rows[index, bit] = soft[bit, index]
-
-
-def _max_log_is_exact(points: Array) -> bool:
-    """It is where each bit has an axis to itself: BPSK and Gray QPSK."""
-    if len(points) != 4:
-        return len(points) == 2
-    first, second = points[1] - points[0], points[2] - points[0]
-    skew = abs(points[3] - points[0] - first - second) * abs(first) + abs((first * second.conjugate()).real)
-    return bool(skew <= 1e-7 * abs(first * second))
+def _demap(model: Any, matched: Matched, noise: float, symbols: Array, gains: Array, llr: Array) -> None:
+    bits = len(llr) // max(len(symbols), 1)
+    for start in range(0, len(symbols), _CHUNK):
+        stop = min(start + _CHUNK, len(symbols))
+        match(symbols[start:stop], gains[start:stop], matched, 0)
+        write_soft_bits(model, matched, 0, 1.0, noise, llr[start * bits : stop * bits])
 
 
 def checked_noise_power(noise_power: Any) -> float:
     """Return N0 as a float whose inverse is finite."""
-    return max(checks.positive("noise_power", noise_power), 1e-300)
+    return max(checks.positive("noise_power", noise_power), _LEAST_NOISE_POWER)
 
 
 class Demapper:
@@ -98,8 +45,12 @@ class Demapper:
     def __init__(self, constellation: Any, method: str = "exact") -> None:
         self.constellation = _constellation.constellation(constellation)
         self._points = self.constellation.points.astype(complex)
-        exact = checks.choice("demapping method", method, ("exact", "max-log")) == "exact"
-        self._exact = exact and not _max_log_is_exact(self._points)
+        self._is_exact = checks.choice("demapping method", method, ("exact", "max-log")) == "exact"
+        self._antipodal = antipodal_model(self._points)
+
+    def _new_model(self) -> Any:
+        """Return the constellation as kernels take it, with scratch space for one thread."""
+        return self._antipodal or any_points_model(self._points, self._is_exact)
 
     def demap(self, symbols: Any, noise_power: float, gains: Any = None) -> Array:
         """Return float32 soft bits of shape (..., symbols * bits_per_symbol), highest bit first.
@@ -107,11 +58,10 @@ class Demapper:
         The model is symbol = gain * point + noise, where `noise_power` (N0) is the noise's variance per
         complex sample. A symbol or gain that is not finite gives zeros: an erasure.
         """
-        scale = 1 / checked_noise_power(noise_power)
+        noise_power = checked_noise_power(noise_power)
         flat, factors = checked_symbols(symbols, gains)
         bits = self.constellation.bits_per_symbol
-        llr = np.empty((len(flat), bits), np.float32)
-        scratch = (*new_chunk(self._points), np.empty((bits, CHUNK), np.float32))
-        _demap(self._points, self._exact, scale, flat, factors, llr, scratch)
+        llr = np.empty(len(flat) * bits, np.float32)
+        _demap(self._new_model(), new_matched(_CHUNK), noise_power, flat, factors, llr)
         *leading, length = np.shape(symbols) or (1,)
         return llr.reshape(*leading, length * bits)

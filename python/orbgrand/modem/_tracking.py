@@ -4,12 +4,51 @@ from typing import Any
 
 import numpy as np
 
+from .._kernels.jit import kernel
 from .._support.checks import Array
-from ._demapper import Demapper
-from ._metrics import checked_symbols
-from ._noise import estimate_noise
+from ._demapper import Demapper, _demap
+from ._matching import Matched, checked_symbols, match, new_matched
+from ._models import write_soft_bits
+from ._noise import fit_noise
 
-_FIRST_WINDOW, _WINDOW = 16, 1024  # symbols
+_FIRST_WINDOW = 16  # symbols: few are demapped with a mere guess
+_WINDOW = 1024  # symbols, which give the noise power to about 3%
+_FIRST_ES_N0 = 4.0  # 6 dB, where short codes usually work
+
+_STATE = np.dtype(
+    [
+        ("amplitude", "f8"),
+        ("noise_power", "f8"),
+        ("size", "i8"),  # of the window that is being filled
+        ("filled", "i8"),
+        ("finite", "i8"),  # of the symbols in it
+    ],
+    align=True,
+)
+
+
+@kernel
+def _track(
+    model: Any, energy: float, window: Matched, states: Array, symbols: Array, gains: Array, llr: Array
+) -> None:
+    state = states[0]
+    bits = len(llr) // max(len(symbols), 1)
+    start = 0
+    while start < len(symbols):
+        stop = min(start + state.size - state.filled, len(symbols))
+        state.finite += match(symbols[start:stop], gains[start:stop], window, state.filled)
+        soft = llr[start * bits : stop * bits]
+        write_soft_bits(model, window, state.filled, state.amplitude, state.noise_power, soft)
+        state.filled += stop - start
+        start = stop
+        if state.filled == state.size:
+            fit = fit_noise(model, energy, window, state.size, state.finite)
+            if fit.amplitude:
+                state.amplitude = fit.amplitude
+                state.noise_power = fit.noise_power
+            state.size = min(2 * state.size, _WINDOW)
+            state.filled = 0
+            state.finite = 0
 
 
 class TrackingDemapper:
@@ -23,24 +62,30 @@ class TrackingDemapper:
     """
 
     def __init__(self, demapper: Demapper) -> None:
-        self._demapper = demapper
-        self.amplitude, self.noise_power = 1.0, demapper.constellation.energy / 4
-        self._window = np.ones((2, _WINDOW), np.complex64)  # symbols and gains
-        self._size, self._filled = _FIRST_WINDOW, 0
+        self._bits = demapper.constellation.bits_per_symbol
+        self._energy = demapper.constellation.energy
+        self._model = demapper._new_model()
+        self._window = new_matched(_WINDOW)
+        self._scratch = new_matched(_WINDOW)
+        self._state = np.zeros(1, _STATE)
+        self._state["size"] = _FIRST_WINDOW
+        self.amplitude = 1.0
+        self.noise_power = self._energy / _FIRST_ES_N0
 
     def demap(self, symbols: Any, gains: Any = None) -> Array:
         """Return the soft bits of the stream's next symbols."""
         symbols, gains = checked_symbols(symbols, gains)
-        parts = [np.empty(0, np.float32)]
-        while len(symbols):
-            count = min(len(symbols), self._size - self._filled)
-            place = self._window[:, self._filled : self._filled + count]
-            place[0], place[1] = symbols[:count], gains[:count] if len(gains) else 1
-            parts.append(self._demapper.demap(place[0], self.noise_power, place[1] * self.amplitude))
-            symbols, gains = symbols[count:], gains[count:]
-            self._filled += count
-            if self._filled == self._size:
-                estimate = estimate_noise(self._demapper.constellation, *self._window[:, : self._size])
-                self.amplitude, self.noise_power = estimate or (self.amplitude, self.noise_power)
-                self._size, self._filled = min(2 * self._size, _WINDOW), 0
-        return np.concatenate(parts)
+        llr = np.empty(len(symbols) * self._bits, np.float32)
+        self._demap_into(llr, symbols, gains, None)
+        return llr
+
+    def _demap_into(self, llr: Array, symbols: Array, gains: Array, noise_power: float | None) -> None:
+        """Take checked symbols. With a `noise_power`, they are demapped by that and teach nothing."""
+        if noise_power is not None:
+            _demap(self._model, self._scratch, noise_power, symbols, gains, llr)
+            return
+        self._state["amplitude"] = self.amplitude
+        self._state["noise_power"] = self.noise_power
+        _track(self._model, self._energy, self._window, self._state, symbols, gains, llr)
+        self.amplitude = float(self._state["amplitude"][0])
+        self.noise_power = float(self._state["noise_power"][0])

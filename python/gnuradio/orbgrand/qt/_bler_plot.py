@@ -12,7 +12,8 @@ from orbgrand.simulation import ReferenceCurves, save_measured
 
 from ._curves import COLOURS, Curves
 
-_REFRESH_MS, _REFRESHES_A_SAVE = 300, 10
+_REFRESH_MS = 300  # looks live, and leaves the cores to the streams
+_REFRESHES_A_SAVE = 10
 _LOG = logging.getLogger("gnuradio.orbgrand")
 
 
@@ -30,13 +31,19 @@ class BlerPlot(QtWidgets.QWidget):
         owner: Any,
     ) -> None:
         super().__init__()
-        self._given, self._owner, self._output = (sinks, decoders, receiver), owner, output
+        self._sinks = sinks
+        self._decoders = decoders
+        self._receiver = receiver
+        self._owner = owner
+        self._output = output
         self._code = None if code is None else orbgrand.code(code)
         self._references = ReferenceCurves(reference, self._code)
         if output:
             save_measured(output, [], "", 1)  # refuse a bad name before anything is measured
-        self._refreshes, self._complaint = 0, ""
-        self._curves, self._figures = Curves(), QtWidgets.QTextBrowser()
+        self._refreshes = 0
+        self._complaint = ""
+        self._curves = Curves()
+        self._figures = QtWidgets.QTextBrowser()
         self._figures.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
         layout = QtWidgets.QGridLayout(self)
         layout.addWidget(self._curves, 0, 0, 1, 2)
@@ -52,9 +59,9 @@ class BlerPlot(QtWidgets.QWidget):
         self._timer.start(_REFRESH_MS)
         QtWidgets.QApplication.instance().aboutToQuit.connect(lambda: self._guarded(self._close))
 
-    def _blocks(self, kind: int) -> list[Any]:
+    def _blocks(self, given: Any) -> list[Any]:
         """Companion gives the blocks' ids, since it may build this widget before them."""
-        given = self._given[kind] or []
+        given = given or []
         if not isinstance(given, str):
             return list(given) if isinstance(given, Sequence) else [given]
         names = given.replace(",", " ").split()
@@ -73,16 +80,16 @@ class BlerPlot(QtWidgets.QWidget):
             self._figures.setPlainText(self._complaint)
 
     def _names(self) -> list[str]:
-        decoders = self._blocks(1)
+        decoders = self._blocks(self._decoders)
         names = [
             decoders[number].algorithm() if number < len(decoders) else sink.label() or f"sink {number + 1}"
-            for number, sink in enumerate(self._blocks(0))
+            for number, sink in enumerate(self._blocks(self._sinks))
         ]
-        return [name + f" ({number + 1})" * (name in names[:number]) for number, name in enumerate(names)]
+        return [f"{name} ({at + 1})" if name in names[:at] else name for at, name in enumerate(names)]
 
     def points(self) -> list[tuple[str, Any]]:
         """Return each curve's name, and its counts by Eb/N0."""
-        return list(zip(self._names(), (sink.points() for sink in self._blocks(0)), strict=True))
+        return list(zip(self._names(), (sink.points() for sink in self._blocks(self._sinks)), strict=True))
 
     def text(self) -> str:
         """Return the figures that stand below the plot."""
@@ -90,11 +97,9 @@ class BlerPlot(QtWidgets.QWidget):
 
     def refresh(self) -> None:
         self._curves.show_curves(self.points(), self._references.curves())
-        lines, decoders = (
-            [html.escape(str(receiver.status())) for receiver in self._blocks(2)],
-            self._blocks(1),
-        )
-        for number, (name, sink) in enumerate(zip(self._names(), self._blocks(0), strict=True)):
+        lines = [html.escape(str(receiver.status())) for receiver in self._blocks(self._receiver)]
+        decoders = self._blocks(self._decoders)
+        for number, (name, sink) in enumerate(zip(self._names(), self._blocks(self._sinks), strict=True)):
             ebn0_db, counts = sink.latest_point()
             low, high = counts.interval
             rate = (
@@ -110,7 +115,8 @@ class BlerPlot(QtWidgets.QWidget):
             if number < len(decoders):
                 preparing = decoders[number].preparing()
                 line += f"; {decoders[number].recent_queries():.1f} queries a frame lately"
-                line += f"; preparing {preparing}..." * bool(preparing)
+                if preparing:
+                    line += f"; preparing {preparing}..."
             colour = COLOURS[number % len(COLOURS)]
             lines.append(f'<b style="color: {colour}">{html.escape(name)}</b>: {line}')
         self._figures.setHtml("<br>".join(filter(None, [*lines, html.escape(self._complaint)])))
@@ -121,13 +127,13 @@ class BlerPlot(QtWidgets.QWidget):
     def reset(self) -> None:
         """Clear the sinks' and the decoders' counts."""
         self._complaint = ""
-        for block in self._blocks(0) + self._blocks(1):
+        for block in self._blocks(self._sinks) + self._blocks(self._decoders):
             block.reset()
 
     def save(self, path: str) -> None:
         """Write the points as a .csv or .json result file, which `orbgrand plot` reads."""
         name = self._code.name if self._code else "link"
-        save_measured(path, self.points(), name, self._blocks(0)[0].frame_bits())
+        save_measured(path, self.points(), name, self._blocks(self._sinks)[0].frame_bits())
 
     def _ask_to_save(self) -> None:
         path, _ = QtWidgets.QFileDialog.getSaveFileName(

@@ -1,5 +1,6 @@
 """The loop over frames that every search shares, for Python and for C."""
 
 from ._callbacks import decoder_callback, encoder_callback
-from ._driver import Outputs, Workspace, decode_frames
+from ._driver import Outputs, Workspace, decode_frames, new_outputs
 from ._engines import Engine, part_of, search_engine, turbo_engine
+from ._sharing import Sharing

@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..._kernels.jit import kernel, step
 from ..._kernels.simd import prefetch
 from ..._support.checks import Array
@@ -10,7 +12,8 @@ from .._result import ABANDONED, PROVEN, REJECTED
 from ..guessing import Frame, run_search, take_reliabilities
 from ..soft import SoftOutputs, Survey, survey_frame, write_soft_outputs
 
-_PREFETCH_AHEAD, _CACHE_LINE = 512, 16  # in soft bits
+_CACHE_LINE = 16  # soft bits
+_PREFETCH_AHEAD = 512  # soft bits: a few short frames, by when memory has answered
 
 
 class Workspace(NamedTuple):
@@ -32,6 +35,15 @@ class Outputs(NamedTuple):
     flips: Array
 
 
+def new_outputs(frames: int, n: int) -> Outputs:
+    return Outputs(
+        words=np.empty((frames, n), np.uint8),
+        status=np.empty(frames, np.uint8),
+        queries=np.empty(frames, np.int64),
+        flips=np.empty(frames, np.int32),
+    )
+
+
 @step
 def _syndrome(code: CodeTables, llr: Array, word: Array, wide: Array | None) -> Any:
     syndrome = syndrome_of(code, llr, word)
@@ -45,8 +57,10 @@ def decode_frame(
     work: Workspace, survey: Survey | None, llr: Array, word: Array
 ) -> tuple[int, int, int, float]:
     """Decode `llr` into `word`: (status, queries, flips, confidence). Without a survey, none is compiled."""
-    frame, syndrome = work.frame, _syndrome(work.code, llr, word, work.wide)
-    status, queries, flips, confidence = PROVEN, 1, 0, 0.0
+    frame = work.frame
+    syndrome = _syndrome(work.code, llr, word, work.wide)
+    status, queries, flips = PROVEN, 1, 0  # the answer, if the hard decision is a codeword
+    confidence = 0.0
     if syndrome != 0:
         finite = take_reliabilities(frame, llr)
         status, queries, flips = run_search(work.tables, work.scratch, frame, syndrome, finite)
@@ -68,7 +82,9 @@ def decode_frames(
         # A search stalls the processor's own prefetching, and the next frames would then wait for memory.
         for offset in range(0, llr.shape[1], _CACHE_LINE):
             prefetch(llr[row], offset + _PREFETCH_AHEAD)
-        answer = decode_frame(work, survey, llr[row], outputs.words[row])
-        outputs.status[row], outputs.queries[row], outputs.flips[row] = answer[:3]
+        status, queries, flips, confidence = decode_frame(work, survey, llr[row], outputs.words[row])
+        outputs.status[row] = status
+        outputs.queries[row] = queries
+        outputs.flips[row] = flips
         if survey is not None:
-            write_soft_outputs(survey, work.frame, llr[row], answer[3], soft, row)
+            write_soft_outputs(survey, work.frame, llr[row], confidence, soft, row)

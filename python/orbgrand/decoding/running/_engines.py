@@ -13,7 +13,7 @@ from ..guessing import Search, new_frame
 from ..soft import SoftOutputs, decode_products, new_survey, new_turbo
 from ._driver import Outputs, Workspace, decode_frames
 
-_LEAST_SURVEY_QUERIES = 1000
+_LEAST_SURVEY_QUERIES = 1000  # confidence must find the rivals even where the search is cut short
 
 
 class Engine(NamedTuple):

@@ -1,0 +1,63 @@
+"""The flowgraph that a block belongs to. It keeps the block alive, and knows what feeds it."""
+
+import inspect
+import weakref
+from collections import defaultdict
+from typing import Any
+
+from gnuradio import gr
+
+from orbgrand.diagnosis import Chain
+
+# A hierarchical block's own Python object may be collected while it runs, so it cannot be a keeper.
+_KEPT_FOR_EVER: set[object] = set()
+
+
+class Flowgraph:
+    """Our blocks in one top block."""
+
+    def __init__(self, top: gr.top_block) -> None:
+        self._top = weakref.ref(top)
+        self.blocks: set[Any] = set()
+        self.is_ended_by_a_block = False  # and not by the end of its stream
+
+    def _upstream_of(self, alias: str) -> list[str]:
+        """Return the aliases of all blocks whose streams lead to this one, nearest first."""
+        feeders = defaultdict(list)
+        top = self._top()
+        for edge in top.edge_list().splitlines() if top else ():  # "source:port->target:port"
+            source, _, target = edge.partition("->")
+            feeders[target.rpartition(":")[0]].append(source.rpartition(":")[0])
+        found = [alias]
+        for name in found:  # which grows as it is read
+            found += [feeder for feeder in feeders.pop(name, ()) if feeder not in found]
+        return found[1:]
+
+    def chain_of(self, block: Any) -> Chain:
+        """Return the other blocks' setups, as this one sees them. The flowgraph must be running."""
+        setups = {other.alias(): other._setup for other in self.blocks if other is not block and other._setup}
+        upstream = [setups.pop(alias) for alias in self._upstream_of(block.alias()) if alias in setups]
+        return Chain(upstream, [setups[alias] for alias in sorted(setups)])
+
+
+def _connecting_block() -> Any:
+    """Return the hierarchical or top block whose `connect` is being called.
+
+    GNU Radio tells a block nothing of this, and holds no reference to its Python object. But `connect` asks
+    for the C++ block, so its caller is on the stack then.
+    """
+    frame = inspect.currentframe()
+    while frame and frame.f_code.co_name != "wrapped":
+        frame = frame.f_back
+    return frame.f_locals.get("self") if frame else None
+
+
+def join(block: Any) -> Flowgraph | None:
+    """Tie a block's life to the top block that is connecting it. Inside any other block, return None."""
+    owner = _connecting_block()
+    if not isinstance(owner, gr.top_block):
+        _KEPT_FOR_EVER.add(block)
+        return None
+    flowgraph: Flowgraph = vars(owner).setdefault("_orbgrand_flowgraph", Flowgraph(owner))
+    flowgraph.blocks.add(block)
+    return flowgraph

@@ -1,0 +1,88 @@
+"""Blocks around a core receiver, which holds samples back until it is told that the stream has ended."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from orbgrand._support.checks import Array
+
+from ._block import Block
+
+_BUFFER_ITEMS = 2**18
+
+
+class EndAwareBlock(Block):
+    """Subclasses write `_feed` and `_finish`, and `_give` and `_has_output` if they have stream outputs.
+
+    GNU Radio does not tell a Python block that its input has ended, but one block can ask whether another is
+    done. So a Copy block stands in front, and one item stays unread to earn a last call.
+    """
+
+    def __init__(self, name: str, item: Any, out_sig: Sequence[Any]) -> None:
+        super().__init__(name, [item], out_sig)
+        self.front = blocks.copy(np.dtype(item).itemsize)
+        self.front.set_min_output_buffer(0, _BUFFER_ITEMS)
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        self._ended = self._finished = False
+        self._most_items = _BUFFER_ITEMS  # in one call
+
+    def start(self) -> bool:
+        self._ended = self._finished = False
+        return super().start()
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [1 if self._has_output() or self.front.detail().done() else 2]
+
+    def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        # The input is complete only if the front was done before this call's items were counted.
+        is_complete = self._ended
+        self._ended = self.front.detail().done()
+        taken = 0
+        if not (self._has_output() or self._finished):
+            taken = min(len(inputs[0]) - 1, self._most_items)
+            is_complete &= taken == len(inputs[0]) - 1
+            self._feed(inputs[0] if is_complete else inputs[0][:taken])
+            if is_complete:
+                self._finish()
+                self._finished = True
+        given = self._give(outputs)
+        if self._finished and not self._has_output():
+            taken += 1  # the item that was kept unread
+        self.consume_each(taken)
+        return given
+
+    def _feed(self, items: Array) -> None:
+        raise NotImplementedError
+
+    def _finish(self) -> None:
+        raise NotImplementedError
+
+    def _has_output(self) -> bool:
+        return False
+
+    def _give(self, outputs: list[Array]) -> int:
+        return 0
+
+
+class Wrapper(gr.hier_block2):
+    """An EndAwareBlock with its front, as one block. Its outputs may be left unconnected."""
+
+    def __init__(self, inner: EndAwareBlock, messages: Sequence[str] = ()) -> None:
+        inputs, outputs = inner.input_signature(), inner.output_signature()
+        super().__init__(inner.name(), inputs, outputs)
+        self._inner = inner
+        self.connect(self, inner.front, inner)
+        for port in range(outputs.max_streams()):
+            self.connect((inner, port), (self, port))
+            if port:
+                self.connect((inner, port), blocks.null_sink(outputs.sizeof_stream_item(port)))
+        for name in messages:
+            self.message_port_register_hier_out(name)
+            self.msg_connect(inner, name, self, name)
+
+    @property
+    def error(self) -> Exception | None:
+        """The exception that ended the block, or None."""
+        return self._inner.error

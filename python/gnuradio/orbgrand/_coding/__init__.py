@@ -1,0 +1,9 @@
+"""A coded stream, from its source to the count of its errors."""
+
+from ._awgn_channel import awgn_channel
+from ._bler_plot import bler_plot
+from ._bler_sink import bler_sink
+from ._decoder import decoder
+from ._encoder import encoder
+from ._soft_demapper import soft_demapper
+from ._test_frame_source import test_frame_source

@@ -1,0 +1,144 @@
+"""What a stream's first frames show of the usual mistakes: a wrong sign, start, packing or symbol map."""
+
+import contextlib
+import enum
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.checks import Array
+from ..decoding import Decoder
+from ..framing import CLEAN_MISFIT, Readings, as_skip, fits_better, nearest_first
+
+FEWEST_FRAMES = 9  # with fewer, no difference between two readings is significant
+_NEAR = 12  # soft bits: shifts that stock blocks cause, and that are tried first
+
+_HUGE = 1e20  # no demodulator gives such a value, but a quarter of all bit patterns are one
+_HUGE_SHARE = 0.02
+_FEWEST_UNSIGNED = 64  # soft bits: so many random ones all but never have one sign
+_CLEAN_SHARE = 0.9  # of frames without errors, from which on nothing is tried
+_CLEAN_SPREAD = 4.5  # magnitudes' mean squared over their variance, where under 2% of the bits would be wrong
+_NOISY_MISFIT = math.log(0.6)  # which such clean soft bits stay below, if they are the code's
+_BALANCED, _LOPSIDED = 0.3, 0.7  # the size of a bit's mean sign: one that carries data, and one that does not
+
+
+class Fault(enum.Enum):
+    HUGE = enum.auto()  # the input is not float32
+    UNSIGNED = enum.auto()
+    UNPACKED = enum.auto()  # each bit was sent as a whole symbol
+    MOVED = enum.auto()  # another start or sign fits
+    SYMBOL_MAP = enum.auto()  # another QPSK labelling fits
+    NOISE = enum.auto()  # nothing fits, though the soft bits look clean or no frame decodes
+    NO_FIT = enum.auto()  # nothing fits, but a weak signal would look the same
+
+
+class Suspicion(NamedTuple):
+    fault: Fault
+    shift: int = 0  # skipping so many soft bits aligns the frames
+    inverted: bool = False
+    bits_per_symbol: int = 0
+
+
+class OutOfTime(Exception):
+    """Ends the trials. What they have found by then stands."""
+
+
+def _unpacked_bits(values: Array) -> int:
+    """Return b if, of each b soft bits, some carry data and others hardly change their sign; else 0."""
+    for bits in (2, 3, 4, 6):
+        symbols = values[: len(values) // bits * bits].reshape(-1, bits)
+        leaning = np.abs(2 * (symbols > 0).mean(axis=0) - 1)
+        if leaning.min() < _BALANCED and leaning.max() > _LOPSIDED:
+            return bits
+    return 0
+
+
+def _remapped(values: Array) -> Array:
+    """Undo a QPSK symbol map of [0, 1, 3, 2], which adds each first bit to the second."""
+    remapped = values.copy()
+    pairs = remapped[: len(values) // 2 * 2].reshape(-1, 2)
+    pairs[:, 1] = np.where(pairs[:, 0] > 0, -1, 1) * np.sign(pairs[:, 1]) * np.abs(pairs).min(axis=1)
+    return remapped
+
+
+def _wrong_kind_of_input(values: Array) -> Suspicion | None:
+    if np.mean(np.isfinite(values) & (np.abs(values) > _HUGE)) > _HUGE_SHARE:
+        return Suspicion(Fault.HUGE)
+    if len(values) > _FEWEST_UNSIGNED and not (values < 0).any():
+        return Suspicion(Fault.UNSIGNED)
+    return None
+
+
+class _Trials:
+    """Other readings of a stream whose own reading is not clean."""
+
+    def __init__(self, decoder: Decoder, values: Array, check_time: Callable[[], None]) -> None:
+        self._n = decoder.code.n
+        self._values = values
+        self.as_given = Readings(decoder, values, check_time)
+        self._inverted = Readings(decoder, -values, check_time)
+        self._remapped = Readings(decoder, _remapped(values), check_time)
+
+    def _moved(self, reach: int) -> Suspicion | None:
+        """Try every start out to `reach`, with both signs."""
+        starts = nearest_first(self._n, reach)
+        upright = self.as_given.best_of(starts)
+        inverted = self._inverted.best_of(starts)
+        # Where all ones is a codeword both signs fit alike, and then the sign is not to blame.
+        is_inverted = fits_better(self._inverted.misfits(inverted), self.as_given.misfits(upright))
+        readings, start = (self._inverted, inverted) if is_inverted else (self.as_given, upright)
+        if not fits_better(readings.misfits(start), self.as_given.misfits(0)):
+            return None
+        return Suspicion(Fault.MOVED, as_skip(readings.earliest_like(start), self._n), is_inverted)
+
+    def _symbol_map(self) -> Suspicion | None:
+        start = self._remapped.best_of(nearest_first(self._n, _NEAR))
+        is_better = fits_better(self._remapped.misfits(start), self.as_given.misfits(0))
+        if is_better and self._remapped.fits_at(start):
+            return Suspicion(Fault.SYMBOL_MAP, as_skip(self._remapped.earliest_like(start), self._n))
+        return None
+
+    def _no_fit(self, has_decoded: bool) -> Suspicion:
+        if bits := _unpacked_bits(self._values):
+            return Suspicion(Fault.UNPACKED, bits_per_symbol=bits)
+        sizes = np.abs(self._values[np.isfinite(self._values)], dtype=float)
+        looks_clean = sizes.mean() ** 2 > _CLEAN_SPREAD * sizes.var()
+        is_noisy = self.as_given.misfits(0).mean() > _NOISY_MISFIT
+        return Suspicion(Fault.NOISE if (looks_clean and is_noisy) or not has_decoded else Fault.NO_FIT)
+
+    def ever_better_guesses(self, has_decoded: bool) -> Iterator[Suspicion | None]:
+        """Yield after each trial what would be said if time ran out then. Quick trials come first."""
+        if self.as_given.fits_at(0):  # it may still be a bit or two off, with a cyclic code
+            yield self._moved(_NEAR)
+            return
+        no_fit = self._no_fit(has_decoded)
+        yield no_fit
+        near = self._moved(_NEAR) or self._symbol_map()
+        yield near or no_fit
+        # A cyclic code's best start nearby may only be on the way to a better one.
+        yield self._moved(self._n) or near or no_fit
+
+
+def suspect(
+    decoder: Decoder, frames: Array, has_decoded: bool, check_time: Callable[[], None]
+) -> Suspicion | None:
+    """Judge a stream's first frames.
+
+    Args:
+        decoder: from `quick_decoder`.
+        has_decoded: whether the stream's own decoder found a word for any of the first few.
+        check_time: is called often, and may raise OutOfTime.
+    """
+    values = np.nan_to_num(frames.ravel(), posinf=np.inf, neginf=-np.inf)
+    suspicion = _wrong_kind_of_input(values)
+    has_signal = values[np.isfinite(values)].any()
+    if suspicion or len(frames) < FEWEST_FRAMES or not has_signal:
+        return suspicion
+    with contextlib.suppress(OutOfTime):
+        trials = _Trials(decoder, values, check_time)
+        if np.mean(trials.as_given.misfits(0) == CLEAN_MISFIT) <= _CLEAN_SHARE:
+            for guess in trials.ever_better_guesses(has_decoded):
+                suspicion = guess
+    return suspicion

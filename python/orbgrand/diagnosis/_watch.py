@@ -1,0 +1,71 @@
+"""Judging a stream's first frames without holding it up."""
+
+import threading
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from .._support.checks import Array
+from ..decoding import Decoder, DecodeResult
+from ._suspicion import FEWEST_FRAMES, OutOfTime, Suspicion, suspect
+
+_MOST_FRAMES = 65  # readings of 64 frames tell a shift of one bit even where a third of the frames fail
+_MOST_BITS = 2**17  # fewer long frames say as much
+# Of the judge's own processor time, so that a busy machine gets the same hints.
+_MOST_SECONDS = 10.0
+_SECONDS_AFTER_THE_END = 0.5
+
+
+class Watch:
+    """Collects a stream's first frames, judges them once in a thread of its own, and reports any suspicion.
+
+    Args:
+        decoder: from `quick_decoder`.
+    """
+
+    def __init__(self, decoder: Decoder, report: Callable[[Suspicion], None]) -> None:
+        self._decoder = decoder
+        self._report = report
+        self._wanted = min(max(_MOST_BITS // decoder.code.n, FEWEST_FRAMES), _MOST_FRAMES)
+        self._frames: list[Array] = []
+        self._decoded: list[bool] = []
+        self._judge: threading.Thread | None = None
+        self._has_ended = False
+        self._deadline = _MOST_SECONDS
+
+    def see(self, frames: Array, result: DecodeResult) -> None:
+        """Take the next frames, and what the stream's own decoder made of them."""
+        if self._judge is not None:
+            return
+        missing = self._wanted - len(self._frames)
+        self._frames.extend(frames[:missing].copy())
+        self._decoded.extend(result.decoded[:missing].tolist())
+        if len(self._frames) == self._wanted:
+            self._begin()
+
+    def finish(self) -> None:
+        """End the stream. The frames seen so far get what judgement a moment allows."""
+        self._has_ended = True
+        if self._judge is None and self._frames:
+            self._begin()
+        if self._judge is not None:
+            self._judge.join()
+
+    def _begin(self) -> None:
+        self._judge = threading.Thread(target=self._run, name="orbgrand watch", daemon=True)
+        self._judge.start()
+
+    def _run(self) -> None:
+        has_decoded = any(self._decoded[:FEWEST_FRAMES])
+        with np.errstate(invalid="ignore", over="ignore"):  # any bytes may arrive as floats
+            suspicion = suspect(self._decoder, np.array(self._frames), has_decoded, self._check_time)
+        if suspicion:
+            self._report(suspicion)
+
+    def _check_time(self) -> None:
+        spent = time.thread_time()
+        if self._has_ended:
+            self._deadline = min(self._deadline, spent + _SECONDS_AFTER_THE_END)
+        if spent > self._deadline:
+            raise OutOfTime

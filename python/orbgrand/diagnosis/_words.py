@@ -1,0 +1,107 @@
+"""A suspicion in words. The finding is the same everywhere, and its remedy names a setting or an option."""
+
+import numpy as np
+
+from ..modem import Constellation, constellation
+from ._setups import Chain, DecoderSetup, DemapperSetup, EncoderSetup, SenderSetup
+from ._suspicion import Fault, Suspicion
+
+DELAYS = "Channel Model advances a signal by 3 samples; AWGN Channel does not"
+_RELABELLED = ("8psk", "16qam")  # GNU Radio has constellations of these names, with other labels
+
+_FINDINGS = {
+    Fault.HUGE: "many soft bits are huge, so the input is probably not float32",
+    Fault.UNSIGNED: "no soft bit is negative. The input must be signed, with positive meaning 1",
+    Fault.UNPACKED: "only one soft bit in {bits} carries data, as if each bit were sent as a whole symbol",
+    Fault.SYMBOL_MAP: "the first frames look like those of QPSK with another symbol map",
+    Fault.NOISE: "the first frames fit the code no better than noise does",
+}
+_BLOCK_REMEDIES = {
+    Fault.UNSIGNED: "Take it from a GRAND Soft Demapper, or from before any slicer",
+    Fault.UNPACKED: "Put Pack K Bits with K = {bits} before the constellation's encoder, or use GRAND Mapper",
+    Fault.SYMBOL_MAP: (
+        "Constellation Encoder ignores a Constellation Object's symbol map, and the demapper applies it: "
+        "give the demapper the object's points, as NAME.points()"
+    ),
+    Fault.NOISE: (
+        "Check that both ends have the same code and constellation, that nothing turns the phase "
+        "(Channel Model's taps should be 1), and the Eb/N0"
+    ),
+}
+
+
+def _finding(suspicion: Suspicion, remedy: str) -> str:
+    sentences = [_FINDINGS[suspicion.fault], remedy]
+    return ". ".join(filter(None, sentences)).replace("{bits}", str(suspicion.bits_per_symbol))
+
+
+def _misplacement(suspicion: Suspicion, sign_remedy: str, shift_remedy: str) -> list[str]:
+    sentences = []
+    if suspicion.inverted:
+        sentences.append(f"the first frames look inverted: {sign_remedy}")
+    if suspicion.shift and shift_remedy:
+        side = "late" if suspicion.shift > 0 else "early"
+        subject = "they" if sentences else "the first frames"
+        sentences.append(f"{subject} begin {abs(suspicion.shift)} soft bits {side}: {shift_remedy}")
+    return sentences
+
+
+def _has_same_points(first: Constellation, second: Constellation) -> bool:
+    """The scale does not matter, since a demapper can estimate it."""
+    if len(first.points) != len(second.points):
+        return False
+    return bool(np.allclose(first.points / first.energy**0.5, second.points / second.energy**0.5, atol=1e-3))
+
+
+def _our_name(points: Constellation | None) -> str:
+    """Return "8psk" or "16qam" if these are our points of that name, else ""."""
+    return next(
+        (name for name in _RELABELLED if points and _has_same_points(points, constellation(name))), ""
+    )
+
+
+def _disagreement(setup: DecoderSetup, chain: Chain) -> str:
+    """Name the settings upstream that would explain frames which do not fit."""
+    encoder = chain.before(EncoderSetup)
+    if encoder and encoder.code.name != setup.code.name:
+        return f"The encoder's code is {encoder.code.name}, and this block's {setup.code.name}"
+    demapper = chain.before(DemapperSetup)
+    sender = chain.before(SenderSetup)
+    expected = demapper.constellation if demapper else None
+    sent = sender.constellation if sender else None
+    if sent and expected and _has_same_points(sent, expected):
+        return ""
+    name = _our_name(expected) or _our_name(sent)
+    if name and (not sent or not expected or len(sent.points) == len(expected.points)):
+        return (
+            f'GNU Radio\'s own {name.upper()} is labelled differently from our "{name}". If one end uses it, '
+            "give both ends the same Constellation Object"
+        )
+    if sent and expected:
+        return "The mapper and the demapper have different constellations: give them the same"
+    return ""
+
+
+def block_hint(suspicion: Suspicion, setup: DecoderSetup, chain: Chain) -> str:
+    """Return what a decoder block says, or ""."""
+    does_not_fit = suspicion.fault in (Fault.NOISE, Fault.NO_FIT)
+    if does_not_fit and (cause := _disagreement(setup, chain)):
+        return _finding(Suspicion(Fault.NOISE), cause)
+    if suspicion.fault == Fault.NO_FIT:
+        return ""
+    sign_remedy = f"set Positive Means to {int(setup.negate)} (negate={not setup.negate})"
+    shift_remedy = "" if setup.skip is None else f"set Skip to {setup.skip + suspicion.shift} ({DELAYS})"
+    sentences = _misplacement(suspicion, sign_remedy, shift_remedy)
+    if suspicion.fault != Fault.MOVED:
+        sentences.insert(0, _finding(suspicion, _BLOCK_REMEDIES.get(suspicion.fault, "")))
+    return "; and ".join(sentences)
+
+
+def command_hint(suspicion: Suspicion, n: int) -> str:
+    """Return what `orbgrand decode` says, or ""."""
+    if suspicion.fault == Fault.NO_FIT:
+        return ""
+    if suspicion.fault == Fault.MOVED:
+        shift_remedy = f"skip {suspicion.shift % n} more with --skip"
+        return "; and ".join(_misplacement(suspicion, "add or remove --negate", shift_remedy))
+    return _finding(suspicion, "Check --code and --format")

@@ -1,0 +1,43 @@
+"""Decoders for one CRC at many frame lengths."""
+
+import threading
+from typing import Any
+
+import numpy as np
+
+from ..codes import Code
+from ..decoding import Decoder
+
+_MOST_BYTES = 2**28  # room for a hundred lengths with `ml`
+
+
+class DecodersByLength:
+    """Makes each when it is first asked for, and drops the least recently used when they hold too much.
+
+    The code's own is built and compiled at once, and always kept.
+    """
+
+    def __init__(self, code: Code, **options: Any) -> None:
+        self._options = options
+        self.own = Decoder(code, **options)
+        self.own._compile()
+        self.algorithm = self.own.algorithm
+        self._others: dict[int, tuple[Decoder, int]] = {}  # each with its size
+        self._lock = threading.Lock()
+
+    def for_length(self, n: int) -> Decoder:
+        if n == self.own.code.n:
+            return self.own
+        with self._lock:
+            self._others[n] = self._others.pop(n) if n in self._others else self._make(n)
+            while len(self._others) > 1 and self.bytes_held() > _MOST_BYTES:
+                del self._others[next(iter(self._others))]
+            return self._others[n][0]
+
+    def bytes_held(self) -> int:
+        return sum(size for _, size in self._others.values())
+
+    def _make(self, n: int) -> tuple[Decoder, int]:
+        decoder = Decoder(self.own.code.with_length(n), **self._options)
+        decoder.decode(np.empty((0, n), np.float32))  # that allocates its scratch space
+        return decoder, decoder._bytes_held()
