@@ -1,6 +1,6 @@
 id: orbgrand_adsb_receiver
 label: ADS-B Receiver
-category: '[ORBGRAND]'
+category: '[ORBGRAND]/Packets'
 flags: [python]
 
 parameters:
@@ -42,9 +42,12 @@ outputs:
     optional: true
 
 asserts:
-- ${ 2e6 <= sample_rate <= 20e6 }
-- ${ 1 <= max_queries <= 10000000 }
-- ${ 0 <= min_confidence <= 1 }
+- >-
+    ${ "Sample Rate must be from 2 to 20 Msps." and 2e6 <= sample_rate <= 20e6 }
+- >-
+    ${ "Max Queries must be from 1 to 10,000,000." and 1 <= max_queries <= 10000000 }
+- >-
+    ${ "Min Confidence must be from 0 to 1." and 0 <= min_confidence <= 1 }
 
 templates:
     imports: from gnuradio import orbgrand

@@ -1,6 +1,6 @@
 id: orbgrand_bler_plot
 label: BLER Plot
-category: '[ORBGRAND]'
+category: '[ORBGRAND]/Coding'
 flags: [python, need_qt_gui]
 
 parameters:
@@ -21,7 +21,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: 'code'
+    default: "locals().get('code', 'bch:127,113')"
     hide: part
 -   id: reference
     label: Reference
@@ -38,7 +38,8 @@ parameters:
     hide: part
 
 asserts:
-- ${ len(sinks.strip()) > 0 }
+- >-
+    ${ "Name at least one BLER Sink by its ID." and len(sinks.strip()) > 0 }
 
 templates:
     imports: from gnuradio import orbgrand
@@ -54,5 +55,7 @@ documentation: |-
     Reference: a result file of orbgrand simulate, or algorithms to simulate for the Code, with spaces between.
 
     Save To, or the Save button, writes the points as .csv or .json for orbgrand plot.
+
+    Code: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
 
 file_format: 1

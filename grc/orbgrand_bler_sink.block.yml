@@ -1,13 +1,13 @@
 id: orbgrand_bler_sink
 label: BLER Sink
-category: '[ORBGRAND]'
+category: '[ORBGRAND]/Coding'
 flags: [python]
 
 parameters:
 -   id: k
-    label: Bits a Frame
-    dtype: int
-    default: 'code.k'
+    label: Code or Bits a Frame
+    dtype: raw
+    default: "locals().get('code', 'bch:127,113')"
 -   id: test_frames
     label: Compare With
     dtype: enum
@@ -30,8 +30,8 @@ parameters:
     default: 'link'
 -   id: print_every
     label: Print Every (s)
-    dtype: real
-    default: '0'
+    dtype: raw
+    default: '"auto"'
     hide: part
 -   id: reset_on
     label: Reset On Change Of
@@ -83,9 +83,12 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= k <= 65536 }
-- ${ test_frames == 'False' or k >= 12 }
-- ${ max_errors >= 0 }
+- >-
+    ${ "Code or Bits a Frame must be a code, such as 'bch:127,113' or the ID of a GRAND Code block, or a number up to 65,536." and 1 <= (k if isinstance(k, (int, float)) else orbgrand.code(k).k) <= 65536 }
+- >-
+    ${ "Test frames need 12 message bits or more." and (test_frames == 'False' or (k if isinstance(k, (int, float)) else orbgrand.code(k).k) >= 12) }
+- >-
+    ${ "Stop After Errors cannot be negative." and max_errors >= 0 }
 
 templates:
     imports: from gnuradio import orbgrand
@@ -100,10 +103,12 @@ documentation: |-
 
     Compare With: the sent bits (one input each for sent and decoded), or the frames of a Test Frame Source with the same Seed, which needs no wire from the transmitter and also counts lost frames: the decoded bits then go to sent/test. Abandoned frames are counted apart if the decoder tags them.
 
-    Stop After Errors ends the flowgraph; 0 means never. Print As prints the figures at the end; leave it empty for silence.
+    Stop After Errors ends the flowgraph; 0 means never. Print As prints the figures at the end; leave it empty for silence. Print Every also prints them while running: 0 means never, and "auto" every two seconds behind an endless Test Frame Source.
 
     Count By Eb/N0 keeps the counts by the ebn0_db tag of a Link Receiver or an AWGN Channel, for a BLER Plot. BLER Output gives the rate so far, one float a frame, for a Number Sink. The status port takes a Link Receiver's status, and prints it with the counts.
 
     Reset On Change Of: variables, such as (ebn0, algorithm), whose change clears the counts. So does any message on reset. The stats port gives them as a dictionary, and a Function Probe can read frames, block_errors, bler, ber and counts.
+
+    Code: the ID of a GRAND Code block, a spec in quotes, or the number of message bits. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
 
 file_format: 1

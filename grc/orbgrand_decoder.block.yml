@@ -1,13 +1,13 @@
 id: orbgrand_decoder
 label: GRAND Decoder
-category: '[ORBGRAND]'
+category: '[ORBGRAND]/Coding'
 flags: [python]
 
 parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: 'code'
+    default: "locals().get('code', 'bch:127,113')"
 -   id: algorithm
     label: Algorithm
     dtype: string
@@ -88,8 +88,9 @@ parameters:
     hide: part
 -   id: skip
     label: Skip (soft bits)
-    dtype: int
+    dtype: raw
     default: '0'
+    options: ['0', '"auto"']
     hide: ${ 'none' if skip else 'part' }
 -   id: order
     label: Order
@@ -107,6 +108,20 @@ parameters:
     options: ["'none'", "'posterior'", "'extrinsic'"]
     option_labels: ['No', Posterior, Extrinsic]
     hide: part
+-   id: variable_length
+    label: Variable Length
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if variable_length else 'part' }
+-   id: ignore_trailing
+    label: Ignore Trailing Bits
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'all' if variable_length else 'part' }
 
 inputs:
 -   domain: stream
@@ -117,12 +132,20 @@ outputs:
     dtype: ${ 'byte' if 'none' in soft_bits else 'float' }
 
 asserts:
-- ${ hasattr(code, 'H') or isinstance(code, str) }
-- ${ 1 <= max_queries <= 10000000 }
-- ${ ebn0_db is None or -60 <= ebn0_db <= 60 }
-- ${ 1 <= soft_values <= 3 }
-- ${ 0 <= min_confidence <= 1 }
-- ${ 0 <= threads <= 256 }
+- >-
+    ${ "Skip must be a whole number, or 'auto' in quotes." and (skip == 'auto' or skip == int(skip)) }
+- >-
+    ${ "Code must be the ID of a GRAND Code block, or a spec in quotes such as 'bch:127,113' (orbgrand info SPEC says what is wrong with one)." and orbgrand.code(code) }
+- >-
+    ${ "Max Queries must be from 1 to 10,000,000." and 1 <= max_queries <= 10000000 }
+- >-
+    ${ "Eb/N0 must be None, or from -60 to 60 dB." and (ebn0_db is None or -60 <= ebn0_db <= 60) }
+- >-
+    ${ "Soft Values must be 1, 2 or 3." and 1 <= soft_values <= 3 }
+- >-
+    ${ "Min Confidence must be from 0 to 1." and 0 <= min_confidence <= 1 }
+- >-
+    ${ "Threads must be from 0 to 256." and 0 <= threads <= 256 }
 
 templates:
     imports: from gnuradio import orbgrand
@@ -131,7 +154,8 @@ templates:
         soft_values=${soft_values}, order=${order}, iterations=${iterations}, soft_bits=${soft_bits},
         min_confidence=${min_confidence}, threads=${threads},
         confidence=${confidence}, output=${output}, packed=${packed}, negate=${negate},
-        status_tags=${status_tags}, drop_failed=${drop_failed}, length_tag=${length_tag}, skip=${skip})
+        status_tags=${status_tags}, drop_failed=${drop_failed}, length_tag=${length_tag}, skip=${skip},
+        variable_length=${variable_length}, ignore_trailing=${ignore_trailing})
     callbacks:
     - set_algorithm(${algorithm})
     - set_max_queries(${max_queries})
@@ -158,8 +182,12 @@ documentation: |-
 
     Status Tags mark a frame's first item with queries, flips, abandoned, rejected and proven. They cost time on every frame that gets them.
 
-    Skip discards soft bits before the first frame, such as those of a filter's delay. A negative Skip puts erasures in front: Channel Model needs -3 a bit of a symbol.
+    Skip discards soft bits before the first frame, such as those of a filter's delay. A negative Skip puts erasures in front: Channel Model needs -3 times the bits per symbol. "auto" finds the frames' start by the code alone, finds it again after a slip, and prints what it found.
+
+    Variable Length: take tagged packets of any length, as a GRAND Encoder with Variable Length makes them. Ignore Trailing Bits: discard what a tagged packet has beyond its whole frames, such as a stock CRC.
 
     Reset On Change Of: variables, such as (ebn0, algorithm), whose change clears the counts. A Function Probe can read frames, abandoned, rejected, corrected and mean_queries.
+
+    Code: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
 
 file_format: 1

@@ -1,13 +1,13 @@
 id: orbgrand_encoder
 label: GRAND Encoder
-category: '[ORBGRAND]'
+category: '[ORBGRAND]/Coding'
 flags: [python]
 
 parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: 'code'
+    default: "locals().get('code', 'bch:127,113')"
 -   id: packed
     label: Packed Input
     dtype: bool
@@ -20,6 +20,13 @@ parameters:
     dtype: string
     default: 'packet_len'
     hide: part
+-   id: variable_length
+    label: Variable Length
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if variable_length else 'part' }
 
 inputs:
 -   domain: stream
@@ -30,12 +37,13 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ hasattr(code, 'H') or isinstance(code, str) }
+- >-
+    ${ "Code must be the ID of a GRAND Code block, or a spec in quotes such as 'bch:127,113' (orbgrand info SPEC says what is wrong with one)." and orbgrand.code(code) }
 
 templates:
     imports: from gnuradio import orbgrand
     make: >-
-        orbgrand.encoder(${code}, packed=${packed}, length_tag=${length_tag})
+        orbgrand.encoder(${code}, packed=${packed}, length_tag=${length_tag}, variable_length=${variable_length})
 
 documentation: |-
     Takes k message bits a frame and gives n codeword bits, one bit a byte.
@@ -43,5 +51,9 @@ documentation: |-
     Packed Input: eight bits a byte, each frame padded to whole bytes.
 
     Tags keep their place within a frame, and the Length Tag's value is scaled.
+
+    Variable Length: take tagged packets of any length. Each is split over codewords, and the last is shortened; a plain CRC covers the whole packet.
+
+    Code: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
 
 file_format: 1

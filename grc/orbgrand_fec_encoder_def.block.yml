@@ -7,19 +7,49 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: 'code'
+    default: "locals().get('code', 'bch:127,113')"
+-   id: variable_length
+    label: Variable Length
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if variable_length else 'part' }
+-   id: ndim
+    label: Parallelism
+    dtype: enum
+    options: ['0', '1', '2']
+    hide: part
+-   id: dim1
+    label: Dimension 1
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if int(ndim) >= 1 else 'all' }
+-   id: dim2
+    label: Dimension 2
+    dtype: int
+    default: '1'
+    hide: ${ 'none' if int(ndim) >= 2 else 'all' }
 
 value: ${ orbgrand.fec_encoder }
 
 asserts:
-- ${ hasattr(code, 'H') or isinstance(code, str) }
+- >-
+    ${ "Code must be the ID of a GRAND Code block, or a spec in quotes such as 'bch:127,113' (orbgrand info SPEC says what is wrong with one)." and orbgrand.code(code) }
 
 templates:
     imports: from gnuradio import orbgrand
     var_make: >-
-        self.${id} = ${id} = orbgrand.fec_encoder(${code})
+        self.${id} = ${id} = orbgrand.fec_encoder(${code}, variable_length=${variable_length},
+        parallelism=[${ ', '.join([str(dim1), str(dim2)][:int(ndim)]) }])  # after any variable named code
 
 documentation: |-
     An encoder object for GNU Radio's own FEC blocks: stream, tagged and async. Give each block its own definition. It needs the C++ adapter (./run setup, or a CMake install).
+
+    Variable Length: take packets of any number of bytes, in the tagged and async blocks. Set it at both ends, and set the blocks' MTU above the longest packet. Those blocks demand a constant rate, so it is below the code's: 0.8 for BCH(127,113). The GRAND PDU blocks keep the code's own.
+
+    Parallelism 1 gives a list of Dimension 1 objects, and 2 a list of lists. BER Curve Gen. needs one for each Es/N0.
+
+    Code: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
 
 file_format: 1

@@ -32,7 +32,8 @@ outputs:
     dtype: float
 
 asserts:
-- ${ 2e3 <= bandwidth <= 40e3 }
+- >-
+    ${ "Bandwidth must be from 2 to 40 kHz." and 2e3 <= bandwidth <= 40e3 }
 
 templates:
     imports: from gnuradio import orbgrand

@@ -7,7 +7,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: 'code'
+    default: "locals().get('code', 'bch:127,113')"
 -   id: modulation
     label: Modulation
     dtype: string
@@ -65,10 +65,14 @@ outputs:
     optional: true
 
 asserts:
-- ${ hasattr(code, 'H') or isinstance(code, str) }
-- ${ 2 <= samples_per_symbol <= 4096 }
-- ${ 0.1 <= rolloff <= 1 }
-- ${ 0.05 <= threshold <= 0.99 }
+- >-
+    ${ "Code must be the ID of a GRAND Code block, or a spec in quotes such as 'bch:127,113' (orbgrand info SPEC says what is wrong with one)." and orbgrand.code(code) }
+- >-
+    ${ "Samples/Symbol must be from 2 to 4,096." and 2 <= samples_per_symbol <= 4096 }
+- >-
+    ${ "Roll-off must be from 0.1 to 1." and 0.1 <= rolloff <= 1 }
+- >-
+    ${ "Preamble Threshold must be from 0.05 to 0.99." and 0.05 <= threshold <= 0.99 }
 
 templates:
     imports: from gnuradio import orbgrand
@@ -82,5 +86,7 @@ documentation: |-
     Code, Modulation and Roll-off must match the transmitter's. Samples/Symbol is this stream's sample rate over the symbol rate: any real number from 2 up.
 
     Each burst's first soft bit is tagged ebn0_db. The symbols output is for a constellation display. Connect status to a BLER Sink, which then prints lock, level, offsets and the likely cause of a failure. With a Sample Rate, the carrier offset is given in Hz.
+
+    Code: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
 
 file_format: 1

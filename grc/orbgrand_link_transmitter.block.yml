@@ -7,7 +7,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: 'code'
+    default: "locals().get('code', 'bch:127,113')"
 -   id: modulation
     label: Modulation
     dtype: string
@@ -52,10 +52,14 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ hasattr(code, 'H') or isinstance(code, str) }
-- ${ 2 <= samples_per_symbol <= 64 }
-- ${ 0.1 <= rolloff <= 1 }
-- ${ amplitude > 0 }
+- >-
+    ${ "Code must be the ID of a GRAND Code block, or a spec in quotes such as 'bch:127,113' (orbgrand info SPEC says what is wrong with one)." and orbgrand.code(code) }
+- >-
+    ${ "Samples/Symbol must be from 2 to 64." and 2 <= samples_per_symbol <= 64 }
+- >-
+    ${ "Roll-off must be from 0.1 to 1." and 0.1 <= rolloff <= 1 }
+- >-
+    ${ "Amplitude must be above 0." and amplitude > 0 }
 
 templates:
     imports: from gnuradio import orbgrand
@@ -70,5 +74,7 @@ documentation: |-
     Amplitude is the root-mean-square value. Peaks stay below twice that.
 
     Sweep Down By lowers the level in steps, over and over, so that a BLER Plot at the receiver draws a whole curve.
+
+    Code: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
 
 file_format: 1

@@ -54,7 +54,8 @@ outputs:
     optional: true
 
 asserts:
-- ${ 0.01 <= min_odds <= 32768 }
+- >-
+    ${ "Min Odds must be from 0.01 to 32,768." and 0.01 <= min_odds <= 32768 }
 
 templates:
     imports: from gnuradio import orbgrand

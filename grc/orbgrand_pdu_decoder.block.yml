@@ -7,7 +7,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: 'code'
+    default: "locals().get('code', 'bch:127,113')"
 -   id: algorithm
     label: Algorithm
     dtype: string
@@ -29,8 +29,8 @@ parameters:
     hide: ${ 'part' if algorithm in ('fine-tuned', 'conditional') else 'all' }
 -   id: min_confidence
     label: Min Confidence
-    dtype: real
-    default: '0'
+    dtype: raw
+    default: '"auto"'
     hide: ${ 'none' if min_confidence else 'part' }
 -   id: output
     label: Output
@@ -52,7 +52,7 @@ parameters:
     option_labels: ['1', '0']
     hide: part
 -   id: variable_length
-    label: Variable Length (CRC)
+    label: Variable Length
     dtype: bool
     default: 'False'
     options: ['False', 'True']
@@ -94,11 +94,16 @@ outputs:
     optional: true
 
 asserts:
-- ${ hasattr(code, 'H') or isinstance(code, str) }
-- ${ 1 <= max_queries <= 10000000 }
-- ${ ebn0_db is None or -60 <= ebn0_db <= 60 }
-- ${ 1 <= soft_values <= 3 }
-- ${ 0 <= min_confidence <= 1 }
+- >-
+    ${ "Code must be the ID of a GRAND Code block, or a spec in quotes such as 'bch:127,113' (orbgrand info SPEC says what is wrong with one)." and orbgrand.code(code) }
+- >-
+    ${ "Max Queries must be from 1 to 10,000,000." and 1 <= max_queries <= 10000000 }
+- >-
+    ${ "Eb/N0 must be None, or from -60 to 60 dB." and (ebn0_db is None or -60 <= ebn0_db <= 60) }
+- >-
+    ${ "Soft Values must be 1, 2 or 3." and 1 <= soft_values <= 3 }
+- >-
+    ${ "Min Confidence must be from 0 to 1, or 'auto' in quotes." and (min_confidence == 'auto' or 0 <= min_confidence <= 1) }
 
 templates:
     imports: from gnuradio import orbgrand
@@ -116,7 +121,7 @@ templates:
     - 'reset()  # when this changes: ${reset_on}'
 
 documentation: |-
-    Decodes one codeword a PDU: float soft bits, or bytes of hard bits. The metadata gains queries, flips, confidence and proven. Frames that are not decoded, and PDUs of the wrong length, go to fail.
+    Decodes one packet a PDU, of one codeword or several: float soft bits at any scale, or bytes of hard bits. The metadata gains queries, flips, confidence and proven. Packets that are not decoded, and PDUs of the wrong length, go to fail.
 
     Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang. turbo is for product codes.
 
@@ -128,10 +133,12 @@ documentation: |-
 
     Soft Values: the exact reliabilities that fine-tuned or conditional uses.
 
-    Min Confidence: a word less sure than this counts as not decoded. It needs true LLRs.
+    Min Confidence: a packet less sure than this counts as not decoded. "auto" is 0.99 for a plain CRC, since correcting spends some of its power to detect errors, and 0 for other codes. Soft bits that are not LLRs are given a scale first.
 
-    Variable Length: with a CRC code, take frames of any length, in place of a CRC Check block. Correcting spends some of the CRC's power to detect errors, so set Min Confidence.
+    Variable Length: take packets of any length, as a GRAND PDU Encoder with Variable Length makes them. With a CRC code such as 'crc:64,32,crc-32' and Packed Bytes, this stands in for a CRC Check block.
 
     Reset On Change Of: variables, such as (ebn0, algorithm), whose change clears the counts.
+
+    Code: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
 
 file_format: 1

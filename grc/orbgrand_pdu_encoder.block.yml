@@ -7,7 +7,7 @@ parameters:
 -   id: code
     label: Code
     dtype: raw
-    default: 'code'
+    default: "locals().get('code', 'bch:127,113')"
 -   id: packed
     label: Packed Bytes
     dtype: bool
@@ -16,7 +16,7 @@ parameters:
     option_labels: ['No', 'Yes']
     hide: part
 -   id: variable_length
-    label: Variable Length (CRC)
+    label: Variable Length
     dtype: bool
     default: 'False'
     options: ['False', 'True']
@@ -37,7 +37,8 @@ outputs:
     optional: true
 
 asserts:
-- ${ hasattr(code, 'H') or isinstance(code, str) }
+- >-
+    ${ "Code must be the ID of a GRAND Code block, or a spec in quotes such as 'bch:127,113' (orbgrand info SPEC says what is wrong with one)." and orbgrand.code(code) }
 
 templates:
     imports: from gnuradio import orbgrand
@@ -45,8 +46,10 @@ templates:
         orbgrand.pdu_encoder(${code}, packed=${packed}, variable_length=${variable_length})
 
 documentation: |-
-    Encodes one message a PDU, and keeps its metadata. A PDU of the wrong length goes to fail, with the cause under "error".
+    Encodes one packet a PDU, of one message or several, and keeps its metadata. A PDU of the wrong length goes to fail, with the cause under "error".
 
-    Packed Bytes: eight bits a byte, in and out. Variable Length: with a CRC code, take messages of any length.
+    Packed Bytes: eight bits a byte, in and out. Variable Length: take packets of any length. Each is split over codewords, and the last is shortened; a plain CRC covers the whole packet.
+
+    Code: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
 
 file_format: 1

@@ -54,7 +54,8 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ sample_rate > 0 }
+- >-
+    ${ "Sample Rate must be above 0." and sample_rate > 0 }
 
 templates:
     imports: from gnuradio import orbgrand

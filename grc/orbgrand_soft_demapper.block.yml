@@ -1,6 +1,6 @@
 id: orbgrand_soft_demapper
 label: GRAND Soft Demapper
-category: '[ORBGRAND]'
+category: '[ORBGRAND]/Coding'
 flags: [python]
 
 parameters:
@@ -53,7 +53,8 @@ outputs:
     dtype: float
 
 asserts:
-- ${ noise_power is None or noise_power > 0 }
+- >-
+    ${ "Noise Power must be None, or above 0." and (noise_power is None or noise_power > 0) }
 
 templates:
     imports: from gnuradio import orbgrand

@@ -3,7 +3,7 @@
 #include <pybind11/pybind11.h>
 
 namespace py = pybind11;
-using gr::orbgrand::frame_runner;
+using gr::orbgrand::packet_runner;
 
 namespace {
 
@@ -19,16 +19,16 @@ std::shared_ptr<void> keep(py::object owner)
 }
 
 template <typename Adapter, typename Base>
-void bind(py::module& module, const char* name, int input_item_bytes)
+void bind(py::module& module, const char* name)
 {
-    const auto make = [input_item_bytes](py::object callback, int given, int made, int k) {
+    const auto make = [](py::object callback, int n, int k, int bits_per_byte) {
         const auto address = [&](const char* field) {
             return callback.attr(field).cast<std::uintptr_t>();
         };
         return std::make_shared<Adapter>(
-            reinterpret_cast<frame_runner::function>(address("function")),
+            reinterpret_cast<packet_runner::function>(address("function")),
             reinterpret_cast<void*>(address("state")),
-            frame_runner::shape{ given, input_item_bytes, made, k },
+            gr::orbgrand::packet_format{ n, k, bits_per_byte },
             keep(callback));
     };
     py::class_<Adapter, Base, std::shared_ptr<Adapter>>(module, name).def(py::init(make));
@@ -39,6 +39,7 @@ void bind(py::module& module, const char* name, int input_item_bytes)
 PYBIND11_MODULE(_fec_adapter, module)
 {
     py::module::import("gnuradio.fec"); // it registers the base classes
-    bind<gr::orbgrand::fec_encoder, gr::fec::generic_encoder>(module, "encoder", 1);
-    bind<gr::orbgrand::fec_decoder, gr::fec::generic_decoder>(module, "decoder", sizeof(float));
+    module.attr("interface") = 2; // _fec.py refuses an adapter that was built for another
+    bind<gr::orbgrand::fec_encoder, gr::fec::generic_encoder>(module, "encoder");
+    bind<gr::orbgrand::fec_decoder, gr::fec::generic_decoder>(module, "decoder");
 }

@@ -1,63 +1,93 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/orbgrand/fec_adapter.h>
 
-#include <cstdlib>
+#include <algorithm>
 #include <cstring>
 
 namespace gr::orbgrand {
 
-frame_runner::frame_runner(function run, void* state, shape frame, std::shared_ptr<void> owner)
-    : d_run(run),
+namespace {
+// The FEC blocks multiply a length by the rate and truncate, so it must not be a hair too small.
+constexpr double hair_more = 1 + 1e-12;
+} // namespace
+
+bool packet_format::fits(unsigned int message_bits) const
+{
+    return is_variable() || (message_bits && message_bits % k == 0);
+}
+
+int packet_format::coded_bits(int message_bits) const
+{
+    if (!is_variable())
+        return message_bits / k * n;
+    const int bytes = (message_bits + 7) / 8;
+    return bits_per_byte * (bytes + 1) - 1;
+}
+
+double packet_format::code_rate() const
+{
+    return is_variable() ? 8.0 / bits_per_byte : static_cast<double>(k) / n;
+}
+
+packet_runner::packet_runner(function run,
+                             void* state,
+                             packet_format format,
+                             std::shared_ptr<void> owner)
+    : format(format),
+      d_run(run),
       d_state(state),
-      d_frame(frame),
       d_owner(std::move(owner)),
-      d_packet_bits(frame.message_bits)
+      d_message_bits(format.is_variable() ? 8 : format.k),
+      d_asked_bits(d_message_bits)
 {
 }
 
-bool frame_runner::set_packet(unsigned int message_bits)
+bool packet_runner::set_packet(unsigned int message_bits)
 {
-    const bool fits = message_bits && message_bits % d_frame.message_bits == 0;
-    d_packet_bits = message_bits;
-    d_frames = fits ? message_bits / d_frame.message_bits : 1;
+    const bool fits = format.fits(message_bits);
+    d_asked_bits = message_bits;
+    d_message_bits = fits ? message_bits : format.k;
+    d_has_length = true;
     return fits;
 }
 
-double frame_runner::rate() const
-{
-    // The FEC blocks multiply a length by the rate and truncate, so it must not be a hair too small.
-    return (1 + 1e-12) * d_frame.output_bits / d_frame.input_items;
-}
-
-bool frame_runner::run(const void* input, void* output)
+std::string packet_runner::run(const void* input, void* output, int output_bits)
 {
     const std::lock_guard<std::mutex> lock(d_running);
-    const std::size_t frames = d_frames;
-    if (d_packet_bits != frames * d_frame.message_bits) {
+    std::string failure;
+    if (!format.fits(d_asked_bits))
+        failure = "a packet for " + std::to_string(d_asked_bits) +
+                  " message bits is not whole frames of " + std::to_string(format.k) +
+                  ", and zeros stand in for it. For any length, turn Variable Length on";
+    else if (format.is_variable() && !d_has_length)
+        failure = "Variable Length is for the tagged and async FEC blocks; this one gives zeros";
+    if (!failure.empty() || d_message_bits == 0) {
         // The input may be shorter than a frame, so it is not read.
-        std::memset(output, 0, d_frame.output_bits);
+        std::memset(output, 0, output_bits);
         d_answer = -1;
-        return false;
+        return failure;
     }
-    const std::size_t input_bytes = d_frame.input_items * d_frame.input_item_bytes;
-    std::int64_t queries = 0;
-    bool failed = false;
-    for (std::size_t frame = 0; frame < frames; frame++) {
-        const auto answer = d_run(d_state,
-                                  static_cast<const char*>(input) + frame * input_bytes,
-                                  static_cast<char*>(output) + frame * d_frame.output_bits);
-        queries += std::abs(answer);
-        failed |= answer < 0;
-    }
-    d_answer = failed ? -queries : queries;
-    return true;
+    d_answer = d_run(d_state, input, output, d_message_bits);
+    return failure;
 }
 
-std::string frame_runner::misfit() const
+double fec_encoder::rate()
 {
-    return "a packet for " + std::to_string(d_packet_bits) +
-           " message bits is not whole frames of " + std::to_string(d_frame.message_bits) +
-           "; zeros stand in for it";
+    // The async block sizes its buffer by the first rate. That of one byte, with its tail, is the highest.
+    if (d_runner.format.is_variable())
+        return hair_more * d_runner.coded_bits() / std::max(d_runner.message_bits(), 1);
+    return hair_more / d_runner.format.code_rate();
+}
+
+double fec_decoder::rate() { return hair_more * d_runner.format.code_rate(); }
+
+bool fec_decoder::set_frame_size(unsigned int bits)
+{
+    if (!d_runner.format.is_variable())
+        return d_runner.set_packet(bits);
+    // The packed block counts the tail in. The others take it off, which for a mere stump goes below zero.
+    const int message_bits = std::max(static_cast<int>(bits), 0);
+    return d_runner.set_packet(message_bits / 8 * 8);
 }
 
 } // namespace gr::orbgrand

@@ -8,43 +8,53 @@
 #include <cstdint>
 #include <memory>
 #include <mutex>
+#include <string>
 
 namespace gr::orbgrand {
 
-// Calls one of the core's C functions on each frame of a packet. It never takes Python's lock.
-class frame_runner
+// How long a packet's message is when it has been encoded.
+struct packet_format {
+    int n;
+    int k;
+    // For packets of any length, or 0 for whole frames. See orbgrand/framing/_fec_packets.py.
+    int bits_per_byte;
+
+    bool is_variable() const { return bits_per_byte > 0; }
+    bool fits(unsigned int message_bits) const;
+    int coded_bits(int message_bits) const;
+    double code_rate() const;
+};
+
+// Calls one of the core's C functions on each packet. It never takes Python's lock.
+class packet_runner
 {
 public:
-    using function = std::int64_t (*)(void* state, const void* input, void* output);
-
-    struct shape {
-        int input_items;
-        int input_item_bytes;
-        int output_bits;
-        int message_bits;
-    };
+    using function = std::int64_t (*)(void* state,
+                                      const void* input,
+                                      void* output,
+                                      std::int64_t message_bits);
 
     // `owner` keeps the function and its state alive.
-    frame_runner(function run, void* state, shape frame, std::shared_ptr<void> owner);
+    packet_runner(function run, void* state, packet_format format, std::shared_ptr<void> owner);
 
-    // Returns false, and makes run() do the same, unless `message_bits` is whole frames.
+    // Returns false for a length that the format cannot carry. Its sizes are then one frame's.
     bool set_packet(unsigned int message_bits);
-    bool run(const void* input, void* output);
+    // Returns the cause of a failure, or "". Zeros then stand in for the `output_bits`.
+    std::string run(const void* input, void* output, int output_bits);
 
-    int input_size() const { return d_frames * d_frame.input_items; }
-    int output_size() const { return d_frames * d_frame.output_bits; }
-    double rate() const;
+    const packet_format format;
+    int message_bits() const { return d_message_bits; }
+    int coded_bits() const { return format.coded_bits(d_message_bits); }
     std::int64_t last_answer() const { return d_answer; }
-    std::string misfit() const;
 
 private:
     const function d_run;
     void* const d_state;
-    const shape d_frame;
     const std::shared_ptr<void> d_owner;
     std::mutex d_running; // the state holds scratch space
-    std::atomic<int> d_frames{ 1 };
-    std::atomic<unsigned int> d_packet_bits;
+    std::atomic<int> d_message_bits;
+    std::atomic<unsigned int> d_asked_bits;
+    std::atomic<bool> d_has_length{ false };
     std::atomic<std::int64_t> d_answer{ 0 };
 };
 
@@ -57,35 +67,49 @@ template <typename Base>
 class adapter : public Base
 {
 public:
-    adapter(frame_runner::function run,
+    adapter(packet_runner::function run,
             void* state,
-            frame_runner::shape frame,
+            packet_format format,
             std::shared_ptr<void> owner)
-        : Base("orbgrand"), d_runner(run, state, frame, std::move(owner))
+        : Base("orbgrand"), d_runner(run, state, format, std::move(owner))
     {
     }
 
     void generic_work(decltype(input_of(&Base::generic_work)) input, void* output) override
     {
-        if (!d_runner.run(input, output))
-            this->d_logger->error("{}", d_runner.misfit());
+        const std::string failure = d_runner.run(input, output, this->get_output_size());
+        if (!failure.empty() && failure != d_last_failure)
+            this->d_logger->error("{}", failure);
+        d_last_failure = failure;
     }
 
-    double rate() override { return d_runner.rate(); }
-    int get_input_size() override { return d_runner.input_size(); }
-    int get_output_size() override { return d_runner.output_size(); }
-    bool set_frame_size(unsigned int bits) override { return d_runner.set_packet(bits); }
-
 protected:
-    frame_runner d_runner;
+    packet_runner d_runner;
+
+private:
+    std::string d_last_failure;
 };
 
-using fec_encoder = adapter<fec::generic_encoder>;
+class fec_encoder : public adapter<fec::generic_encoder>
+{
+public:
+    using adapter::adapter;
+
+    double rate() override;
+    int get_input_size() override { return d_runner.message_bits(); }
+    int get_output_size() override { return d_runner.coded_bits(); }
+    bool set_frame_size(unsigned int bits) override { return d_runner.set_packet(bits); }
+};
 
 class fec_decoder : public adapter<fec::generic_decoder>
 {
 public:
     using adapter::adapter;
+
+    double rate() override;
+    int get_input_size() override { return d_runner.coded_bits(); }
+    int get_output_size() override { return d_runner.message_bits(); }
+    bool set_frame_size(unsigned int bits) override;
 
     // The packet's queries, negated if any of its frames was not decoded.
     float get_iterations() override { return static_cast<float>(d_runner.last_answer()); }

@@ -5,7 +5,18 @@ Soft bits are float32 ln P(1)/P(0): positive means 1. Bits are one a byte unless
 
 from orbgrand import ALGORITHMS, Code, __version__, code
 
-from ._coding import awgn_channel, bler_plot, bler_sink, decoder, encoder, soft_demapper, test_frame_source
+from ._coding import (
+    awgn_channel,
+    bler_plot,
+    bler_sink,
+    decoder,
+    encoder,
+    frame_sync,
+    mapper,
+    ofdm_soft_demapper,
+    soft_demapper,
+    test_frame_source,
+)
 from ._fec import fec_decoder, fec_encoder
 from ._link import link_receiver, link_transmitter, radio_sink, radio_source
 from ._packets import adsb_receiver, fm_audio_source, hdlc_deframer, packet_receiver, pdu_decoder, pdu_encoder
@@ -24,9 +35,12 @@ __all__ = [
     "fec_decoder",
     "fec_encoder",
     "fm_audio_source",
+    "frame_sync",
     "hdlc_deframer",
     "link_receiver",
     "link_transmitter",
+    "mapper",
+    "ofdm_soft_demapper",
     "packet_receiver",
     "pdu_decoder",
     "pdu_encoder",

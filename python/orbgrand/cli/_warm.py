@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .. import adsb, codes, link, modem, packet
+from .. import adsb, codes, framing, link, modem, packet
 from ..decoding import Decoder
 
 
@@ -16,22 +16,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _decode(spec: str, algorithm: str, confidence: bool = False) -> None:
     code = codes.code(spec)
-    code.messages(code.encode(np.zeros(code.k, np.uint8)))
-    Decoder(code, algorithm, confidence=confidence).decode(np.ones(code.n))
+    code.encode(np.zeros(code.k, np.uint8))
+    decoder = Decoder(code, algorithm, confidence=confidence)
+    decoder._compile()
+    framing.quick_decoder(decoder)
 
 
-def _demap() -> None:
-    modem.TrackingDemapper(modem.Demapper("qpsk")).demap(
-        modem.normals(np.random.default_rng(0), 64).view(np.complex64)
-    )
+def _first_example() -> None:
+    link.ErrorMeter(113, 0, 0, None)
+    link.ErrorMeter(113, None, 0, None)
+    link.NumberedFrames(113).messages([0])
+    modem.NoiseSource(0)
+    modem.normals(np.random.default_rng(0), 1)
+    for name in ("bpsk", "16qam"):  # each kind has its own kernels
+        demapper = modem.Demapper(name)
+        symbols = demapper.constellation.map([0, 0, 0, 0])
+        demapper.demap(symbols, 1.0)
+        modem.TrackingDemapper(demapper).demap(symbols)
 
 
 def _steps() -> Iterator[tuple[str, Callable[[], object]]]:
     """The likeliest to be wanted come first."""
-    yield "the demapper", _demap
+    yield "the source, the channel, the demapper and the sink", _first_example
     for algorithm in ("fine-tuned", "ml", "orbgrand"):
         yield algorithm, lambda own=algorithm: _decode("bch:127,113", own)  # type: ignore[misc]
     yield "the link receiver", lambda: (link.Receiver("bch:127,113"), modem.Resampler(2, 1))
+    yield "Frame Sync", lambda: framing.FrameSync("0x1ACFFC1D", 128)
     yield "the packet receiver", lambda: packet.Receiver(48_000)
     yield "the ADS-B receiver", adsb.Receiver
     yield "confidence", lambda: _decode("bch:127,113", "fine-tuned", True)

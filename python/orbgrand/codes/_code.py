@@ -26,14 +26,15 @@ from ._distance import (
 from ._export import write_alist
 from ._tables import CodeTables, encode_frames, extract_messages, lane_columns
 
-MAX_LENGTH = 8192
+MAX_LENGTH = 8192  # a code of any rate then has matrices of tens of megabytes
+LONGEST_CRC = 2**15  # for `with_length`: 4,096 bytes. Its few checks keep the matrices small
 MAX_CHECKS = 64  # for the GRAND algorithms; a Code may have more
 
 
-def check_size(n: int, k: int) -> None:
+def check_size(n: int, k: int, longest: int = MAX_LENGTH) -> None:
     """Refuse a code outside the limits, before anything of its size is built."""
-    if n > MAX_LENGTH:
-        raise ValueError(f"the code has {n:,} bits; the limit is {MAX_LENGTH:,}")
+    if n > longest:
+        raise ValueError(f"the code has {n:,} bits; the limit is {longest:,}")
     if not 0 < k < n:
         raise ValueError(f"a code needs at least one message bit and one check, but n = {n} and k = {k}")
 
@@ -81,7 +82,7 @@ class Code:
         self.H = _frozen(_parity_check)
         self.n: int = self.H.shape[1]
         self.k: int = self.n - len(self.H)
-        check_size(self.n, self.k)
+        check_size(self.n, self.k, LONGEST_CRC)
         self.name = f"({self.n},{self.k}) code"
         self.bit_order: Literal["big", "little"] = "big"
         if _positions is None:
@@ -168,13 +169,14 @@ class Code:
 
     def extended(self) -> Code:
         """Return the code with an overall even-parity bit appended."""
+        check_size(self.n + 1, self.k)
         rows = np.vstack([np.pad(self.H, ((0, 0), (0, 1))), np.ones(self.n + 1, np.uint8)])
         offset = np.append(self._offset, np.bitwise_xor.reduce(self._offset))
         distance = self._designed_distance + self._designed_distance % 2
         return self._passed_on(Code(rows, self._positions, self._mix), "extend", offset, distance)
 
     def with_length(self, n: int) -> Code:
-        """Return the same CRC over a frame of `n` bits in all. Other codes have one length."""
+        """Return the same CRC over a frame of `n` bits in all, up to 32,768. Other codes have one length."""
         if n == self.n:
             return self
         if self._resize is None:

@@ -8,7 +8,7 @@ import numpy as np
 from .._support.checks import Array
 from . import _gf2
 from ._arguments import Arguments, polynomial
-from ._code import Code, check_size
+from ._code import LONGEST_CRC, Code, check_size
 from ._crc_names import Crc, catalogue, named_crc
 
 
@@ -26,7 +26,7 @@ def _bytewise(places: Array, flip_bits: bool, flip_bytes: bool, what: str) -> Ar
 def crc_code(crc: Crc, name: str, n: int) -> Code:
     """Return the code of n-bit frames that end in this CRC."""
     k = n - crc.width
-    check_size(n, k)
+    check_size(n, k, LONGEST_CRC)
     generator = 1 << crc.width | crc.poly
     # For each place in the frame, its place in plain polynomial division.
     message = _bytewise(np.arange(k), crc.reflect_in != crc.lsb_first, False, "the message")

@@ -67,11 +67,14 @@ class ProductCode(Code):
         return False
 
     @property
+    def _positions(self) -> Array:  # type: ignore[override]
+        return np.add.outer(self.column_code._positions * self.row_code.n, self.row_code._positions).ravel()
+
+    @property
     def message_positions(self) -> Array | None:
-        across, down = self.row_code.message_positions, self.column_code.message_positions
-        return (
-            None if across is None or down is None else np.add.outer(down * self.row_code.n, across).ravel()
-        )
+        if self.row_code.message_positions is None or self.column_code.message_positions is None:
+            return None
+        return self._positions
 
     @property
     def is_even(self) -> bool:  # type: ignore[override]

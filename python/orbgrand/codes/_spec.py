@@ -93,3 +93,8 @@ def code(spec: "str | Code") -> Code:
         result = _modified(FAMILIES[family], arguments)
         result.name = f"{family}:{','.join(arguments.parts)}".rstrip(":")
     return result
+
+
+def message_length(k: "int | str | Code") -> int:
+    """Return a code's k. A number is returned as it is."""
+    return code(k).k if isinstance(k, str | Code) else k

@@ -3,10 +3,19 @@
 from ._algorithms import ALGORITHMS, TURBO, answers_version, suitable_algorithms
 from ._counters import Totals
 from ._decoder import Decoder
-from ._result import DecodeResult
+from ._result import FOUND, DecodeResult
 from ._settings import MAX_QUERIES
 from .guessing import Frame, new_frame, rank_up_to, sort_blocks, take_reliabilities
 from .information_sets import draw_light_words
-from .running import decoder_callback, encoder_callback
+from .running import (
+    Callback,
+    array_at,
+    c_function,
+    c_workspace,
+    decode_frame,
+    decoder_callback,
+    encoder_callback,
+    read_state,
+)
 
 __all__ = ["ALGORITHMS", "MAX_QUERIES", "DecodeResult", "Decoder"]

@@ -2,6 +2,8 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from .._support.checks import Array
 from ..codes import Code
 
@@ -46,6 +48,14 @@ class DecodeResult:
         self.llr = llr
         self.list_codewords = list_codewords
         self.list_probabilities = list_probabilities
+
+    def _reject(self, llr: Array) -> None:
+        """Put the hard decision in place of every word found, as `min_confidence` does."""
+        self._status = np.where(self.decoded, REJECTED, self._status).astype(np.uint8)
+        self.codewords = (llr > 0).astype(np.uint8)
+        self.flips = np.zeros_like(self.flips)
+        for cached in ("messages", "decoded", "rejected", "proven"):
+            vars(self).pop(cached, None)
 
     @cached_property
     def messages(self) -> Array:

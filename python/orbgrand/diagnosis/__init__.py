@@ -1,11 +1,13 @@
 """Why a stream is hopeless, and what to change: every hint, for the blocks and for the command line.
 
 There are three kinds of evidence. The settings of a flowgraph's blocks can disagree (`_setups`). The first
-items of a stream can be of the wrong kind (`_symbols`, `_sent_bits`). And the first frames can fit the code
-better when they are read in another way (`_suspicion`). Only that last takes time, so a `Watch` does it in a
-thread of its own, with a decoder that is already compiled, and gives up soon after the stream has ended.
+items of a stream can be of the wrong kind (`_symbols`, `_sent_bits`, `_packets`). And the first frames can
+fit the code better when they are read in another way (`_suspicion`). Only that last takes time, so a `Watch`
+does it in a thread of its own, with a decoder that is already compiled, and gives up soon after the stream
+has ended.
 """
 
+from ._packets import PacketWatch, SyncWatch
 from ._sent_bits import SinkWatch
 from ._setups import (
     Chain,
@@ -13,6 +15,7 @@ from ._setups import (
     DecoderSetup,
     DemapperSetup,
     EncoderSetup,
+    PacketSourceSetup,
     SenderSetup,
     SinkSetup,
     SourceSetup,
@@ -20,4 +23,4 @@ from ._setups import (
 from ._suspicion import Suspicion
 from ._symbols import ChannelWatch, SignWatch
 from ._watch import Watch
-from ._words import block_hint, command_hint
+from ._words import alignment_note, block_hint, command_hint

@@ -43,6 +43,11 @@ class DemapperSetup:
 
 
 @dataclass(frozen=True)
+class PacketSourceSetup:
+    """A block whose packets have the length that a header gives: padding and all, and now and then wrong."""
+
+
+@dataclass(frozen=True)
 class DecoderSetup:
     code: Code
     frame_items: int  # at its output
@@ -70,6 +75,14 @@ class Chain:
     def before(self, kind: type[Setup]) -> Setup | None:
         """Return the nearest setup of this kind that feeds the block."""
         return next((setup for setup in self.upstream if isinstance(setup, kind)), None)
+
+    def pads_packets(self) -> bool:
+        """Whether a block upstream gives tagged packets that need not be whole frames."""
+        sender = self.before(SenderSetup)
+        fills_symbols = (
+            sender is not None and not sender.is_shaped and sender.constellation.bits_per_symbol > 1
+        )
+        return fills_symbols or self.before(PacketSourceSetup) is not None
 
     def all_of(self, kind: type[Setup]) -> list[Setup]:
         """Return those upstream, or else all: a radio or a message may carry what no stream shows."""

@@ -57,6 +57,8 @@ def _symbols_hint(setup: ChannelSetup, symbols: Array) -> str:
             f"the symbols take {levels} values, and this block's constellation has {len(powers)}, "
             f"so {error}: give it the constellation that is sent{_name_for(levels)}"
         )
+    if len(np.unique(np.abs(symbols).round(4))) > max(len(powers), _MOST_COUNTED_POINTS):
+        return ""  # they fade, and so few say nothing of their mean energy
     if not (1 - _ENERGY_TOLERANCE) * powers.min() <= power <= (1 + _ENERGY_TOLERANCE) * powers.max():
         return (
             f"the symbols' energy is {power:.3g}, not {powers.mean():.3g}, "

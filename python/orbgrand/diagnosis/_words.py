@@ -97,6 +97,13 @@ def block_hint(suspicion: Suspicion, setup: DecoderSetup, chain: Chain) -> str:
     return "; and ".join(sentences)
 
 
+def alignment_note(shift: int, skipped: int, place: int, was_locked: bool) -> str:
+    """Return what a decoder says when it has found the frames' start by itself."""
+    if was_locked:
+        return f"the frames slipped by {shift:+d} soft bits before soft bit {place:,}; Skip is now {skipped}"
+    return f"found the frames' start: Skip is {skipped}"
+
+
 def command_hint(suspicion: Suspicion, n: int) -> str:
     """Return what `orbgrand decode` says, or ""."""
     if suspicion.fault == Fault.NO_FIT:

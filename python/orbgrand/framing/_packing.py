@@ -36,7 +36,7 @@ class DecodedOutput:
 
     def __init__(self, code: Code, output: str, packed: bool, soft_bits: str) -> None:
         self.gives_codewords = checks.choice("output", output, ("message", "codeword")) == "codeword"
-        self._packed = packed
+        self.packed = packed
         self._soft = checks.choice("soft_bits", soft_bits, ("none", "posterior", "extrinsic"))
         self.item = np.uint8 if self._soft == "none" else np.float32
         self.options: dict[str, Any] = {} if self._soft == "none" else {"soft_output": True}
@@ -48,19 +48,32 @@ class DecodedOutput:
             self.options = {"list_size": _LISTED}
 
     def length(self, code: Code) -> int:
-        return items_for(code.n if self.gives_codewords else code.k, self._packed)
+        return items_for(code.n if self.gives_codewords else code.k, self.packed)
 
     def items(self, code: Code, result: DecodeResult, given: Array) -> Array:
-        """`given` are the soft bits that were decoded."""
+        """Return a row for each frame. `given` are the soft bits that were decoded."""
+        rows = (
+            self.of_codewords(result, given)
+            if self.gives_codewords
+            else self.of_messages(code, result, given)
+        )
+        return to_items(code, rows, self.packed)
+
+    def of_codewords(self, result: DecodeResult, given: Array) -> Array:
+        """Return the bits, or the soft bits, of whole codewords."""
         if self._soft == "none":
-            return to_items(code, result.codewords if self.gives_codewords else result.messages, self._packed)
+            return result.codewords
+        if self._soft == "posterior":
+            return result.llr
+        with np.errstate(invalid="ignore"):  # nothing can be added to a certainty
+            return np.where(np.isinf(given), 0, result.llr - np.nan_to_num(given)).astype(np.float32)
+
+    def of_messages(self, code: Code, result: DecodeResult, given: Array) -> Array:
+        if self._soft == "none":
+            return result.messages
         if "list_size" in self.options:
             return _message_posteriors(code, result)
-        soft: Array = result.llr
-        if self._soft == "extrinsic":  # nothing can be added to a certainty
-            with np.errstate(invalid="ignore"):
-                soft = np.where(np.isinf(given), 0, soft - np.nan_to_num(given)).astype(np.float32)
-        return soft if self.gives_codewords else soft[:, code.message_positions]
+        return self.of_codewords(result, given)[:, code.message_positions]
 
 
 def _message_posteriors(code: Code, result: DecodeResult) -> Array:

@@ -78,10 +78,10 @@ def _gap(better: Array, worse: Array) -> tuple[float, float]:
     return float(gaps.mean()), float(gaps.std()) / len(gaps) ** 0.5
 
 
-def fits_better(first: Array, second: Array) -> bool:
+def fits_better(first: Array, second: Array, sigmas: float = _CLEAR_SIGMAS) -> bool:
     """Whether the first reading's misfits are lower than chance could make them."""
     gap, error = _gap(first, second)
-    return gap > _CLEAR_GAP + _CLEAR_SIGMAS * error
+    return gap > _CLEAR_GAP + sigmas * error
 
 
 class Readings:

@@ -3,9 +3,19 @@
 from ._constellation import MODULATIONS, Constellation, constellation
 from ._demapper import Demapper, checked_noise_power
 from ._gaussian import NoiseSource, normals
+from ._levels import Levels, levels
 from ._matching import NO_GAINS
 from ._noise import estimate_noise
+from ._ofdm import OCCUPIED_CARRIERS, PILOT_CARRIERS, PILOT_SYMBOLS, OfdmDemapper
 from ._resampling import FilterBank, Resampler, filter_at, filter_bank, filtered, shift_into, usable_samples
 from ._tracking import TrackingDemapper
 
-__all__ = ["MODULATIONS", "Constellation", "Demapper", "TrackingDemapper", "constellation", "estimate_noise"]
+__all__ = [
+    "MODULATIONS",
+    "Constellation",
+    "Demapper",
+    "OfdmDemapper",
+    "TrackingDemapper",
+    "constellation",
+    "estimate_noise",
+]

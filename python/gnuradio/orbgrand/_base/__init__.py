@@ -1,9 +1,10 @@
 """What the blocks of every group share."""
 
-from ._block import DONE, Block
+from ._block import CALL_SECONDS, DONE, Block
 from ._decoding import Decoding, frame_status
-from ._frame_block import FrameBlock, Handled
+from ._frame_block import FrameBlock, Handled, Remainder
 from ._pdu_block import PduBlock, make_pdu
 from ._recording_source import ChunkSource
 from ._stream_end import EndAwareBlock, Wrapper
+from ._tagged import Converted, Outbox, Packet, PacketStream
 from ._tags import ABANDONED, ALGORITHM, CLIPPING, EBN0, NOISE_POWER

@@ -12,6 +12,7 @@ from orbgrand.diagnosis import Chain
 from ._flowgraph import Flowgraph, join
 
 DONE = -1
+CALL_SECONDS = 0.1  # a flowgraph cannot stop during a call, and frames may be very slow
 _LOG = logging.getLogger("gnuradio.orbgrand")
 
 

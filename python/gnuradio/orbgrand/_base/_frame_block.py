@@ -1,5 +1,7 @@
 """Blocks that work on whole frames."""
 
+import enum
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +13,8 @@ from orbgrand._support import checks
 from orbgrand._support.checks import Array
 
 from ._block import DONE, Block
+from ._stream_end import Front
+from ._tagged import PacketStream, length_in, packets_in_window
 
 _MOST_ERASED = 2**20  # far beyond any filter's delay
 
@@ -23,10 +27,25 @@ class Handled(NamedTuple):
     kept: Array | None = None  # by frame: whether it is in the output. None means all
 
 
+class Remainder(enum.Enum):
+    """What becomes of the items that a tagged packet has beyond its whole frames."""
+
+    REFUSED = enum.auto()
+    IGNORED = enum.auto()
+    PADDED = enum.auto()  # with zeros; so is the end of the stream, if the block watches for that
+
+
+class _Padding(NamedTuple):
+    """Zeros that complete one frame."""
+
+    before: int
+    after: int
+
+
 class FrameBlock(Block):
     """Takes frames of `taken` items from each input, and gives frames of `given` items.
 
-    Subclasses write `_work_on_frames`.
+    Subclasses write `_work_on_frames`. One that sets `_packets` works on whole tagged packets instead.
 
     Args:
         length_tag: the tag whose value is scaled to the output.
@@ -34,6 +53,7 @@ class FrameBlock(Block):
     """
 
     _BATCH_ITEMS = 2**18  # a call into Python costs as much as decoding hundreds of frames
+    _REMEDY_FOR_REMAINDERS = ""
 
     def __init__(
         self,
@@ -50,6 +70,10 @@ class FrameBlock(Block):
         self._given = given
         self._length_tag = length_tag
         self._skip = checks.whole("skip", skip, -_MOST_ERASED)  # what is left of it
+        self._remainder = Remainder.REFUSED
+        self._packets: PacketStream | None = None
+        self._front: Front | None = None
+        self._to_packet_end = 0  # items until a packet ends in a remainder; 0 if none is known to
         self._waiting = [0] * len(in_sig)  # items left on each input by the last call
         self._is_asking = False  # for more input
         if out_sig:  # a sink with a rate is never called for a partial frame, and so would never end
@@ -57,18 +81,46 @@ class FrameBlock(Block):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._ask_for_buffers(given, given * max(self._BATCH_ITEMS // max(taken, given), 1))
 
+    def to_basic_block(self) -> Any:
+        own = super().to_basic_block()
+        return self._with_front.to_basic_block() if self._front else own
+
+    def _watch_for_the_end(self) -> None:
+        """Put a Front before the only input."""
+        (item,) = self.in_sig()
+        self._front = Front(item)
+        self._with_front = self._front.joined_to(self)
+
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         # One item more than was left, so that the block sees a partial last frame and never spins on it.
         self._is_asking = True
-        return [min(waiting + 1, self._taken) for waiting in self._waiting]
+        wanted = self._items_wanted()
+        return [min(waiting + 1, wanted) for waiting in self._waiting]
+
+    def _items_wanted(self) -> int:
+        """Return the fewest with which the block can go on."""
+        if self._packets:
+            return self._packets.items_wanted()
+        if self._skip > 0 or (self._remainder == Remainder.PADDED and self._front and self._front.is_done()):
+            return 1
+        return min(self._to_packet_end or self._taken, self._taken)
 
     def start(self) -> bool:
         self._waiting = [0] * len(self._waiting)
+        self._to_packet_end = 0
+        if self._packets:
+            self._packets.restart()
+        if self._front:
+            self._front.restart()
         return super().start()
 
     def stop(self) -> bool:
         # A block that is stopped from outside, or by one downstream, is in mid-stream, and has lost nothing.
         ran_out = self._is_asking and self.detail().done() and not self._is_ended_by_a_block()
+        if ran_out and self._packets and self._packets.missing:
+            self._warn(
+                f"the stream ended {self._packets.missing} items short of a packet, which was not used"
+            )
         if ran_out and (left := self.incomplete_items()):
             self._warn(f"the stream ended {left} items into a frame of {self._taken}; that part was not used")
         return super().stop()
@@ -83,46 +135,73 @@ class FrameBlock(Block):
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
         self._is_asking = False
+        if self._packets:
+            return self._packets.work(inputs[0], outputs[0])
+        self._look_for_remainder(len(inputs[0]))
         if self._skip > 0:
             skipped = min(self._skip, *map(len, inputs))
             self._skip -= skipped
-            self._use(inputs, skipped)
-            return 0
-        erased = min(-self._skip, self._taken)
-        frames = self._whole_frames(inputs, outputs, erased)
+            return self._use(inputs, skipped)
+
+        padding = self._padding()
+        frames = self._whole_frames(inputs, outputs, padding)
         if not len(frames[0]):
-            self._use(inputs, 0)
-            return 0
-        self._skip += erased
+            return self._use(inputs, 0)
+        self._skip += padding.before
         handled = self._work_on_frames(frames, outputs[0] if outputs else np.empty(0))
         if outputs:
-            self._carry_tags(handled, erased)
-        self._use(inputs, handled.frames * self._taken - erased)
+            self._carry_tags(handled, padding)
+        self._use(inputs, handled.frames * self._taken - padding.before - padding.after)
         if not self._has_ended_flowgraph:
             return handled.items
         if outputs:
             self.produce(0, handled.items)
         return DONE
 
-    def _whole_frames(self, inputs: list[Array], outputs: list[Array], erased: int) -> list[Array]:
-        """Return as many frames of each input as fit, or just the one that opens with `erased` zeros."""
-        if erased:
-            inputs = [np.pad(items[: self._taken - erased], (erased, 0)) for items in inputs]
+    def _use(self, inputs: list[Array], count: int) -> int:
+        """Consume items, and return 0 for a call that has given none."""
+        self._waiting = [len(items) - count for items in inputs]
+        self._to_packet_end = max(self._to_packet_end - count, 0)
+        self.consume_each(count)
+        return 0
+
+    def _look_for_remainder(self, available: int) -> None:
+        """Find the next packet that is not whole frames, and skip its remainder if that is due."""
+        if self._remainder == Remainder.REFUSED:
+            return
+        is_complete = self._remainder == Remainder.PADDED and self._front and self._front.is_complete()
+        # Where one packet has a remainder the next usually has too, which saves reading all tags ahead.
+        for reach in (1, available):
+            if not self._to_packet_end:
+                packets = packets_in_window(self, self._length_tag, reach)
+                ends = (offset + length for offset, length in packets if length % self._taken)
+                self._to_packet_end = next(ends, self.nitems_read(0)) - self.nitems_read(0)
+        if is_complete:
+            self._to_packet_end = min(self._to_packet_end or available, available)
+        if self._remainder == Remainder.IGNORED and self._to_packet_end < self._taken and not self._skip:
+            self._skip = self._to_packet_end
+
+    def _padding(self) -> _Padding:
+        is_short = self._remainder == Remainder.PADDED and 0 < self._to_packet_end < self._taken
+        return _Padding(min(-self._skip, self._taken), self._taken - self._to_packet_end if is_short else 0)
+
+    def _whole_frames(self, inputs: list[Array], outputs: list[Array], padding: _Padding) -> list[Array]:
+        """Return as many frames of each input as can be handled now. A padded one comes alone."""
+        if any(padding):
+            inputs = [np.pad(items[: self._taken - sum(padding)], padding) for items in inputs]
+        elif self._to_packet_end:
+            inputs = [items[: self._to_packet_end] for items in inputs]
         count = min(len(items) // self._taken for items in inputs)
         if outputs:
             count = min(count, len(outputs[0]) // self._given)
         return [items[: count * self._taken].reshape(count, self._taken) for items in inputs]
 
-    def _use(self, inputs: list[Array], count: int) -> None:
-        self._waiting = [len(items) - count for items in inputs]
-        self.consume_each(count)
-
-    def _carry_tags(self, handled: Handled, erased: int) -> None:
+    def _carry_tags(self, handled: Handled, padding: _Padding) -> None:
         """Move tags to the same place within their frame; those of a dropped frame go with it."""
-        tags = self.get_tags_in_window(0, 0, handled.frames * self._taken - erased)
+        tags = self.get_tags_in_window(0, 0, handled.frames * self._taken - sum(padding))
         if not tags:
             return
-        read = self.nitems_read(0) - erased
+        read = self.nitems_read(0) - padding.before
         written = self.nitems_written(0)
         kept = handled.kept
         places = range(handled.frames) if kept is None else kept.cumsum() - 1
@@ -133,12 +212,13 @@ class FrameBlock(Block):
                 self.add_item_tag(0, offset, tag.key, self._tag_value(tag), tag.srcid)
 
     def _tag_value(self, tag: Any) -> Any:
-        is_count = pmt.is_integer(tag.value) or pmt.is_uint64(tag.value)
-        if not (is_count and pmt.is_symbol(tag.key) and pmt.symbol_to_string(tag.key) == self._length_tag):
+        length = length_in(tag, self._length_tag)
+        if length is None:
             return tag.value
-        frames, extra = divmod(pmt.to_python(tag.value), self._taken)
-        if extra:
+        if length % self._taken and self._remainder == Remainder.REFUSED:
             raise ValueError(
-                f"the tag {self._length_tag} gives {tag.value} items: not whole frames of {self._taken}"
+                f"the tag {self._length_tag} gives {length} items: not whole frames of {self._taken}"
+                + self._REMEDY_FOR_REMAINDERS
             )
-        return pmt.from_long(frames * self._given)
+        rounded = math.ceil if self._remainder == Remainder.PADDED else math.floor
+        return pmt.from_long(rounded(length / self._taken) * self._given)

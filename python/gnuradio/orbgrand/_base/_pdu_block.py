@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 import pmt
 
-import orbgrand
 from orbgrand._support.checks import Array
-from orbgrand.framing import items_for
 
 from ._block import Block
 
@@ -26,14 +24,15 @@ def _is_metadata(value: Any) -> bool:
     return bool(pmt.is_null(value))
 
 
+def _is_pdu(message: Any) -> bool:
+    return pmt.is_pair(message) and _is_metadata(pmt.car(message)) and pmt.is_uniform_vector(pmt.cdr(message))
+
+
 class PduBlock(Block):
     """Takes PDUs on "in". One that cannot be used is logged and sent to "fail", and the block carries on."""
 
-    def __init__(self, name: str, code: orbgrand.Code, variable_length: bool) -> None:
-        if variable_length and code._resize is None:
-            raise ValueError(f"variable_length needs a plain CRC code, not {code.name}")
+    def __init__(self, name: str) -> None:
         Block.__init__(self, name, [], [])
-        self._variable_length = variable_length
         self._malformed = 0
         self.message_port_register_in(pmt.intern("in"))
         self.set_msg_handler(pmt.intern("in"), self._on_pdu)
@@ -45,14 +44,9 @@ class PduBlock(Block):
         return self._malformed
 
     def _on_pdu(self, message: Any) -> None:
-        is_pdu = (
-            pmt.is_pair(message)
-            and _is_metadata(pmt.car(message))
-            and pmt.is_uniform_vector(pmt.cdr(message))
-        )
-        metadata, vector = (
-            (pmt.car(message), pmt.cdr(message)) if is_pdu else (pmt.PMT_NIL, pmt.make_u8vector(0, 0))
-        )
+        is_pdu = _is_pdu(message)
+        metadata = pmt.car(message) if is_pdu else pmt.PMT_NIL
+        vector = pmt.cdr(message) if is_pdu else pmt.make_u8vector(0, 0)
         try:
             if not is_pdu:
                 raise ValueError("the message is not a PDU")
@@ -74,11 +68,3 @@ class PduBlock(Block):
 
     def _send(self, port: str, pdu: Any) -> None:
         self.message_port_pub(pmt.intern(port), pdu)
-
-    def _bits_in(self, items: Array, usual: int, packed: bool, check_bits: int = 0) -> int:
-        """Return the number of bits that a PDU's items stand for. Packed, a message is whole bytes."""
-        if len(items) == (expected := items_for(usual, packed)):
-            return usual
-        if not self._variable_length:
-            raise ValueError(f"the PDU has {len(items)} items, but the code needs {expected}")
-        return 8 * (len(items) - items_for(check_bits, True)) + check_bits if packed else len(items)

@@ -10,35 +10,66 @@ from orbgrand._support.checks import Array
 
 from ._block import Block
 
-_BUFFER_ITEMS = 2**18
+_BUFFER_ITEMS = 2**18  # a call into Python is worth making for no fewer
+
+
+class Front:
+    """Tells a block that its input has ended.
+
+    GNU Radio does not tell a Python block so, but one block can ask whether another is done. So a Copy block
+    stands in front.
+    """
+
+    def __init__(self, item: Any) -> None:
+        self.copy = blocks.copy(np.dtype(item).itemsize)
+        self.copy.set_min_output_buffer(0, _BUFFER_ITEMS)
+        self._was_done = False
+
+    def joined_to(self, block: Block) -> gr.hier_block2:
+        """Return the Copy and a block of one input and one output, as one block."""
+        both = gr.hier_block2(block.name(), block.input_signature(), block.output_signature())
+        both.connect(both, self.copy, block.gateway, both)
+        return both
+
+    def restart(self) -> None:
+        self._was_done = False
+
+    def is_done(self) -> bool:
+        return bool(self.copy.detail().done())
+
+    def is_complete(self) -> bool:
+        """Whether the items of this call are all that is left. Ask once a call.
+
+        That is sure only if the Copy was done before they were counted, so it takes a second call.
+        """
+        was_done = self._was_done
+        self._was_done = self.is_done()
+        return was_done
 
 
 class EndAwareBlock(Block):
     """Subclasses write `_feed` and `_finish`, and `_give` and `_has_output` if they have stream outputs.
 
-    GNU Radio does not tell a Python block that its input has ended, but one block can ask whether another is
-    done. So a Copy block stands in front, and one item stays unread to earn a last call.
+    One item stays unread, to earn a last call when the input has ended.
     """
 
     def __init__(self, name: str, item: Any, out_sig: Sequence[Any]) -> None:
         super().__init__(name, [item], out_sig)
-        self.front = blocks.copy(np.dtype(item).itemsize)
-        self.front.set_min_output_buffer(0, _BUFFER_ITEMS)
+        self.front = Front(item)
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._ended = self._finished = False
+        self._finished = False
         self._most_items = _BUFFER_ITEMS  # in one call
 
     def start(self) -> bool:
-        self._ended = self._finished = False
+        self.front.restart()
+        self._finished = False
         return super().start()
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [1 if self._has_output() or self.front.detail().done() else 2]
+        return [1 if self._has_output() or self.front.is_done() else 2]
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
-        # The input is complete only if the front was done before this call's items were counted.
-        is_complete = self._ended
-        self._ended = self.front.detail().done()
+        is_complete = self.front.is_complete()
         taken = 0
         if not (self._has_output() or self._finished):
             taken = min(len(inputs[0]) - 1, self._most_items)
@@ -73,7 +104,7 @@ class Wrapper(gr.hier_block2):
         inputs, outputs = inner.input_signature(), inner.output_signature()
         super().__init__(inner.name(), inputs, outputs)
         self._inner = inner
-        self.connect(self, inner.front, inner)
+        self.connect(self, inner.front.copy, inner)
         for port in range(outputs.max_streams()):
             self.connect((inner, port), (self, port))
             if port:

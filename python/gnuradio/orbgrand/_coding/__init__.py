@@ -5,5 +5,8 @@ from ._bler_plot import bler_plot
 from ._bler_sink import bler_sink
 from ._decoder import decoder
 from ._encoder import encoder
+from ._frame_sync import frame_sync
+from ._mapper import mapper
+from ._ofdm_demapper import ofdm_soft_demapper
 from ._soft_demapper import soft_demapper
 from ._test_frame_source import test_frame_source

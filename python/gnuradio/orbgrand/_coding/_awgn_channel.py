@@ -9,7 +9,8 @@ import orbgrand
 from orbgrand import modem
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
-from orbgrand.diagnosis import Chain, ChannelSetup, ChannelWatch
+from orbgrand.diagnosis import Chain, ChannelSetup, ChannelWatch, SenderSetup
+from orbgrand.framing import AUTO
 from orbgrand.patterns import llr_mean
 
 from .._base import EBN0, NOISE_POWER, Block
@@ -26,13 +27,16 @@ class awgn_channel(Block):
     Args:
         code: the code, or just its rate.
         constellation: what the symbols are drawn from, as for `soft_demapper`. It sets their energy.
+            "auto" takes that of the `mapper` or `link_transmitter` that feeds this block, when the flowgraph
+            starts, and otherwise "bpsk".
     """
 
     def __init__(self, ebn0_db: float, code: Any, constellation: Any = "bpsk", seed: int = 0) -> None:
         super().__init__("awgn_channel", [np.complex64], [np.complex64])
         self._code = orbgrand.code(code) if isinstance(code, orbgrand.Code | str) else None
         self._rate = self._code.rate if self._code else checks.real("the code rate", code, 1e-6, 1)
-        self._points = modem.constellation(constellation)
+        self._is_auto = isinstance(constellation, str) and constellation == AUTO
+        self._points = modem.constellation("bpsk" if self._is_auto else constellation)
         self._bit_energy = self._points.energy / self._points.bits_per_symbol
         self._noise = modem.NoiseSource(checks.whole("seed", seed, 0))
         self._watch: ChannelWatch | None = None
@@ -50,6 +54,11 @@ class awgn_channel(Block):
 
     def _meet(self, chain: Chain) -> None:
         self._tagged = None  # a restart may drop the tags that were on their way
+        sender = chain.before(SenderSetup)
+        if self._is_auto and sender:
+            self._points = sender.constellation
+            self._bit_energy = sender.bit_energy
+            self.set_ebn0_db(self._setting[0])
         if self._watch is None:
             self._watch = ChannelWatch(
                 ChannelSetup(self._points, self._bit_energy, self._code), chain, self._warn

@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 import pmt
 
+import orbgrand
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
-from orbgrand.codes import LONGEST_PRODUCT
-from orbgrand.diagnosis import Chain, DecoderSetup, SinkSetup, SinkWatch
+from orbgrand.codes import LONGEST_PRODUCT, message_length
+from orbgrand.diagnosis import Chain, DecoderSetup, SinkSetup, SinkWatch, SourceSetup
+from orbgrand.framing import AUTO
 from orbgrand.link import ErrorCounts, ErrorMeter, FrameNotes, LinkStatus
 
 from .._base import ABANDONED, ALGORITHM, EBN0, FrameBlock, Handled
 from ._reporting import Reporter
 
+_AUTO_PRINT_SECONDS = 2.0
 _STATS = pmt.intern("stats")
 _RESET = pmt.intern("reset")
 _STATUS = pmt.intern("status")
@@ -31,27 +34,29 @@ class bler_sink(FrameBlock):
     "status" takes a `link_receiver`'s, and prints it with the counts.
 
     Args:
+        k: the bits of a frame, or the code whose messages they are.
         max_errors: end the flowgraph at this many block errors; 0 means never.
         label: print the figures under this name when the flowgraph ends.
-        print_every: also print them this often, in seconds; 0 means never.
+        print_every: also print them this often, in seconds; 0 means never. "auto" prints every two seconds
+            where nothing else would show the figures: behind an endless `test_frame_source`.
         by_ebn0: also count by the "ebn0_db" tag, in bins of `bin_db`: see `points`.
         output: give the BLER so far as one float a frame; with `by_ebn0`, that of the latest frame's bin.
     """
 
     def __init__(
         self,
-        k: int,
+        k: int | orbgrand.Code | str,
         max_errors: int = 0,
         *,
         test_frames: bool = False,
         seed: int = 0,
         label: str = "",
-        print_every: float = 0.0,
+        print_every: float | str = 0.0,
         by_ebn0: bool = False,
         bin_db: float = 0.5,
         output: bool = False,
     ) -> None:
-        k = checks.whole("k", k, 1, LONGEST_PRODUCT)
+        k = checks.whole("k", message_length(k), 1, LONGEST_PRODUCT)
         inputs = [np.uint8] if test_frames else [np.uint8, np.uint8]
         outputs = [np.float32] if checks.flag("output", output) else []
         super().__init__("bler_sink", inputs, outputs, k, 1)
@@ -62,7 +67,10 @@ class bler_sink(FrameBlock):
         self._label = label
         self._ebn0_db = math.nan  # of the latest tag
         self._knows_abandoned = False
-        period = checks.real("print_every", print_every, 0)
+        self._prints_if_endless = (
+            print_every == AUTO and bool(label) and not (max_errors or by_ebn0 or output)
+        )
+        period = 0.0 if print_every == AUTO else checks.real("print_every", print_every, 0)
         self._reporter = Reporter(lambda: self._label or self.alias(), self._described, period)
         self.message_port_register_out(_STATS)
         self.message_port_register_in(_RESET)
@@ -140,14 +148,18 @@ class bler_sink(FrameBlock):
 
     def _meet(self, chain: Chain) -> None:
         self._watch.meet(chain)
+        source = chain.before(SourceSetup)
+        if self._prints_if_endless and source and source.is_endless:
+            self._reporter.period = _AUTO_PRINT_SECONDS
         decoders = chain.all_of(DecoderSetup)
         if decoders and all(decoder.tags_failures for decoder in decoders):
             self._knows_abandoned = True
 
     def start(self) -> bool:
         self._meter.forget_sequence()  # a restart empties the buffers, which is no loss on the channel
+        started = super().start()
         self._reporter.start()
-        return super().start()
+        return started
 
     def stop(self) -> bool:
         self._reporter.stop()
@@ -167,7 +179,7 @@ class bler_sink(FrameBlock):
             self._end_flowgraph()
         return Handled(count, count)
 
-    def _carry_tags(self, handled: Handled, erased: int) -> None:
+    def _carry_tags(self, handled: Handled, padding: Any) -> None:
         """The rates have no use for the frames' tags."""
 
     def _described(self) -> tuple[ErrorCounts, str]:

@@ -12,12 +12,22 @@ from orbgrand._support import checks
 from orbgrand._support.checks import Array
 from orbgrand._support.pacing import Pacer
 from orbgrand.decoding import Totals
-from orbgrand.diagnosis import Chain, DecoderSetup, Suspicion, Watch, block_hint
-from orbgrand.framing import DecodedOutput, quick_decoder
+from orbgrand.diagnosis import Chain, DecoderSetup, PacketWatch, Suspicion, Watch, alignment_note, block_hint
+from orbgrand.framing import AUTO, Aligner, DecodedOutput, PacketDecoder, quick_decoder
 
-from .._base import ALGORITHM, Decoding, FrameBlock, Handled, frame_status
+from .._base import (
+    ALGORITHM,
+    CALL_SECONDS,
+    Converted,
+    Decoding,
+    FrameBlock,
+    Handled,
+    Packet,
+    PacketStream,
+    Remainder,
+    frame_status,
+)
 
-_CALL_SECONDS = 0.1  # a flowgraph cannot stop during a call, and frames may be very slow
 _CALL_QUERIES = 2**27  # in case a good channel turns to noise
 
 
@@ -42,13 +52,19 @@ class decoder(Decoding, FrameBlock):
         drop_failed: leave abandoned and rejected frames out of the output.
         length_tag: the tag whose value is scaled to the output. Others only keep their place in a frame.
         skip: soft bits to discard before the first frame, such as those of a filter's delay. A negative
-            number puts so many erasures in front.
+            number puts so many erasures in front. "auto" finds the frames' start by the code, and again after
+            a slip; each search holds back 65 frames.
+        ignore_trailing: discard what a tagged packet has beyond its whole frames. Behind a block of ours
+            that gives such packets, this is always done.
+        variable_length: take tagged packets of any length, and decode each as `pdu_decoder` does. Status
+            tags, dropping and the counters then go by packets.
         soft_bits: "posterior" or "extrinsic" gives float32 soft bits, positive meaning 1, in place of bits.
             They need true LLRs.
         options: the keywords of `orbgrand.Decoder`.
     """
 
-    _BATCH_ITEMS = 2**20
+    _BATCH_ITEMS = 2**20  # the quickest of our blocks, so a call's own cost counts most here
+    _REMEDY_FOR_REMAINDERS = ". Turn on Ignore Trailing Bits, or Variable Length if the encoder has it"
 
     def __init__(
         self,
@@ -61,24 +77,28 @@ class decoder(Decoding, FrameBlock):
         status_tags: str = "none",
         drop_failed: bool = False,
         length_tag: str = "packet_len",
-        skip: int = 0,
+        skip: int | str = 0,
         soft_bits: str = "none",
+        ignore_trailing: bool = False,
+        variable_length: bool = False,
         **options: Any,
     ) -> None:
         code = orbgrand.code(code)
         form = DecodedOutput(code, output, packed, soft_bits)
         given = form.length(code)
-        FrameBlock.__init__(self, "decoder", [np.float32], [form.item], code.n, given, length_tag, skip)
+        is_auto = isinstance(skip, str) and checks.choice("skip", skip, [AUTO]) == AUTO
+        if (variable_length and skip) or (ignore_trailing and is_auto):
+            raise ValueError("tagged packets say where their frames begin, so skip must be 0")
+        fixed_skip: Any = 0 if is_auto else skip
+        FrameBlock.__init__(self, "decoder", [np.float32], [form.item], code.n, given, length_tag, fixed_skip)
         self._status_tags = checks.choice("status_tags", status_tags, ("none", "failed", "all"))
         self._form = form
         self._negate = negate
         self._drop_failed = drop_failed
-        options = {"algorithm": algorithm, **options, **form.options}
-        Decoding.__init__(self, functools.partial(_ready_decoder, code), options)
-        self._begin_with(self._decoder)
-        self._tagged_algorithm = self._decoder.algorithm
+        self._skipped = self._skip
         self._chain = Chain()
-        self._watch = Watch(quick_decoder(self._decoder), self._hint)
+        self._aligner: Aligner | None = None
+        self._watch: Watch | None = None
         self._setup = DecoderSetup(
             code=code,
             frame_items=given,
@@ -86,36 +106,96 @@ class decoder(Decoding, FrameBlock):
             packed=packed,
             drops_failed=drop_failed,
             tags_failures=self._status_tags != "none",
-            skip=self._skip,
+            skip=None if is_auto else self._skip,
             negate=negate,
         )
+        options = {"algorithm": algorithm, **options, **form.options}
+        if checks.flag("variable_length", variable_length):
+            Decoding.__init__(self, functools.partial(PacketDecoder, code, form, True), options)
+            self._packets = PacketStream(self, length_tag, self._decode_packet)
+            self._packet_watch = PacketWatch(self._warn)
+            return
+        Decoding.__init__(self, functools.partial(_ready_decoder, code), options)
+        self._begin_with(self._decoder)
+        self._tagged_algorithm = self._decoder.algorithm
+        quick = quick_decoder(self._decoder)
+        self._watch = Watch(quick, self._hint)
+        if checks.flag("ignore_trailing", ignore_trailing):
+            self._remainder = Remainder.IGNORED
+        if is_auto:
+            self._aligner = Aligner(quick)
+            self._watch_for_the_end()
+
+    def skip(self) -> int:
+        """Return the soft bits that are skipped in all: as given, or as "auto" has found so far."""
+        return self._skipped
 
     def _meet(self, chain: Chain) -> None:
         self._chain = chain
+        if chain.pads_packets() and not self._aligner:
+            self._remainder = Remainder.IGNORED
 
     def _hint(self, suspicion: Suspicion) -> None:
         if hint := block_hint(suspicion, self._setup, self._chain):
             self._warn(hint)
 
     def stop(self) -> bool:
-        self._watch.finish()
+        if self._watch:
+            self._watch.finish()
         return super().stop()
 
     def _begin_with(self, decoder: orbgrand.Decoder) -> None:
         """Start again from one frame a call: a new decoder's frames may be far slower."""
         self._in_use = decoder
-        self._pacer = Pacer(_CALL_SECONDS, _CALL_QUERIES // decoder.max_queries)
+        self._pacer = Pacer(CALL_SECONDS, _CALL_QUERIES // decoder.max_queries)
 
-    def _work_on_frames(self, frames: list[Array], room: Array) -> Handled:
+    def _signed(self, soft: Array) -> Array:
+        return -soft if self._negate else soft
+
+    def _decode_packet(self, packet: Packet) -> Converted:
+        decoded = self._decoder.decode_soft(self._signed(packet.items))
+        self._count(decoded.totals)
+        self._packet_watch.see(decoded.totals)
+        has_failed = decoded.status["abandoned"]
+        is_tagged = self._status_tags == "all" or (self._status_tags == "failed" and has_failed)
+        items = decoded.items[:0] if has_failed and self._drop_failed else decoded.items
+        return Converted(items, decoded.status if is_tagged else {})
+
+    def _items_wanted(self) -> int:
+        if self._aligner and self._front and self._aligner.is_searching:
+            return 1 if self._front.is_done() else self._aligner.search_bits
+        return super()._items_wanted()
+
+    def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        if not (self._aligner and self._front and self._aligner.is_searching):
+            return super()._work(inputs, outputs)
+        soft = inputs[0][: self._aligner.search_bits]
+        if self._front.is_complete() or len(soft) == self._aligner.search_bits:
+            was_locked = self._aligner.has_locked
+            shift = self._aligner.search(self._signed(soft))
+            if shift or (shift == 0 and not was_locked):
+                self._skip = shift
+                self._skipped += shift
+                self._warn(alignment_note(shift, self._skipped, self.nitems_read(0), was_locked))
+        return self._use(inputs, 0)
+
+    def _decode_some(self, frames: Array) -> tuple[Array, orbgrand.DecodeResult]:
+        """Decode as many of these frames as one call can afford, and as are in step."""
         if self._decoder is not self._in_use:
             self._begin_with(self._decoder)
-        soft = frames[0][: self._pacer.frames]
-        if self._negate:
-            soft = -soft
+        count = min(self._pacer.frames, self._aligner.most_frames) if self._aligner else self._pacer.frames
+        soft = self._signed(frames[:count])
         started = time.perf_counter()
         result = self._in_use.decode(soft)
         self._pacer.record(len(soft), time.perf_counter() - started)
-        self._watch.see(soft, result)
+        if self._aligner and (in_step := self._aligner.frames_in_step(soft, result)) < len(soft):
+            return soft[:in_step], self._in_use.decode(soft[:in_step])
+        return soft, result
+
+    def _work_on_frames(self, frames: list[Array], room: Array) -> Handled:
+        soft, result = self._decode_some(frames[0])
+        if self._watch:
+            self._watch.see(soft, result)
         totals = Totals.of(result)
         self._count(totals)
 

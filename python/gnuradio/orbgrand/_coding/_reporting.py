@@ -17,7 +17,7 @@ class Reporter:
     ) -> None:
         self._name = name
         self._counts = counts
-        self._period = period
+        self.period = period
         self._status: LinkStatus | None = None
         self._heard_at = 0.0
         self._printed = ErrorCounts()
@@ -29,14 +29,14 @@ class Reporter:
 
     def start(self) -> None:
         self._stopped = threading.Event()
-        if self._period:
+        if self.period:
             threading.Thread(target=self._tick, args=[self._stopped], daemon=True).start()
 
     def stop(self) -> None:
         self._stopped.set()
 
     def _tick(self, stopped: threading.Event) -> None:
-        while not stopped.wait(self._period):
+        while not stopped.wait(self.period):
             self.print(final=False)
 
     def print(self, final: bool) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
+from orbgrand.codes import Code, message_length
 from orbgrand.diagnosis import SourceSetup
 from orbgrand.link import NumberedFrames
 
@@ -15,14 +16,15 @@ _BATCH_BITS = 2**19  # the stream behind it never gets larger batches than it ma
 class test_frame_source(Block):
     """Sends numbered frames with a seeded payload, which `bler_sink` can check on its own.
 
-    Output: bytes, one bit each, k a frame. It ends after `frames` frames; 0 means never.
+    Output: bytes, one bit each, k a frame; `k` may also be a code.
+    It ends after `frames` frames; 0 means never.
     """
 
     __test__ = False  # its name would make pytest collect it from a user's test module
 
-    def __init__(self, k: int, seed: int = 0, frames: int = 0) -> None:
+    def __init__(self, k: int | Code | str, seed: int = 0, frames: int = 0) -> None:
         super().__init__("test_frame_source", [], [np.uint8])
-        self._numbered = NumberedFrames(k, seed)
+        self._numbered = NumberedFrames(message_length(k), seed)
         self._frames = checks.whole("frames", frames, 0)
         self._sent = 0
         self._setup = SourceSetup(self._numbered.k, seed, is_endless=not self._frames)

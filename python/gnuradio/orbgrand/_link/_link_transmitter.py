@@ -43,7 +43,7 @@ class _Bursts(FrameBlock):
         self._sent += len(symbols)
         return Handled(len(frames[0]), len(symbols))
 
-    def _carry_tags(self, handled: Handled, erased: int) -> None:
+    def _carry_tags(self, handled: Handled, padding: Any) -> None:
         """Frames have no fixed length here, so tags are spread evenly over the call's symbols."""
         bits = handled.frames * self._taken
         for tag in self.get_tags_in_window(0, 0, bits):

@@ -6,28 +6,27 @@ from typing import Any
 import numpy as np
 
 import orbgrand
-from orbgrand._support import checks
 from orbgrand._support.checks import Array
-from orbgrand.decoding import TURBO, Totals
-from orbgrand.framing import DecodedOutput, DecodersByLength, to_bits
+from orbgrand.decoding import TURBO
+from orbgrand.diagnosis import PacketWatch
+from orbgrand.framing import DecodedOutput, PacketDecoder
 
-from .._base import Decoding, PduBlock, frame_status, make_pdu
-
-_HARD_RELIABILITY = 7.0  # the LLR of a bit that is wrong about once in a thousand
+from .._base import Decoding, PduBlock, make_pdu
 
 
 class pdu_decoder(Decoding, PduBlock):
-    """Decodes one codeword a PDU.
+    """Decodes one packet a PDU: a codeword, several whole ones, or with `variable_length` any length.
 
-    Port "in": a PDU of n float32 soft bits, positive meaning 1, or of hard bits as bytes.
+    Port "in": a PDU of float32 soft bits at any scale, positive meaning 1, or of hard bits as bytes.
     Port "out": the decoded bytes. The metadata gains queries, flips, confidence, proven, abandoned, rejected.
-    Port "fail": the hard decision of a frame that was not decoded, or a refused PDU with "error" set.
+    Port "fail": the hard decision of a packet that was not decoded, or a refused PDU with "error" set.
 
     Args:
         output, negate, soft_bits: as for `decoder`.
         packed: eight bits a byte, in the output and in PDUs of hard bits.
-        variable_length: for a CRC code, take frames of any length.
-        options: the keywords of `orbgrand.Decoder`. Here `confidence` is on by default.
+        variable_length: take packets of any length, as `pdu_encoder` makes them.
+        options: the keywords of `orbgrand.Decoder`. Here `confidence` is on by default, `min_confidence` is
+            for the whole packet, and "auto" sets it to 0.99 for a plain CRC and else to 0.
     """
 
     def __init__(
@@ -43,26 +42,21 @@ class pdu_decoder(Decoding, PduBlock):
         **options: Any,
     ) -> None:
         code = orbgrand.code(code)
-        PduBlock.__init__(self, "pdu_decoder", code, variable_length)
-        self._form, self._packed = DecodedOutput(code, output, packed, soft_bits), packed
-        self._code = code
-        self._negate = negate
+        PduBlock.__init__(self, "pdu_decoder")
+        form = DecodedOutput(code, output, packed, soft_bits)
         has_confidence = str(algorithm).lower() != TURBO
-        Decoding.__init__(
-            self,
-            functools.partial(DecodersByLength, code),
-            {"algorithm": algorithm, "confidence": has_confidence, **options, **self._form.options},
-        )
+        options = {"algorithm": algorithm, "confidence": has_confidence, **options, **form.options}
+        Decoding.__init__(self, functools.partial(PacketDecoder, code, form, variable_length), options)
+        self._negate = negate
+        self._watch = PacketWatch(self._warn)
 
     def _handle(self, metadata: Any, items: Array) -> None:
-        hard = items.dtype == np.uint8
-        n = self._bits_in(items, self._code.n, hard and self._packed, self._code.n - self._code.k)
-        if hard:
-            bits = checks.bits("an unpacked PDU", to_bits(self._code, items, n, self._packed))
-            items = np.where(bits != bool(self._negate), _HARD_RELIABILITY, -_HARD_RELIABILITY)
-        soft = -items[None] if self._negate else items[None]
-        decoder = self._decoder.for_length(n)
-        result = decoder.decode(soft)
-        self._count(Totals.of(result))
-        pdu = make_pdu(metadata, frame_status(result, 0), self._form.items(decoder.code, result, soft))
-        self._send("out" if result.decoded[0] else "fail", pdu)
+        if items.dtype == np.uint8:
+            packet = self._decoder.decode_hard(items)
+        else:
+            packet = self._decoder.decode_soft(-items if self._negate else items)
+        self._count(packet.totals)
+        self._watch.see(packet.totals)
+        self._send(
+            "fail" if packet.status["abandoned"] else "out", make_pdu(metadata, packet.status, packet.items)
+        )

@@ -1,4 +1,7 @@
-"""The kernels as C functions, `int64 f(state, input, output)`, that need neither Python nor its lock."""
+"""The kernels as C functions that need neither Python nor its lock.
+
+Each is `int64 f(state, input, output, int64 message_bits)`, and handles one packet.
+"""
 
 from typing import Any, NamedTuple
 
@@ -14,7 +17,7 @@ from ...codes import Code, encode_frame, extract_message
 from .._result import FOUND
 from ._driver import decode_frame
 
-_STATE_WORDS = 2048
+_STATE_WORDS = 2048  # several times what the largest decoder takes; compiling checks it
 
 
 class Callback(NamedTuple):
@@ -37,7 +40,7 @@ def _write(_: Any, memory: Any, value: Any) -> Any:
 
 
 @intrinsic
-def _read(_: Any, pointer: Any) -> Any:
+def read_state(_: Any, pointer: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(builder.bitcast(args[0], context.get_value_type(pointer.dtype).as_pointer()))
 
@@ -45,7 +48,7 @@ def _read(_: Any, pointer: Any) -> Any:
 
 
 @intrinsic
-def _array_at(_: Any, pointer: Any, length: Any) -> Any:
+def array_at(_: Any, pointer: Any, length: Any) -> Any:
     """Return a pointer as an array. numba.carray needs numba's runtime, which kernels do without."""
     kind = types.Array(pointer.dtype, 1, "C")
 
@@ -66,42 +69,63 @@ def _freeze(memory: Array, state: Any) -> None:
     _write(memory, state)
 
 
-def _encode(state: Any, message: Any, word: Any) -> int:
-    code, bits, spare = _read(state)
-    for bit in range(len(bits)):
-        bits[bit] = message[bit] & 1  # as GNU Radio's own encoders read their input
-    encode_frame(code, bits, _array_at(word, len(code.columns)), spare)
+def _encode(state: Any, messages: Any, words: Any, message_bits: int) -> int:
+    code, message, spare = read_state(state)
+    k = len(message)
+    n = len(code.columns)
+    frames = message_bits // k
+    coded = array_at(words, frames * n)
+    for frame in range(frames):
+        for bit in range(k):
+            message[bit] = messages[frame * k + bit] & 1  # as GNU Radio's own encoders read their input
+        encode_frame(code, message, coded[frame * n : (frame + 1) * n], spare)
     return 0
 
 
-def _decode(state: Any, llr: Any, message: Any) -> int:
-    work, survey, word, spare = _read(state)
-    status, queries, _, _ = decode_frame(work, survey, _array_at(llr, len(word)), word)
-    extract_message(work.code, word, _array_at(message, len(work.code.message_positions)), spare)
-    return queries if status >= FOUND else -queries
+def _decode(state: Any, llr: Any, messages: Any, message_bits: int) -> int:
+    work, survey, word, spare = read_state(state)
+    k = len(work.code.message_positions)
+    n = len(word)
+    frames = message_bits // k
+    soft = array_at(llr, frames * n)
+    decoded = array_at(messages, frames * k)
+    all_queries = 0
+    has_failed = False
+    for frame in range(frames):
+        status, queries, _, _ = decode_frame(work, survey, soft[frame * n : (frame + 1) * n], word)
+        extract_message(work.code, word, decoded[frame * k : (frame + 1) * k], spare)
+        all_queries += queries
+        has_failed |= status < FOUND
+    return -all_queries if has_failed else all_queries
 
 
-def _callback(function: Any, state: tuple[Any, ...], item: Any) -> Callback:
+def c_function(function: Any, state: tuple[Any, ...], input_item: type) -> Callback:
+    """Compile `function`, which gets its `state` back from `read_state`."""
     memory = np.zeros(_STATE_WORDS, np.uint64)
     _freeze(memory, state)
-    compiled = c_callback(
-        function, types.int64(*map(types.CPointer, (numba.typeof(state), item, types.uint8)))
-    )
+    pointees = (numba.typeof(state), numba.from_dtype(np.dtype(input_item)), types.uint8)
+    compiled = c_callback(function, types.int64(*map(types.CPointer, pointees), types.int64))
     return Callback(compiled.address, memory.ctypes.data, (compiled, memory, state))
 
 
-def encoder_callback(code: Code) -> Callback:
-    """Return a function from k message bits to n codeword bits."""
-    return _callback(
-        _encode, (code._tables, np.empty(code.k, np.uint8), np.empty(padded(code.k), np.uint8)), types.uint8
-    )
-
-
-def decoder_callback(decoder: Any) -> Callback:
-    """Return a function from n soft bits to k message bits, which returns the queries, negated on failure."""
+def c_workspace(decoder: Any) -> tuple[Any, Any]:
+    """Return the first two arguments of `decode_frame`."""
     if not decoder._engine.is_all_compiled:
         raise ValueError(
             "the FEC API cannot run turbo, merge='estimated' or selection='full'; use the decoder blocks"
         )
-    word, spare = np.empty(decoder.code.n, np.uint8), np.empty(padded(decoder.code.k), np.uint8)
-    return _callback(_decode, (*decoder._engine.new_workspace(), word, spare), types.float32)
+    return decoder._engine.new_workspace()
+
+
+def encoder_callback(code: Code) -> Callback:
+    """Return a function from whole messages to their codewords."""
+    message = np.empty(code.k, np.uint8)
+    spare = np.empty(padded(code.k), np.uint8)
+    return c_function(_encode, (code._tables, message, spare), np.uint8)
+
+
+def decoder_callback(decoder: Any) -> Callback:
+    """Return a function from whole frames to their messages. It returns the queries, negated on failure."""
+    word = np.empty(decoder.code.n, np.uint8)
+    spare = np.empty(padded(decoder.code.k), np.uint8)
+    return c_function(_decode, (*c_workspace(decoder), word, spare), np.float32)

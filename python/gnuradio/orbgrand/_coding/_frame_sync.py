@@ -1,0 +1,78 @@
+"""The frame synchroniser."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from orbgrand._support.checks import Array
+from orbgrand.diagnosis import PacketSourceSetup, SyncWatch
+from orbgrand.framing import FrameSync
+
+from .._base import Block, Outbox
+
+_BATCH = 2**18  # soft bits
+
+
+class frame_sync(Block):
+    """Finds a sync word in soft bits, undoes an inverted sign or a QPSK rotation, and gives its frame.
+
+    Input: float32 soft bits of any scale.
+    Output: each frame's float32 LLRs, positive meaning 1, without the word, tagged with its length.
+
+    The other arguments are those of `orbgrand.framing.FrameSync`.
+    """
+
+    def __init__(
+        self, word: Any, length: int | str, *, length_tag: str = "packet_len", **options: Any
+    ) -> None:
+        sync = FrameSync(word, length, **options)
+        super().__init__("frame_sync", [np.float32], [np.float32])
+        self._sync = sync
+        self._length_tag = pmt.intern(length_tag)
+        self._outbox = Outbox(self)
+        self._frames = 0
+        self._watch = SyncWatch(self._warn)
+        if isinstance(length, str):
+            self._setup = PacketSourceSetup()
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        self._ask_for_buffers(1, max(_BATCH, sync._longest))  # a tagged stream block needs its packet whole
+
+    def frames(self) -> int:
+        """Return the number of frames given out."""
+        return self._frames
+
+    def false_alarms(self) -> float:
+        """Return how often, for each soft bit, noise may pass for the word."""
+        return self._sync.false_alarms
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [0 if self._outbox else 1]
+
+    def start(self) -> bool:
+        self._sync.finish()
+        self._outbox = Outbox(self)
+        return super().start()
+
+    def stop(self) -> bool:
+        self._watch.finish(self._frames)
+        return super().stop()
+
+    def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        if not self._outbox:
+            soft = inputs[0][:_BATCH]
+            self._watch.see(soft)
+            frames = self._sync.feed(soft)
+            self.consume_each(len(soft))
+            self._tag(self._outbox.put(frames.soft_bits), frames.lengths.tolist())
+            self._frames += len(frames.lengths)
+        return self._outbox.give(outputs[0])
+
+    def _tag(self, offset: int, lengths: list[int]) -> None:
+        # Tags are most of this block's time, so nothing is looked up or made twice.
+        add_tag = self.gateway.add_item_tag
+        values = {length: pmt.from_long(length) for length in set(lengths)}
+        for length in lengths:
+            add_tag(0, offset, self._length_tag, values[length])
+            offset += length

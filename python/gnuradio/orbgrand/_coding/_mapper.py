@@ -1,0 +1,40 @@
+"""The mapper."""
+
+from typing import Any
+
+import numpy as np
+
+from orbgrand import modem
+from orbgrand._support.checks import Array
+from orbgrand.diagnosis import SenderSetup
+
+from .._base import FrameBlock, Handled, Remainder
+
+
+class mapper(FrameBlock):
+    """Turns bits into symbols, labelled as `soft_demapper` expects them.
+
+    Input: bytes, one bit each; a symbol's highest comes first.
+    Output: complex symbols, one sample each.
+
+    Zeros fill up the last symbol of a stream, and of a packet that `length_tag` marks.
+
+    Args:
+        constellation: as for `soft_demapper`.
+    """
+
+    def __init__(self, constellation: Any = "bpsk", *, length_tag: str = "packet_len") -> None:
+        points = modem.constellation(constellation)
+        bits = points.bits_per_symbol
+        super().__init__("mapper", [np.uint8], [np.complex64], bits, 1, length_tag)
+        self._points = points
+        self._setup = SenderSetup(points, points.energy / bits, is_shaped=False)
+        if bits > 1:
+            self._remainder = Remainder.PADDED
+            self._watch_for_the_end()
+        points.map(np.zeros(bits, np.uint8))  # compile before the stream starts
+
+    def _work_on_frames(self, frames: list[Array], room: Array) -> Handled:
+        count = len(frames[0])
+        self._points._map_into(room[:count], frames[0].ravel())
+        return Handled(count, count)

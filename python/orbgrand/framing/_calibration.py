@@ -1,0 +1,91 @@
+"""Deciding whether a packet's soft bits are true LLRs, and scaling them if they are not.
+
+Confidence needs true LLRs. Soft bits of +-1 claim that every fourth bit is wrong, so a packet without errors
+looks like a fluke. Soft bits that are too large make any word look certain.
+
+Magnitudes alone cannot tell: some channel gives any of them. But the code can. Under the right scale, the
+errors that lead to a codeword are likely ones. So scales are compared by their "likelihood": the summed
+chances of all error patterns that give a codeword. True LLRs are the default. Another scale must be
+`_CONVINCING` times as likely, which under true LLRs happens less than once in so many packets.
+
+Two others are tried: that of Gaussian noise, from the spread of the magnitudes; and the one that best
+explains the errors found, for soft bits that fade, clip or are hard.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.checks import Array
+from ..decoding import DecodeResult
+from ._scale import gaussian_factor
+
+_CONVINCING = math.log(1e4)
+# True LLRs of Gaussian noise give a factor whose logarithm spreads by about 2.5 / sqrt(bits).
+_TOLERANCE = 4 * 2.5
+_MOST_FACTOR = 3.0  # that the tolerance allows a short packet
+_WEAK_LLR = 3.0  # a mean that means many errors. True LLRs so weak spread widely, so steady ones are not true
+_MEAN_LLRS = np.geomspace(0.5, 40, 20)  # that are tried for the best explanation
+
+
+class Attempt(NamedTuple):
+    """A packet decoded at one scale."""
+
+    frames: Array
+    result: DecodeResult
+
+
+def _log_chances(attempt: Attempt, factors: Array) -> Array:
+    """Return ln of the chance of the errors that were found, with the soft bits times each factor."""
+    is_finite = np.isfinite(attempt.frames)
+    sizes = np.abs(attempt.frames[is_finite], dtype=float)
+    is_flipped = (attempt.result.codewords != (attempt.frames > 0))[is_finite]
+    return -factors * sizes[is_flipped].sum() - np.log1p(np.exp(-np.outer(factors, sizes))).sum(axis=1)
+
+
+def _log_likelihood(attempt: Attempt) -> float:
+    """A word's confidence is the chance of its errors over the likelihood, which can so be read off."""
+    confidence = np.maximum(attempt.result.confidence, 1e-300)  # type: ignore[type-var]
+    return float(_log_chances(attempt, np.ones(1))[0] - np.log(confidence).sum())
+
+
+class Calibration:
+    """Decodes each packet at its likeliest scale. Evidence adds up, since a short packet holds little."""
+
+    def __init__(self) -> None:
+        self._against_llrs = 0.0  # ln of the odds for the Gaussian scale, by the latest packets
+        gaussian_factor(np.ones(1, np.float32))  # compile before the first packet
+
+    def decode(self, frames: Array, decode: Callable[[Array], DecodeResult]) -> Attempt:
+        """`decode` must give confidence, and reject nothing."""
+
+        def attempt(soft: Array, factor: float) -> Attempt:
+            scaled = soft if factor == 1 else (soft.astype(float) * factor).astype(np.float32)
+            return Attempt(scaled, decode(scaled))
+
+        chosen = attempt(frames, 1.0)
+        sizes = np.abs(frames[np.isfinite(frames)], dtype=float)
+        if not sizes.any() or not chosen.result.decoded.all():
+            return chosen
+        factor = gaussian_factor(frames.ravel())
+        tolerance = min(_TOLERANCE / len(sizes) ** 0.5, math.log(_MOST_FACTOR))
+        if factor > _MOST_FACTOR and sizes.mean() < _WEAK_LLR:
+            chosen = attempt(frames, factor)
+        elif abs(math.log(factor)) > tolerance or self._against_llrs > _CONVINCING:
+            chosen = self._given_or_gaussian(chosen, attempt(frames, factor))
+
+        factors = _MEAN_LLRS / np.abs(chosen.frames[np.isfinite(chosen.frames)], dtype=float).mean()
+        log_chances = _log_chances(chosen, factors)
+        if chosen.result.decoded.all() and log_chances.max() > _log_likelihood(chosen) + _CONVINCING:
+            return attempt(chosen.frames, float(factors[log_chances.argmax()]))
+        return chosen
+
+    def _given_or_gaussian(self, given: Attempt, gaussian: Attempt) -> Attempt:
+        if not gaussian.result.decoded.all():
+            return given
+        evidence = _log_likelihood(gaussian) - _log_likelihood(given)
+        # The bounds let a few packets undo any history.
+        self._against_llrs = min(max(self._against_llrs + evidence, 0.0), 2 * _CONVINCING)
+        return gaussian if self._against_llrs > _CONVINCING else given

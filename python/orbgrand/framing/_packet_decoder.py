@@ -1,0 +1,177 @@
+"""Decoding one packet: one codeword, several, or a message of any length."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._support import checks
+from .._support.checks import Array
+from ..codes import Code
+from ..decoding import TURBO, DecodeResult, Totals
+from ._by_length import DecodersByLength
+from ._calibration import Attempt, Calibration
+from ._packet_code import PacketCode
+from ._packing import DecodedOutput, items_for, to_bits, to_items
+from ._scale import hard_reliability
+
+AUTO = "auto"
+_CRC_CONFIDENCE = 0.99  # at most one in a hundred of the most doubtful packets is then wrong
+
+
+class DecodedPacket(NamedTuple):
+    items: Array  # its hard decision, where a word was not decoded
+    status: dict[str, Any]  # the keys of a decoder's status tags
+
+    @property
+    def totals(self) -> Totals:
+        rejected = self.status["rejected"]
+        abandoned = self.status["abandoned"] and not rejected
+        return Totals(1, int(abandoned), int(rejected), int(self.status["flips"] > 0), self.status["queries"])
+
+
+def _whole_frames(items: Array, length: int, what: str) -> Array:
+    if not len(items) or len(items) % length:
+        raise ValueError(
+            f"the packet has {len(items)} items, but the code needs {length}, or several such {what}. "
+            "For packets of any length, turn Variable Length on"
+        )
+    return items.reshape(-1, length)
+
+
+def _is_padded_word(items: Array, bits: int, layout: PacketCode) -> bool:
+    """Whether these packed bytes are a CRC's own `bits`, which need not be whole bytes."""
+    return layout.is_one_word and len(items) == items_for(bits, True)
+
+
+class PacketEncoder:
+    """Encodes a packet of bits, one a byte or `packed`."""
+
+    def __init__(self, code: Code, packed: bool, variable_length: bool) -> None:
+        self._code = code
+        self._packed = packed
+        self._layout = PacketCode(code) if variable_length else None
+        code.messages(code.encode(np.zeros(code.k, np.uint8)))  # compile before the first packet
+
+    def encode(self, items: Array) -> Array:
+        """Return the coded bits: a row for each whole codeword, or one row for a packet of any length."""
+        code = self._code
+        if self._layout is None or (self._packed and _is_padded_word(items, code.k, self._layout)):
+            frames = _whole_frames(items, items_for(code.k, self._packed), "messages")
+            return code.encode(to_bits(code, frames, code.k, self._packed))
+        message = to_bits(code, items, 8 * len(items), self._packed)
+        coded = self._layout.encode(checks.bits("an unpacked packet", message))
+        if self._packed and _is_padded_word(to_items(code, coded, True), code.n, self._layout):
+            raise ValueError(
+                f"packed, a message of {len(items)} bytes could not be told from one of {code.k} bits"
+            )
+        return coded[None]
+
+
+class PacketDecoder:
+    """Decodes a packet of soft bits or of hard ones.
+
+    With confidence, soft bits that are not true LLRs are given a scale, and `min_confidence` applies to the
+    whole packet.
+
+    Args:
+        min_confidence: "auto" is 0.99 for a plain CRC, which is there to detect errors, and else 0.
+        options: the other keywords of `Decoder`.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        form: DecodedOutput,
+        variable_length: bool,
+        *,
+        min_confidence: float | str = 0.0,
+        **options: Any,
+    ) -> None:
+        self._code = code
+        self._form = form
+        self._layout = PacketCode(code) if variable_length else None
+        if min_confidence == AUTO:
+            min_confidence = _CRC_CONFIDENCE if code._resize else 0.0
+        self._min_confidence = checks.real("min_confidence", min_confidence, 0, 1)
+        if self._min_confidence:
+            options["confidence"] = True
+        if variable_length and form.options:
+            options["soft_output"] = True  # a shortened word's message stands in it as it is
+        self._decoders = DecodersByLength(code, **options)
+        self.own = self._decoders.own
+        self.algorithm = self.own.algorithm
+        self._calibration = Calibration() if self.own._surveys and self.algorithm != TURBO else None
+
+    def decode_soft(self, soft: Array) -> DecodedPacket:
+        """Decode float32 soft bits, positive meaning 1."""
+        if self._layout is None:
+            return self._decode(_whole_frames(soft, self._code.n, "codewords"), None, self._calibration)
+        packets = [
+            self._decode(self._layout.frames(soft, bits), bits, self._calibration)
+            for bits in self._lengths_of_soft(self._layout, len(soft))
+        ]
+        return max(packets, key=lambda own: (not own.status["abandoned"], own.status.get("confidence", 0)))
+
+    def _lengths_of_soft(self, layout: PacketCode, coded_bits: int) -> list[int]:
+        """Return the message lengths that so many soft bits may stand for."""
+        if not layout.is_one_word:
+            return [layout.message_bits(coded_bits, self._form.packed)]
+        exact = layout.message_bits(coded_bits, False)
+        may_be_padded = self._form.packed and coded_bits % 8 == 0 and exact % 8 and exact > 8
+        return [exact, exact - exact % 8] if may_be_padded else [exact]
+
+    def decode_hard(self, items: Array) -> DecodedPacket:
+        """Decode bytes: bits, or packed ones if the output is packed."""
+        code = self._code
+        packed = self._form.packed
+        if self._layout is None or (packed and _is_padded_word(items, code.n, self._layout)):
+            rows = _whole_frames(items, items_for(code.n, packed), "codewords")
+            return self._decode(_as_soft(to_bits(code, rows, code.n, packed)), None, None)
+        soft = _as_soft(to_bits(code, items, 8 * len(items), packed))
+        message_bits = self._layout.message_bits(len(soft), packed)
+        return self._decode(self._layout.frames(soft, message_bits), message_bits, None)
+
+    def _decode(
+        self, frames: Array, message_bits: int | None, calibration: Calibration | None
+    ) -> DecodedPacket:
+        """`message_bits` is None for whole codewords."""
+        decoder = self._decoders.for_length(frames.shape[1])
+        if calibration:
+            frames, result = calibration.decode(frames, decoder.decode)
+        else:
+            result = decoder.decode(frames)
+        if result.confidence is not None and result.confidence.prod() < self._min_confidence:
+            result._reject(frames)
+        items = self._items(decoder.code, Attempt(frames, result), message_bits)
+        return DecodedPacket(items, _status(result))
+
+    def _items(self, code: Code, attempt: Attempt, message_bits: int | None) -> Array:
+        form = self._form
+        frames, result = attempt
+        if self._layout is None or message_bits is None:
+            return form.items(code, result, frames).ravel()
+        words = form.of_codewords(result, frames)
+        if form.gives_codewords:
+            part = self._layout.coded_part(words, message_bits)
+        else:
+            part = self._layout.message_part(form.of_messages(code, result, frames), words, message_bits)
+        return to_items(code, part, form.packed)
+
+
+def _as_soft(bits: Array) -> Array:
+    reliability = np.float32(hard_reliability(max(bits.shape[-1], 1)))
+    return np.where(checks.bits("an unpacked packet", bits), reliability, -reliability)
+
+
+def _status(result: DecodeResult) -> dict[str, Any]:
+    """Sum up a packet's codewords."""
+    status: dict[str, Any] = {
+        "queries": int(result.queries.sum()),
+        "flips": int(result.flips.sum()),
+        "abandoned": not result.decoded.all(),
+        "rejected": bool(result.rejected.any()),
+        "proven": bool(result.proven.all()),
+    }
+    if result.confidence is not None:
+        status["confidence"] = float(result.confidence.prod())
+    return status
