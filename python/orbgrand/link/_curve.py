@@ -27,17 +27,18 @@ class MeasuredCurve:
         right = np.flatnonzero(~abandoned & (bit_errors == 0))
 
         def lowest_before(stop: int) -> float:
-            start = right[: np.searchsorted(right, stop)][-1:].tolist()
-            return float(
-                np.fmin.reduce(ebn0_db[sum(start) : stop], initial=math.inf if start else self._lowest)
-            )
+            earlier = right[: np.searchsorted(right, stop)]
+            if len(earlier):
+                return float(np.fmin.reduce(ebn0_db[earlier[-1] : stop], initial=math.inf))
+            return float(np.fmin.reduce(ebn0_db[:stop], initial=self._lowest))
 
         for place in np.flatnonzero(lost):
             self._count(min(lowest_before(place), ebn0_db[place]), ErrorCounts(lost=int(lost[place])))
-        self._lowest, bins = lowest_before(len(ebn0_db)), np.round(ebn0_db / self._width)
+        self._lowest = lowest_before(len(ebn0_db))
+        bins = np.round(ebn0_db / self._width)
         for number in np.unique(bins[np.isfinite(bins)]):
             own = bins == number
-            counts = ErrorCounts().after(bit_errors[own], abandoned[own], 0 * lost[own])
+            counts = ErrorCounts().after(bit_errors[own], abandoned[own], np.zeros_like(lost[own]))
             self._count(float(ebn0_db[own].mean()), counts)
         if len(bins) and np.isfinite(bins[-1]):
             self._latest = int(bins[-1])

@@ -14,16 +14,22 @@ from .._support.checks import Array
 
 REACH = 8  # symbols each side
 TAPS = 4 * REACH + 1
-_LOADING = 3e-3  # of the input's power, so that no step goes where the signal has none
-_FREEDOM = 0.72 * TAPS  # the taps' directions that lie within the signal's band
-_SIGNIFICANT, _STEADY_GAIN = 1.8, 0.1
-_NEGLIGIBLE = 2e-4  # of the signal's power
+# The taps' directions that lie within the signal's band: a little over (1 + roll-off) / 2 of them at the
+# usual roll-off. Fitting noise alone gains about one symbol's error power for each.
+_DEGREES_OF_FREEDOM = 0.72 * TAPS
+# An improvement of this many times what noise offers shows wrong taps. Chance varies by 1 / sqrt(24) of its
+# mean, so this is four deviations above it.
+_SIGNIFICANT = 1.8
+# Tuned choices.
+_LOADING = 3e-3  # of the input's power: more keeps steps within the signal's band, but slows them in a notch
+_STEADY_GAIN = 0.1  # of an insignificant step: less averages more bursts, but follows the channel more slowly
+_NEGLIGIBLE = 2e-4  # of the signal's power, or -37 dB: a smaller improvement is not worth another pass
 
 
 class Equaliser(NamedTuple):
     taps: Array
     factor: Array  # the Cholesky factor of the input's correlation matrix, at unit power
-    change: Array
+    change: Array  # the Newton step
 
 
 def new_equaliser() -> Equaliser:
@@ -33,7 +39,8 @@ def new_equaliser() -> Equaliser:
 @step
 def pass_through(equaliser: Equaliser) -> None:
     for tap in range(TAPS):
-        equaliser.taps[tap] = tap == 2 * REACH
+        equaliser.taps[tap] = 0
+    equaliser.taps[TAPS // 2] = 1
 
 
 @step
@@ -52,12 +59,11 @@ def equalise(equaliser: Equaliser, halves: Array, count: int, output: Array) -> 
     for block in range(0, count, LANES):
         real = imag = splat(np.float32(0))
         for tap in range(TAPS):
-            weight, half = equaliser.taps[tap], halves[tap & 1]
+            weight = equaliser.taps[tap]
+            half = halves[tap & 1]
             a, b = load(half[0], block + (tap >> 1)), load(half[1], block + (tap >> 1))
-            real, imag = (
-                real + (a * weight.real - b * weight.imag),
-                imag + (a * weight.imag + b * weight.real),
-            )
+            real = real + (a * weight.real - b * weight.imag)
+            imag = imag + (a * weight.imag + b * weight.real)
         store(output[0], block, real)
         store(output[1], block, imag)
 
@@ -66,7 +72,7 @@ def equalise(equaliser: Equaliser, halves: Array, count: int, output: Array) -> 
 def learn_input(equaliser: Equaliser, halves: Array, count: int) -> None:
     """Factor the correlation of `count` symbols that zeros follow, which keeps it positive definite."""
     matrix = equaliser.factor
-    for column in range(2):
+    for column in range(2):  # taps a whole symbol on correlate alike, so two columns give all the others
         for row in range(column, TAPS):
             value = correlate(halves[row & 1], row >> 1, halves[column], count).conjugate()
             for shift in range(0, TAPS - row, 2):
@@ -74,15 +80,15 @@ def learn_input(equaliser: Equaliser, halves: Array, count: int) -> None:
     scale = 1 / max(matrix[0, 0].real, matrix[1, 1].real, 1e-60)
     for row in range(TAPS):
         for column in range(row + 1):
-            value = matrix[row, column] * scale + _LOADING * (row == column)
+            value = matrix[row, column] * scale
+            if row == column:
+                value += _LOADING
             for inner in range(column):
                 value -= matrix[row, inner] * matrix[column, inner].conjugate()
-            is_diagonal = row == column
-            matrix[row, column] = (
-                np.sqrt(max(value.real, _LOADING))
-                if is_diagonal
-                else value * (1 / matrix[column, column].real)
-            )
+            if row == column:
+                matrix[row, column] = np.sqrt(max(value.real, _LOADING))
+            else:
+                matrix[row, column] = value * (1 / matrix[column, column].real)
 
 
 @step
@@ -93,15 +99,19 @@ def adapt(equaliser: Equaliser, halves: Array, errors: Array, count: int) -> boo
     ordinary burst moves the taps only a little, which averages the noise of many.
     """
     matrix, change = equaliser.factor, equaliser.change
-    energy, improvement = max(correlate(halves[0], 0, halves[0], count).real, 1e-60), 0.0
+    energy = max(correlate(halves[0], 0, halves[0], count).real, 1e-60)
+    # Forward substitution. The squared length of its result is the error energy that a whole step removes.
+    improvement = 0.0
     for row in range(TAPS):
         value = correlate(halves[row & 1], row >> 1, errors, count).conjugate() * (1 / energy)
         for column in range(row):
             value -= matrix[row, column] * change[column]
         change[row] = value * (1 / matrix[row, row].real)
         improvement += (change[row].real ** 2 + change[row].imag ** 2) * energy
-    ratio = improvement / max(_FREEDOM * correlate(errors, 0, errors, count).real / count, 1e-60)
+    by_chance = _DEGREES_OF_FREEDOM * correlate(errors, 0, errors, count).real / count
+    ratio = improvement / max(by_chance, 1e-60)
     gain = 1 - 1 / ratio if ratio > _SIGNIFICANT else _STEADY_GAIN
+    # Back substitution gives the step itself.
     for row in range(TAPS - 1, -1, -1):
         for column in range(row + 1, TAPS):
             change[row] -= matrix[column, row].conjugate() * change[column]

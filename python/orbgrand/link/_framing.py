@@ -1,5 +1,7 @@
 """The test link's bursts: a preamble, then scrambled codewords. This is its over-the-air format."""
 
+import math
+
 import numpy as np
 
 from .._support import checks
@@ -19,7 +21,7 @@ class BurstFormat:
     def __init__(self, n: int, modulation: str) -> None:
         self.constellation = constellation(checks.choice("link modulation", modulation, ("bpsk", "qpsk")))
         bits = self.constellation.bits_per_symbol
-        codewords = bits * -(-_PAYLOAD_SYMBOLS // n)
+        codewords = bits * math.ceil(_PAYLOAD_SYMBOLS / n)
         self.payload_symbols = codewords * n // bits
         self.scrambler = pseudorandom_bits(_SCRAMBLER_SEED, codewords * n)
         self.preamble = self.constellation.map(pseudorandom_bits(_PREAMBLE_SEED, PREAMBLE_SYMBOLS * bits))
@@ -35,12 +37,14 @@ class BurstBuilder:
 
     def symbols(self, bits: Array) -> Array:
         """Return the symbols that these bits complete."""
-        layout, size = self._layout, self._layout.constellation.bits_per_symbol
+        layout = self._layout
+        bits_per_symbol = layout.constellation.bits_per_symbol
         bits = np.concatenate([self._odd, bits])
-        bits, self._odd = np.split(bits, [len(bits) // size * size])
-        length, place = len(layout.scrambler), self._place
+        bits, self._odd = np.split(bits, [len(bits) // bits_per_symbol * bits_per_symbol])
+        length = len(layout.scrambler)
+        place = self._place
         scrambler = np.tile(layout.scrambler, (place + len(bits)) // length + 1)[place : place + len(bits)]
-        starts = np.arange(-place % length, len(bits), length) // size
+        starts = np.arange(-place % length, len(bits), length) // bits_per_symbol  # of new bursts
         first, *payloads = np.split(layout.constellation.map(bits ^ scrambler), starts)
         self._place = (place + len(bits)) % length
         return np.concatenate([first, *(part for own in payloads for part in (layout.preamble, own))])

@@ -1,11 +1,12 @@
 """How strong a burst's symbols are against their noise, and where a broken burst ends.
 
-On each axis that carries a bit, a symbol is +-amplitude plus Gaussian noise. Its "sharpness", the mean
-magnitude over the root-mean-square value, rises from 0.8 to 1 with the ratio of the two.
+On each axis that carries a bit, a symbol is +-amplitude plus Gaussian noise. The mean magnitude over the
+root-mean-square value, `mean_to_rms`, rises from 0.8 for noise alone to 1 for no noise. So it gives the
+signal-to-noise ratio with no decisions, and at any level.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,74 +14,118 @@ from .._kernels.jit import step
 from .._kernels.simd import LANES, lane_sum, load, maximum, splat
 from .._support.checks import Array
 
-_LEAST_RATIO, _MOST_RATIO = 0.5, 100.0  # of amplitude to noise deviation
-_LONGEST_AVERAGE, _QUICK_GAIN = 32, 0.25
-_JUMP, _DRIFT = 4.0, 1.25  # a burst's, and the quick average's, distance from the mean, in standard errors
-_BREAK_EVIDENCE = 12.0  # nats
+# Of amplitude to noise deviation: -6 to 40 dB, which 14 bisections divide into steps of 0.003 dB.
+_LEAST_RATIO, _MOST_RATIO, _BISECTIONS = 0.5, 100.0, 14
+
+# The running averages of `mean_to_rms`, as fields of the receiver's state.
+AVERAGE_FIELDS = [("long_average", "f8"), ("quick_average", "f8"), ("bursts_averaged", "i8")]
+_LONGEST_AVERAGE = 32  # bursts: steadier if longer, but slower to follow a change too small to restart it
+_QUICK_GAIN = 0.25  # which leaves the quick average 0.38 of one burst's standard error
+# Distances from the long average that restart it, in standard errors of a burst. By chance a burst passes the
+# first 6 times in 100,000. The second is 3.3 of the quick average's own, and catches smaller steps.
+_JUMP, _DRIFT = 4.0, 1.25
+
+# Tuned choices for finding a break. The evidence is a log-likelihood ratio, in nats.
+_BREAK_EVIDENCE = 12.0  # higher cuts fewer whole bursts, but lets more noise through as a burst's end
+_LEAST_EVIDENCE = -3.0  # of one value, so that a few impulses make no break
+_LEAST_NOISE_SHARE = 0.05  # of the power, so that a clean head does not make slight distortion look like one
+
+
+class Moments(NamedTuple):
+    mean_to_rms: float
+    standard_error: float  # of `mean_to_rms`
+    rms: float
+
+
+class Levels(NamedTuple):
+    """Of one axis."""
+
+    amplitude: float
+    amplitude_ratio: float  # the amplitude over the noise's deviation
+    llr_scale: float  # 2 amplitude / variance, which turns a value into its LLR
 
 
 @step
-def sharpness(symbols: Array, axes: int, count: int) -> tuple[float, float, float]:
-    """Return (sharpness, its standard error, the root-mean-square value) of symbols that zeros follow."""
-    first = second = third = fourth = splat(np.float32(0))
+def measure(symbols: Array, axes: int, count: int) -> Moments:
+    """Measure `count` symbols that zeros follow."""
+    first = second = third = fourth = splat(np.float32(0))  # sums of the magnitudes' powers
     for axis in range(axes):
         for block in range(0, count, LANES):
             value = load(symbols[axis], block)
-            size, square = maximum(value, value * -1), value * value
-            first, second = first + size, second + square
-            third, fourth = third + size * square, fourth + square * square
+            magnitude = maximum(value, value * -1)
+            square = value * value
+            first = first + magnitude
+            second = second + square
+            third = third + magnitude * square
+            fourth = fourth + square * square
     values = axes * count
     rms = math.sqrt(lane_sum(second) / values + 1e-30)
-    sharp = lane_sum(first) / values / rms
-    spread = (
-        1
-        - sharp * lane_sum(third) / values / rms**3
-        + sharp**2 * (lane_sum(fourth) / values / rms**4 - 1) / 4
-    )
-    return sharp, math.sqrt(max(spread, 1e-10) / values), rms
+    mean_to_rms = lane_sum(first) / values / rms
+    kurtosis = lane_sum(fourth) / values / rms**4
+    # One value's share of the ratio's variance, by the delta method.
+    variance = 1 - mean_to_rms * lane_sum(third) / values / rms**3 + mean_to_rms**2 * (kurtosis - 1) / 4
+    return Moments(mean_to_rms, math.sqrt(max(variance, 1e-10) / values), rms)
 
 
 @step
-def amplitude_ratio(sharp: float) -> float:
-    """Return the amplitude over the noise's deviation that gives this sharpness."""
+def levels(mean_to_rms: float, rms: float) -> Levels:
+    """Find by bisection the amplitude and noise that have these moments."""
     low, high = _LEAST_RATIO, _MOST_RATIO
-    for _ in range(14):
+    for _ in range(_BISECTIONS):
         ratio = math.sqrt(low * high)
-        size = ratio * math.erf(ratio / math.sqrt(2)) + math.sqrt(2 / np.pi) * math.exp(-(ratio**2) / 2)
-        low, high = (ratio, high) if size < sharp * math.sqrt(1 + ratio**2) else (low, ratio)
-    return low
+        # The mean of a folded normal distribution, for noise of deviation 1.
+        mean = ratio * math.erf(ratio / math.sqrt(2)) + math.sqrt(2 / np.pi) * math.exp(-(ratio**2) / 2)
+        if mean < mean_to_rms * math.sqrt(1 + ratio**2):
+            low = ratio
+        else:
+            high = ratio
+    amplitude = rms * low / math.sqrt(1 + low**2)
+    return Levels(amplitude, low, 2 * low**2 / amplitude)
 
 
 @step
-def average(state: Any, sharp: float, error: float) -> float:
-    """Add a burst to the running mean, which starts afresh when the level changes, and return it."""
-    state.quick_sharpness += _QUICK_GAIN * (sharp - state.quick_sharpness)
-    if not state.averaged or abs(sharp - state.sharpness) > _JUMP * error * math.sqrt(1 + 1 / state.averaged):
-        state.averaged, state.quick_sharpness = 0, sharp
-    elif abs(state.quick_sharpness - state.sharpness) > _DRIFT * error:
-        state.averaged, state.sharpness = 1, state.quick_sharpness
-    state.averaged = min(state.averaged + 1, _LONGEST_AVERAGE)
-    state.sharpness += (sharp - state.sharpness) / state.averaged
-    return state.sharpness
+def update_average(state: Any, burst: Moments) -> float:
+    """Add a burst to the average of `mean_to_rms`, which restarts when the level changes, and return it."""
+    latest, error = burst.mean_to_rms, burst.standard_error
+    state.quick_average += _QUICK_GAIN * (latest - state.quick_average)
+    count = state.bursts_averaged
+    if not count or abs(latest - state.long_average) > _JUMP * error * math.sqrt(1 + 1 / count):
+        count = 0
+        state.quick_average = latest
+    elif abs(state.quick_average - state.long_average) > _DRIFT * error:
+        count = 1
+        state.long_average = state.quick_average
+    state.bursts_averaged = min(count + 1, _LONGEST_AVERAGE)
+    state.long_average += (latest - state.long_average) / state.bursts_averaged
+    return state.long_average
 
 
 @step
 def intact_symbols(symbols: Array, preamble: Array, axes: int, count: int) -> int:
-    """Return how many symbols go on as the preamble began, before they look like mere noise."""
+    """Return how many symbols go on as the preamble began, before they look like mere noise.
+
+    Each value is evidence for +-amplitude in the preamble's noise, against one Gaussian of the same power.
+    The sum peaks at a break, which is believed if the sum falls far enough after it.
+    """
     known = axes * preamble.shape[1]
-    product = power = 0.0
+    amplitude = power = 0.0
     for axis in range(axes):
         for index in range(preamble.shape[1]):
-            product += symbols[axis, index] * np.sign(preamble[axis, index]) / known
+            amplitude += symbols[axis, index] * np.sign(preamble[axis, index]) / known
             power += symbols[axis, index] ** 2 / known
-    noise = max(power - product**2, 0.05 * power) + 1e-30
-    power = product**2 + noise
-    evidence, most, end = 0.0, 0.0, 0
+    noise = max(power - amplitude**2, _LEAST_NOISE_SHARE * power) + 1e-30
+    power = amplitude**2 + noise
+    normalisation = 0.5 * math.log(power / (4 * noise))
+    evidence = peak = 0.0
+    end = 0
     for index in range(preamble.shape[1], count):
         for axis in range(axes):
-            size = abs(symbols[axis, index])
-            fit = math.log1p(math.exp(-2 * abs(product) * size / noise)) - (size - product) ** 2 / (2 * noise)
-            evidence += max(fit + size**2 / (2 * power) + 0.5 * math.log(power / (4 * noise)), -3.0)
-        if evidence > most:
-            most, end = evidence, index + 1
-    return end if most - evidence > _BREAK_EVIDENCE else count
+            magnitude = abs(symbols[axis, index])
+            other_sign = math.log1p(math.exp(-2 * abs(amplitude) * magnitude / noise))
+            as_signal = other_sign - (magnitude - amplitude) ** 2 / (2 * noise)
+            as_noise = -(magnitude**2 / (2 * power))
+            evidence += max(as_signal - as_noise + normalisation, _LEAST_EVIDENCE)
+        if evidence > peak:
+            peak = evidence
+            end = index + 1
+    return end if peak - evidence > _BREAK_EVIDENCE else count

@@ -1,6 +1,6 @@
 """From the test link's samples to its soft bits."""
 
-import functools
+import dataclasses
 import math
 from collections import deque
 from typing import Any, NamedTuple
@@ -10,29 +10,40 @@ import numpy as np
 from .. import codes
 from .._support import checks
 from .._support.checks import Array
-from ..modem import filter_bank, usable_samples
-from ._bursts import Output, follow, margins, new_tracker
+from ..modem import FilterBank, filter_bank, usable_samples
+from ._bursts import Output, follow
 from ._framing import PULSE_SYMBOLS, BurstFormat, root_raised_cosine
 from ._search import BurstSearch
 from ._spectrum import clipped_share
 from ._status import LinkStatus, is_another_code, why_no_lock
 from ._tones import ToneRemover
+from ._tracker import FOUND, LOCKED, SEARCHING, margins, new_tracker
 
 _CHUNK = 2**17  # samples worked on at once
 _METERED = 2**14  # of the latest samples, for the level
 _KEPT_BURSTS = 16  # for telling whether their frames belong to the code
+_TIMING_STEPS = 256  # a symbol, at least, at which the matched filter is tabulated
+_SHORTEST_BURST = 0.99  # of its nominal length, which is less than any clock that is tracked makes it
 
 
 class Burst(NamedTuple):
     """The whole frames of one burst. Those of a burst that broke off are fewer."""
 
     soft_bits: Array  # float32 LLRs, a row a frame
-    symbols: Array  # of those frames, equalised and upright, with a signal of unit power
+    symbols: Array  # of those frames, equalised and without the carrier, with a signal of unit power
     ebn0_db: float  # averaged over the latest bursts at the same level
 
 
 def _decibels(power: float) -> float:
     return 10 * math.log10(power) if power > 0 else -math.inf
+
+
+def _matched_filter(samples_per_symbol: float, rolloff: float) -> FilterBank:
+    def response(times: Array) -> Array:
+        return root_raised_cosine(times / samples_per_symbol, rolloff) / samples_per_symbol
+
+    half_span = PULSE_SYMBOLS / 2 * samples_per_symbol
+    return filter_bank(response, half_span, math.ceil(_TIMING_STEPS / samples_per_symbol))
 
 
 class Receiver:
@@ -59,34 +70,40 @@ class Receiver:
         sample_rate: float | None = None,
     ) -> None:
         self._code = codes.code(code)
-        self._layout = layout = BurstFormat(self._code.n, modulation)
-        self._stride = stride = checks.real("samples_per_symbol", samples_per_symbol, 2, 4096)
+        self._layout = BurstFormat(self._code.n, modulation)
+        samples_per_symbol = checks.real("samples_per_symbol", samples_per_symbol, 2, 4096)
+        self._samples_per_symbol = samples_per_symbol
         self._sample_rate = sample_rate and checks.positive("sample_rate", sample_rate)
-        pulse = functools.partial(root_raised_cosine, rolloff=checks.real("rolloff", rolloff, 0.1, 1))
-        bank = filter_bank(
-            lambda times: pulse(times / stride) / stride, PULSE_SYMBOLS / 2 * stride, math.ceil(256 / stride)
-        )
+        bank = _matched_filter(samples_per_symbol, checks.real("rolloff", rolloff, 0.1, 1))
         threshold = checks.real("threshold", threshold, 0.05, 0.99)
-        self._tracker = new_tracker(layout, bank, stride, threshold)
+        self._tones = ToneRemover(samples_per_symbol)
+        self._search = BurstSearch(self._layout, bank, samples_per_symbol, threshold)
+        self._tracker = new_tracker(self._layout, bank, samples_per_symbol, threshold)
         self._state = self._tracker.state.view(np.recarray)[0]
-        self._search = BurstSearch(layout, bank, stride, threshold)
-        self._tones, self._margins = ToneRemover(stride), margins(self._tracker)
-        self._latest_samples, self._bursts = np.empty(0, np.complex64), 0
-        self._latest: deque[Burst] = deque(maxlen=_KEPT_BURSTS)
+        self._margins = margins(self._tracker)
+        self._latest_samples = np.empty(0, np.complex64)
+        self._latest_bursts: deque[Burst] = deque(maxlen=_KEPT_BURSTS)
+        self._burst_count = 0
         self._restart()
-        self.feed(np.ones(2, np.complex64))  # compile before the stream starts
+        self._compile()
+
+    def _compile(self) -> None:
+        """Call every kernel, so that none is compiled once the stream runs."""
+        self.feed(np.ones(2, np.complex64))
         self.finish()
         self._follow(-1.0, 0.0)
         self._latest_samples = self._latest_samples[:0]
 
     def _restart(self) -> None:
-        self._samples, self._origin = np.zeros(self._margins[0], np.complex64), -self._margins[0]
-        self._state.locked, self._state.age = False, 0
+        self._samples = np.zeros(self._margins.before, np.complex64)
+        self._origin = -self._margins.before  # where `_samples` begin in the stream
+        self._state.lock = SEARCHING
         self._search.begin_at(0.0)
 
     def feed(self, samples: Any) -> list[Burst]:
         """Take the next samples, and return the bursts found so far. Some 5,000 symbols are held back."""
-        fresh, found = usable_samples(samples), []
+        fresh = usable_samples(samples)
+        found = []
         for start in range(0, len(fresh), _CHUNK):
             self._samples = np.concatenate([self._samples, self._tones.feed(fresh[start : start + _CHUNK])])
             found += self._take_bursts(math.inf)
@@ -98,76 +115,93 @@ class Receiver:
         """End the stream, and return the bursts in what was held back. `status` keeps its last figures."""
         self._samples = np.concatenate([self._samples, self._tones.finish()])
         end = self._origin + len(self._samples)
-        self._samples = np.pad(self._samples, (0, self._margins[1] + self._search.samples_needed))
+        self._samples = np.pad(self._samples, (0, self._margins.after + self._search.samples_needed))
         found = self._take_bursts(float(end))
         self._restart()
         return found
 
     def _take_bursts(self, end: float) -> list[Burst]:
-        state, search, found = self._state, self._search, []
+        """Follow and search by turns, until either needs more samples. The stream ends at `end`."""
+        state, search = self._state, self._search
         available = self._origin + len(self._samples)
+        found = []
         while True:
-            if state.locked:
-                found += self._follow(min(float(available - self._margins[1]), end), end)
-                if state.locked:
+            if state.lock != SEARCHING:
+                found += self._follow(min(float(available - self._margins.after), end), end)
+                if state.lock != SEARCHING:
                     break
-                search.lost_lock(state.position, state.age, state.turn)
+                search.lost_lock(state.position, state.tails > 0, state.carrier_offset)
             if search.position + search.samples_needed > available or search.position >= end:
                 break
             if candidate := search.next_window(self._samples, self._origin):
-                state.position, state.turn, state.inverted, _ = candidate
-                state.locked, state.age = True, 0
-        spent = int(state.position if state.locked else search.position) - self._margins[0] - self._origin
-        spent = min(max(spent, 0), len(self._samples))
-        self._samples, self._origin = self._samples[spent:], self._origin + spent
+                state.lock = FOUND
+                state.tails = 0
+                state.position = candidate.position
+                state.carrier_offset = candidate.carrier_offset
+                state.inverted = candidate.inverted
+        self._drop_samples_before(search.position if state.lock == SEARCHING else state.position)
         return found
 
+    def _drop_samples_before(self, position: float) -> None:
+        spent = int(position) - self._margins.before - self._origin
+        spent = min(max(spent, 0), len(self._samples))
+        self._samples = self._samples[spent:]
+        self._origin += spent
+
     def _follow(self, last: float, end: float) -> list[Burst]:
-        layout, n, axes = self._layout, self._code.n, self._tracker.axes
-        rows = int(max(last - self._state.position, 0) / (0.99 * self._tracker.length * self._stride)) + 1
+        """Return the bursts that begin no later than `last`, for as long as the lock holds."""
+        shortest = _SHORTEST_BURST * self._tracker.length * self._samples_per_symbol
+        rows = int(max(last - self._state.position, 0) / shortest) + 1
         output = Output(
-            np.empty((rows, len(layout.scrambler)), np.float32),
-            np.empty((rows, layout.payload_symbols), np.complex64),
-            np.empty(rows, np.int64),
-            np.empty(rows),
+            soft_bits=np.empty((rows, len(self._layout.scrambler)), np.float32),
+            symbols=np.empty((rows, self._layout.payload_symbols), np.complex64),
+            counts=np.empty(rows, np.int64),
+            amplitude_ratios=np.empty(rows),
         )
+        n, bits_per_symbol = self._code.n, self._tracker.bits_per_symbol
         found = []
         for row in range(follow(self._tracker, self._samples, self._origin, last, end, output)):
-            bits = int(output.counts[row]) * axes // n * n
-            if bits:
-                ebn0_db = _decibels(output.ratios[row] ** 2 / (2 * self._code.rate))
-                found.append(
-                    Burst(
-                        output.soft[row, :bits].reshape(-1, n), output.symbols[row, : bits // axes], ebn0_db
-                    )
-                )
-        if found:
-            self._latest.extend(found)
-            self._bursts += len(found)
+            frames = int(output.counts[row]) * bits_per_symbol // n
+            if frames:
+                soft_bits = output.soft_bits[row, : frames * n].reshape(frames, n)
+                symbols = output.symbols[row, : frames * n // bits_per_symbol]
+                ebn0 = output.amplitude_ratios[row] ** 2 / (2 * self._code.rate)
+                found.append(Burst(soft_bits, symbols, _decibels(ebn0)))
+        self._latest_bursts.extend(found)
+        self._burst_count += len(found)
         return found
 
     def status(self, clipping: float = 0.0) -> LinkStatus:
         """Return what the receiver sees. `clipping` is the share that clipped before a filter hid it."""
-        samples, latest, state, search = self._latest_samples, list(self._latest), self._state, self._search
+        samples = self._latest_samples
         if not len(samples):
             return LinkStatus()
-        mean, clipping = complex(samples.mean(dtype=complex)), max(clipping, clipped_share(samples))
+        bursts = list(self._latest_bursts)
+        clipping = max(clipping, clipped_share(samples))
         power = float(np.square(samples.view(np.float32), dtype=float).sum()) / len(samples)
-        locked = bool(latest) and (bool(state.locked and state.age) or bool(search.was_locked))
-        problem = "" if locked else why_no_lock(clipping, *search.clues())
-        if locked and is_another_code(self._code, np.concatenate([burst.soft_bits for burst in latest])):
-            problem = f"the frames are not those of {self._code.name}: the transmitter uses another code"
-        offset = float(state.turn) / (2 * math.pi) if latest else None
-        return LinkStatus(
-            locked,
-            self._bursts,
-            _decibels(power),
-            clipping,
-            _decibels(abs(mean) ** 2 / max(power - abs(mean) ** 2, 1e-12 * power, 1e-300)),
-            bool(state.inverted),
-            problem,
-            None if offset is None else offset * self._stride,
-            None if offset is None or not self._sample_rate else offset * self._sample_rate,
-            (self._stride / float(state.stride) - 1) * 1e6 if latest else None,
-            latest[-1].ebn0_db if latest else None,
+        dc_power = abs(complex(samples.mean(dtype=complex))) ** 2
+        locked = bool(bursts) and bool(self._state.lock == LOCKED or self._search.was_locked)
+        status = LinkStatus(
+            locked=locked,
+            bursts=self._burst_count,
+            level_db=_decibels(power),
+            clipping=clipping,
+            dc_db=_decibels(dc_power / max(power - dc_power, 1e-12 * power, 1e-300)),
+            inverted=bool(self._state.inverted),
+            problem=self._why_no_frames(bursts) if locked else why_no_lock(clipping, *self._search.clues()),
         )
+        if not bursts:
+            return status
+        cycles_per_sample = float(self._state.carrier_offset) / (2 * math.pi)
+        return dataclasses.replace(
+            status,
+            carrier_offset=cycles_per_sample * self._samples_per_symbol,
+            carrier_offset_hz=cycles_per_sample * self._sample_rate if self._sample_rate else None,
+            clock_offset_ppm=(self._samples_per_symbol / float(self._state.samples_per_symbol) - 1) * 1e6,
+            ebn0_db=bursts[-1].ebn0_db,
+        )
+
+    def _why_no_frames(self, bursts: list[Burst]) -> str:
+        if is_another_code(self._code, np.concatenate([burst.soft_bits for burst in bursts])):
+            return f"the frames are not those of {self._code.name}: the transmitter uses another code"
+        return ""

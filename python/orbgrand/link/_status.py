@@ -7,7 +7,14 @@ import numpy as np
 from .._support.checks import Array
 from ..codes import Code
 
-_CLIPPING, _WIDTH_TOLERANCE = 0.01, 1.2
+# When to name a cause. Each trades a missed hint against a misleading one, and none affects the soft bits.
+_CLIPPING = 0.01  # of the values
+_NOTABLE_DC_DB = -20
+_WIDTH_TOLERANCE = 1.2  # a factor, about as much as smoothing blurs the spectrum's edge
+_LEAST_PROMISED = 8  # codewords, before their lack means anything
+_LEAST_FOUND_SHARE = 0.25  # of those promised
+_WEAK_DB = 4  # an Eb/N0 below which noise alone may explain that no frame is right
+_CLEAN_DB = 7  # one above which enough frames are usually intact for `is_another_code` to have noticed
 
 
 @dataclass(frozen=True)
@@ -43,18 +50,20 @@ class LinkStatus:
     def __str__(self) -> str:
         parts = ["locked" if self.locked else "no lock"]
         if self.locked:
-            in_hertz = self.carrier_offset_hz is not None
-            parts += [
-                f"Eb/N0 {self.ebn0_db:.1f} dB",
-                f"carrier {self.carrier_offset_hz:+.0f} Hz"
-                if in_hertz
-                else f"carrier {self.carrier_offset:+.2%} of the symbol rate",
-                f"clock {round(self.clock_offset_ppm or 0):+d} ppm",
-            ]
-        parts += [f"level {self.level_db:.0f} dB"] * bool(np.isfinite(self.level_db))
-        parts += [f"DC {self.dc_db:+.0f} dB"] * (self.dc_db > -20)
-        parts += [f"{self.clipping:.0%} clipped"] * (self.clipping >= _CLIPPING)
-        parts += ["spectrum inverted"] * (self.locked and self.inverted)
+            parts.append(f"Eb/N0 {self.ebn0_db:.1f} dB")
+            if self.carrier_offset_hz is None:
+                parts.append(f"carrier {self.carrier_offset:+.2%} of the symbol rate")
+            else:
+                parts.append(f"carrier {self.carrier_offset_hz:+.0f} Hz")
+            parts.append(f"clock {round(self.clock_offset_ppm or 0):+d} ppm")
+        if np.isfinite(self.level_db):
+            parts.append(f"level {self.level_db:.0f} dB")
+        if self.dc_db > _NOTABLE_DC_DB:
+            parts.append(f"DC {self.dc_db:+.0f} dB")
+        if self.clipping >= _CLIPPING:
+            parts.append(f"{self.clipping:.0%} clipped")
+        if self.locked and self.inverted:
+            parts.append("spectrum inverted")
         return ", ".join(parts) + (f": {self.problem}" if self.problem else "")
 
 
@@ -80,15 +89,15 @@ def is_another_code(code: Code, soft: Array) -> bool:
     promised = np.exp(-np.log1p(np.exp(-np.abs(soft))).sum(axis=1)).sum()
     hard = (soft > 0).view(np.uint8)
     found = (code.encode(code.messages(hard)) == hard).all(axis=1).sum()
-    return bool(promised > 8 and found < promised / 4)
+    return bool(promised > _LEAST_PROMISED and found < _LEAST_FOUND_SHARE * promised)
 
 
 def why_no_right_frames(status: LinkStatus) -> str:
     """Name what is left to blame when frames arrive, none is right, and the receiver has no complaint."""
     if status.problem or status.ebn0_db is None:
         return ""
-    if status.ebn0_db < 4:
+    if status.ebn0_db < _WEAK_DB:
         return (
             "the input is clipping; lower the gain" if status.clipping >= _CLIPPING else "too weak a signal"
         )
-    return "the transmitter uses another seed" + (" or code" if status.ebn0_db < 7 else "")
+    return "the transmitter uses another seed" + (" or code" if status.ebn0_db < _CLEAN_DB else "")

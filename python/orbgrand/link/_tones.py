@@ -9,9 +9,14 @@ from .._support.checks import Array
 
 _SYMBOLS = 4096  # in a window, about: a notch of four bins then takes a thousandth of the signal
 _STRETCH = 128  # bins that share one estimate of the level
-# In units of that level. A bin of noise passes the first with a chance of 1e-8.
+# In units of that level. A bin of noise passes the first with a chance of 1e-8. A peak's neighbours go with
+# it while they pass the second, as 5% of noise does.
 _PEAK, _SKIRT = 18.0, 3.0
-_MOST_CONTINUED = 8
+# Bins above this many times the geometric mean do not count for the level. For noise that is about 7 times
+# the mean, which one bin in a thousand passes.
+_OUTLIER = 12
+_LARGEST_WINDOW = 2**20  # samples
+_MOST_CONTINUED = 8  # tones, which bounds the time spent at a stream's ends
 
 
 @step
@@ -20,31 +25,36 @@ def _level(power: Array, start: int) -> float:
     total = splat(np.float32(0))
     for block in range(start, start + _STRETCH, LANES):
         total = total + as_float32(float_bits(load(power, block)))
-    limit = 12 * 2.0 ** (lane_sum(total) / (_STRETCH * 2.0**23) - 127)
+    geometric_mean = 2.0 ** (lane_sum(total) / (_STRETCH * 2.0**23) - 127)
+    limit = _OUTLIER * geometric_mean
     total = count = splat(np.float32(0))
     for block in range(start, start + _STRETCH, LANES):
         low = load(power, block) < limit
-        total, count = total + where(low, load(power, block), 0), count + where(low, splat(np.float32(1)), 0)
+        total = total + where(low, load(power, block), 0)
+        count = count + where(low, splat(np.float32(1)), 0)
     return lane_sum(total) / max(lane_sum(count), 1)
 
 
 @kernel
 def _find_peaks(spectrum: Array, power: Array, levels: Array, peaks: Array) -> int:
     """Copy the bins of the peaks into `peaks`, which holds zeros, and return their number."""
-    size, found = len(spectrum), 0
+    size = len(spectrum)
+    found = 0
     for index in range(size):
         power[index] = spectrum[index].real ** 2 + spectrum[index].imag ** 2
     for stretch in range(len(levels)):
         levels[stretch] = _level(power, stretch * _STRETCH)
     for block in range(0, size, LANES):
         stretch = block // _STRETCH
+        # The highest of three, so that the edge of the signal's own band is no peak.
         level = max(levels[stretch - 1], levels[stretch], levels[(stretch + 1) % len(levels)])
         if lane_mask(load(power, block) > _PEAK * level):
             for top in range(block, block + LANES):
                 for direction in range(-1, 2, 2):
                     index = top if direction < 0 else (top + 1) % size
                     while power[top] > _PEAK * level and power[index] > _SKIRT * level and peaks[index] == 0:
-                        peaks[index], found = spectrum[index], found + 1
+                        peaks[index] = spectrum[index]
+                        found += 1
                         index = (index + direction) % size
     return found
 
@@ -58,9 +68,10 @@ class ToneRemover:
     """Windows lie at fixed places, so the way in which the stream is cut changes nothing."""
 
     def __init__(self, samples_per_symbol: float) -> None:
-        self._size = 2 ** min(round(np.log2(_SYMBOLS * samples_per_symbol)), 20)
-        self._window = np.repeat(_hann(self._size) / np.float32(self._size), 2)
-        self._scratch = np.empty(self._size, np.float32), np.empty(self._size // _STRETCH, np.float32)
+        self._size = min(2 ** round(np.log2(_SYMBOLS * samples_per_symbol)), _LARGEST_WINDOW)
+        self._window = np.repeat(_hann(self._size) / np.float32(self._size), 2)  # for I and for Q
+        self._power = np.empty(self._size, np.float32)
+        self._levels = np.empty(self._size // _STRETCH, np.float32)
         self._restart()
 
     def _restart(self) -> None:
@@ -68,16 +79,22 @@ class ToneRemover:
         self._overlap: Array | None = None  # the last window's share of the tones in the next half window
 
     def _peaks(self, spectra: Array) -> tuple[Array, Array]:
+        """Return the spectra with nothing but their peaks, and the numbers of the rows that have any."""
         peaks = np.zeros_like(spectra)
-        found = [_find_peaks(row, *self._scratch, own) for row, own in zip(spectra, peaks, strict=True)]
+        found = [
+            _find_peaks(spectrum, self._power, self._levels, own)
+            for spectrum, own in zip(spectra, peaks, strict=True)
+        ]
         return peaks, np.flatnonzero(found)
 
     def _continuation(self, samples: Array, count: int) -> Array:
         """Carry the strongest tones on past a stream's end: cut off there, they would be no narrow peaks."""
-        samples, made = samples[-self._size :], np.zeros(count, complex)
-        if len(samples) < self._size // 8:
+        samples = samples[-self._size :]
+        made = np.zeros(count, complex)
+        if len(samples) < self._size // 8:  # too few to tell a tone from the signal
             return made.astype(np.complex64)
-        weights, times = _hann(len(samples)), np.arange(-len(samples), count)
+        weights = _hann(len(samples))
+        times = np.arange(-len(samples), count)
         weighted = samples * (weights / weights.sum())
         [peaks], _ = self._peaks(scipy.fft.fft(weighted, self._size)[None].astype(np.complex64))
         height = np.abs(peaks)
@@ -87,8 +104,8 @@ class ToneRemover:
             mixed = samples * np.exp(-2j * np.pi * top / self._size * times[: len(samples)])
             lag = len(samples) // 4
             taper = _hann(len(samples) - lag)
-            turn = np.angle((mixed[lag:] @ taper) * (mixed[:-lag] @ taper).conjugate()) / lag
-            tone = np.exp(1j * (2 * np.pi * top / self._size + turn) * times)
+            residual = np.angle((mixed[lag:] @ taper) * (mixed[:-lag] @ taper).conjugate()) / lag
+            tone = np.exp(1j * (2 * np.pi * top / self._size + residual) * times)
             made += np.vdot(tone[: len(samples)], weighted) * tone[len(samples) :]
         return made.astype(np.complex64)
 
@@ -105,28 +122,30 @@ class ToneRemover:
         return rest
 
     def _clean(self) -> Array:
-        half, is_first = self._size // 2, self._overlap is None
+        """Subtract the tones of every whole window that waits, and return the samples that are finished."""
+        half = self._size // 2
+        is_first = self._overlap is None
         if is_first:
             before = self._continuation(self._waiting[: self._size][::-1], half)[::-1]
             self._waiting = np.concatenate([before, self._waiting])
         count = len(self._waiting) // half - 1
         parts = self._waiting.view(np.float32)
-        windows = (
-            np.lib.stride_tricks.as_strided(parts, (count, 2 * self._size), (8 * half, 4)) * self._window
-        )
+        strides = half * self._waiting.itemsize, parts.itemsize
+        windows = np.lib.stride_tricks.as_strided(parts, (count, 2 * self._size), strides) * self._window
         peaks, rows = self._peaks(scipy.fft.fft(windows.view(np.complex64), overwrite_x=True))
         clean = self._waiting[: count * half].reshape(count, half)
         if self._overlap is not None and len(self._overlap):
             clean[0] -= self._overlap
         self._overlap = clean[0, :0]
         if len(rows):
-            for row, tones in zip(
-                rows, scipy.fft.ifft(peaks[rows], norm="forward", overwrite_x=True), strict=True
-            ):
+            waveforms = scipy.fft.ifft(peaks[rows], norm="forward", overwrite_x=True)
+            for row, tones in zip(rows, waveforms, strict=True):
                 clean[row] -= tones[:half]
                 if row + 1 < count:
                     clean[row + 1] -= tones[half:]
                 else:
                     self._overlap = tones[half:]
         self._waiting = self._waiting[count * half :]
-        return clean[int(is_first) :].ravel()
+        if is_first:
+            clean = clean[1:]  # without the half window that was put before the stream
+        return clean.ravel()

@@ -1,4 +1,8 @@
-"""Shifting a signal in frequency, and filtering it at any real positions."""
+"""Shifting a signal in frequency, and filtering it at any real positions.
+
+Inside kernels a complex signal is two rows, its real and imaginary `parts`, so that each fills whole vectors.
+`turn` is a frequency shift in radians a sample, and `stride` the input samples from one output to the next.
+"""
 
 import math
 from collections.abc import Callable
@@ -13,6 +17,7 @@ from .._support.checks import Array
 
 _LARGEST = 1e15  # its square, summed over a window, is still a float32 number
 _HALF_SPAN, _KAISER_BETA = 11, 6.5  # flat to 0.4 of the lower rate, and 65 dB down from 0.6
+_FRACTIONS = 1024  # of a sample at the lower rate: rounding to them errs by under -58 dB in the band kept
 
 
 class FilterBank(NamedTuple):
@@ -43,6 +48,8 @@ def usable_samples(samples: Any) -> Array:
 @step
 def shift_into(samples: Array, turn: float, phase: float, sign: float, parts: Array) -> None:
     """Write samples[i] exp(j (phase + turn i)) to the rows of `parts`, conjugated if `sign` is -1."""
+    # One vector holds the rotations within a block, and one phasor that of the block, so the loop needs no
+    # sine. The vector is put together in `parts`, since a kernel cannot allocate.
     real, imag = parts[0], parts[1]
     for lane in range(LANES):
         real[lane], imag[lane] = math.cos(turn * lane), math.sin(turn * lane)
@@ -50,16 +57,14 @@ def shift_into(samples: Array, turn: float, phase: float, sign: float, parts: Ar
     for index in range(len(samples)):
         real[index], imag[index] = samples[index].real, samples[index].imag
     phasor = complex(math.cos(phase), math.sin(phase))
-    stride = complex(math.cos(turn * LANES), math.sin(turn * LANES))
+    block_rotation = complex(math.cos(turn * LANES), math.sin(turn * LANES))
     for block in range(0, len(samples), LANES):
-        cosine, sine = (
-            cosines * phasor.real - sines * phasor.imag,
-            cosines * phasor.imag + sines * phasor.real,
-        )
-        first, second = load(real, block), load(imag, block)
-        store(real, block, first * cosine - second * sine)
-        store(imag, block, (first * sine + second * cosine) * sign)
-        phasor *= stride
+        cosine = cosines * phasor.real - sines * phasor.imag
+        sine = cosines * phasor.imag + sines * phasor.real
+        a, b = load(real, block), load(imag, block)
+        store(real, block, a * cosine - b * sine)
+        store(imag, block, (a * sine + b * cosine) * sign)
+        phasor *= block_rotation
 
 
 @step
@@ -69,12 +74,13 @@ def filter_at(bank: FilterBank, parts: Array, start: float, stride: float, real:
     for index in range(len(real)):
         position = start + index * stride
         whole = int(position)
-        taps, first = bank.taps[np.uint64((position - whole) * fractions + 0.5)], whole - bank.before
-        along = across = splat(np.float32(0))
+        taps = bank.taps[np.uint64((position - whole) * fractions + 0.5)]
+        first = whole - bank.before
+        real_sum = imag_sum = splat(np.float32(0))
         for block in range(0, len(taps), LANES):
-            along = along + load(parts[0], first + block) * load(taps, block)
-            across = across + load(parts[1], first + block) * load(taps, block)
-        real[index], imag[index] = lane_sum(along), lane_sum(across)
+            real_sum = real_sum + load(parts[0], first + block) * load(taps, block)
+            imag_sum = imag_sum + load(parts[1], first + block) * load(taps, block)
+        real[index], imag[index] = lane_sum(real_sum), lane_sum(imag_sum)
 
 
 @kernel
@@ -121,13 +127,14 @@ class Resampler:
             window = np.i0(_KAISER_BETA * np.sqrt(np.abs(1 - (times / slower / _HALF_SPAN) ** 2)))
             return np.sinc(times / slower) * window / (np.i0(_KAISER_BETA) * slower)
 
-        self._bank = filter_bank(low_pass, _HALF_SPAN * slower, math.ceil(1024 / slower))
+        self._bank = filter_bank(low_pass, _HALF_SPAN * slower, math.ceil(_FRACTIONS / slower))
         self._restart()
         self.feed(np.zeros(0, np.complex64))  # compile before the stream starts
 
     def _restart(self) -> None:
         self._waiting = np.zeros(self._bank.before, np.complex64)
-        self._origin, self._made = -self._bank.before, 0
+        self._origin = -self._bank.before  # where `_waiting` begins in the input
+        self._made = 0  # output samples
 
     def feed(self, samples: Any) -> Array:
         """Take the next samples, and return those that they complete."""
@@ -143,14 +150,17 @@ class Resampler:
         return rest
 
     def _up_to(self, end: int) -> Array:
+        """Return the output samples that lie before the input sample `end`."""
         count = max(math.ceil(end / self._stride) - self._made, 0)
-        early, late = (self._turn, 0.0) if self._stride >= 1 else (0.0, self._turn)
-        parts = _shifted_parts(self._waiting, early, early * self._origin)
+        input_shift = self._turn if self._stride >= 1 else 0.0
+        output_shift = self._turn - input_shift
+        parts = _shifted_parts(self._waiting, input_shift, input_shift * self._origin)
         output = np.empty((2, count), np.float32)
         _filter(self._bank, parts, self._made * self._stride - self._origin, self._stride, output)
-        if late:
-            output = _shifted_parts(_joined(output, count), late, late * self._made)
+        if output_shift:
+            output = _shifted_parts(_joined(output, count), output_shift, output_shift * self._made)
         self._made += count
         spent = min(int(self._made * self._stride) - self._bank.before - self._origin, len(self._waiting))
-        self._waiting, self._origin = self._waiting[spent:], self._origin + spent
+        self._waiting = self._waiting[spent:]
+        self._origin += spent
         return _joined(output, count)
