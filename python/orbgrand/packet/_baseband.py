@@ -13,16 +13,47 @@ from .._kernels.jit import kernel
 from .._kernels.simd import LANES, load, splat, store
 from .._support.checks import Array
 
-STRIDE = 8  # samples a symbol
+SAMPLES_PER_SYMBOL = 8
 MARGIN = 320  # symbols that the windows reach, each side
 _TINY = 1e-8  # of the window's peak power
-_GROUP = 32  # symbols that share the equaliser's taps
-_TAP_TIMES = STRIDE * np.array([-2, -1, -0.5, 0, 0.5, 1, 2])
+
+# The settings below are tuned choices, and `benchmarks/packets.py` shows what a change costs. Spans are in
+# symbols: a longer one averages more noise, and a shorter one follows changes and fits within a burst.
+# Cutoffs, in symbol rates. The narrow filter passes less noise, and the wide one blurs the symbols less.
+_NARROW_CUTOFF, _WIDE_CUTOFF = 0.55, 0.75
+# Spans for the local loudness and the local error, which must follow a burst's edges and FM clicks.
+_LOUDNESS_SPAN, _ERROR_SPAN = 24, 16
+_LOUDNESS_EXPONENT = 1.5  # 1 would give all stretches the same say in the clock; more gives loud ones less
+_CENTRE_ROUNDS, _EQUALISER_ROUNDS = 3, 2  # of deciding and fitting: each costs time, and gains less
+_BALANCE_LOADING = 0.02  # keeps the amplitude finite where all the symbols are alike
+_LEAST_ERROR = 0.05  # of the amplitude squared, so that no clean stretch takes all the weight
+_GROUP = 32  # symbols that share the equaliser's taps, which saves solving for each
+_TAP_TIMES = SAMPLES_PER_SYMBOL * np.array([-2, -1, -0.5, 0, 0.5, 1, 2])
+_TAP_LOADING = 2e-3  # of the diagonal: more keeps the taps tame, but undoes less distortion
+_DECISION_SLOPE = 4  # tanh(4 x) is the expected symbol if the noise has half the symbols' amplitude
 
 
 class Slicing(NamedTuple):
+    """What one way of demodulating gives."""
+
     times: Array  # of the symbols, in samples
     soft: Array
+
+
+class Centred(NamedTuple):
+    soft: Array  # at unit amplitude
+    weights: Array  # the inverse of the noise power around each
+
+
+class _Spans(NamedTuple):
+    clock: int
+    centre: int
+    equaliser: int
+
+
+_SHORT = _Spans(clock=64, centre=96, equaliser=192)
+_WHOLE_BURST = _Spans(clock=192, centre=192, equaliser=256)  # an AIS slot has 256 symbols
+_LONG = _Spans(clock=512, centre=512, equaliser=640)
 
 
 @functools.cache
@@ -33,10 +64,12 @@ def _window(span: int) -> Array:
 
 @kernel
 def _running_mean(values: Array, reach: int, means: Array) -> None:
-    total, share = 0.0, 1 / (2 * reach + 1)
+    share = 1 / (2 * reach + 1)
+    total = 0.0
     for index in range(-reach, len(values)):
         entering = values[np.uint64(index + reach)] if index + reach < len(values) else 0.0
-        total += entering - (values[np.uint64(index - reach - 1)] if index > reach else 0.0)
+        leaving = values[np.uint64(index - reach - 1)] if index > reach else 0.0
+        total += entering - leaving
         means[np.uint64(max(index, 0))] = total * share
 
 
@@ -69,6 +102,7 @@ def filtered(signal: Array, taps: Array) -> Array:
 
 
 def at_times(signal: Array, times: Array) -> Array:
+    """Interpolate linearly."""
     whole = times.astype(int).clip(0, len(signal) - 2)
     return signal[whole] + (signal[whole + 1] - signal[whole]) * (times - whole)
 
@@ -76,8 +110,8 @@ def at_times(signal: Array, times: Array) -> Array:
 @functools.cache
 def low_pass(cutoff: float) -> Array:
     """`cutoff` is in symbol rates."""
-    times = np.arange(-2 * STRIDE, 2 * STRIDE + 1) / STRIDE
-    taps = np.sinc(2 * cutoff * times) * _window(4 * STRIDE)
+    times = np.arange(-2 * SAMPLES_PER_SYMBOL, 2 * SAMPLES_PER_SYMBOL + 1) / SAMPLES_PER_SYMBOL
+    taps = np.sinc(2 * cutoff * times) * _window(4 * SAMPLES_PER_SYMBOL)
     return taps / taps.sum()
 
 
@@ -86,10 +120,11 @@ def _clock_line(signal: Array) -> Array:
 
     A discriminator is loudest on noise alone, so loud stretches count less.
     """
-    change = np.pad(signal[STRIDE:] - signal[:-STRIDE], STRIDE // 2).reshape(-1, STRIDE) ** 2
-    angles = 2 * np.pi * np.arange(STRIDE) / STRIDE
+    change = signal[SAMPLES_PER_SYMBOL:] - signal[:-SAMPLES_PER_SYMBOL]
+    change = np.pad(change, SAMPLES_PER_SYMBOL // 2).reshape(-1, SAMPLES_PER_SYMBOL) ** 2
+    angles = 2 * np.pi * np.arange(SAMPLES_PER_SYMBOL) / SAMPLES_PER_SYMBOL
     line = (change * np.cos(angles)).sum(axis=1) - 1j * (change * np.sin(angles)).sum(axis=1)
-    return line / (smooth(change.sum(axis=1), 24) + _TINY) ** 1.5
+    return line / (smooth(change.sum(axis=1), _LOUDNESS_SPAN) + _TINY) ** _LOUDNESS_EXPONENT
 
 
 def symbol_times(signal: Array, span: int) -> Array:
@@ -98,59 +133,69 @@ def symbol_times(signal: Array, span: int) -> Array:
     places = np.arange(len(line))
     clock = places + 0.5 + np.unwrap(np.angle(-line)) / (2 * np.pi)
     ticks = np.arange(np.ceil(clock[0]), clock[-1])
-    return (np.interp(ticks, clock, places) + 0.5) * STRIDE
+    return (np.interp(ticks, clock, places) + 0.5) * SAMPLES_PER_SYMBOL
 
 
-def centred(values: Array, span: int) -> tuple[Array, Array]:
-    """Take away the level midway between the symbols: (the values at unit amplitude, their weights)."""
-    weights = 1 / (smooth((values - smooth(values, 24)) ** 2, 24) + _TINY)
+def centred(values: Array, span: int) -> Centred:
+    """Take away the level midway between the symbols, which is not their mean if one kind is commoner.
+
+    By turns, this decides the symbols, and fits centre + amplitude * decision by weighted least squares.
+    """
+    weights = 1 / (smooth((values - smooth(values, _LOUDNESS_SPAN)) ** 2, _LOUDNESS_SPAN) + _TINY)
     centre = smooth(values * weights, span) / smooth(weights, span)
-    for _ in range(3):
-        signs, total = np.sign(values - centre), smooth(weights, span)
-        mean, balance = smooth(values * weights, span) / total, smooth(signs * weights, span) / total
-        amplitude = (smooth(values * signs * weights, span) / total - mean * balance) / (1.02 - balance**2)
+    for _ in range(_CENTRE_ROUNDS):
+        decisions = np.sign(values - centre)
+        total = smooth(weights, span)
+        mean = smooth(values * weights, span) / total
+        balance = smooth(decisions * weights, span) / total
+        covariance = smooth(values * decisions * weights, span) / total - mean * balance
+        amplitude = covariance / (1 + _BALANCE_LOADING - balance**2)
         centre = mean - amplitude * balance
-        weights = 1 / (smooth((np.abs(values - centre) - amplitude) ** 2, 16) + 0.05 * amplitude**2 + _TINY)
-    return (values - centre) / (np.abs(amplitude) + _TINY), weights
+        error = smooth((np.abs(values - centre) - amplitude) ** 2, _ERROR_SPAN)
+        weights = 1 / (error + _LEAST_ERROR * amplitude**2 + _TINY)
+    return Centred((values - centre) / (np.abs(amplitude) + _TINY), weights)
 
 
 def _fitted(features: Array, targets: Array, weights: Array, span: int) -> Array:
-    """Return the weighted least-squares estimate of each target from its row of features."""
+    """Return the weighted least-squares estimate of each target from its row of features.
+
+    A group's taps are fitted to the groups around it, and not to itself, or noise would fit itself.
+    """
     count, size = features.shape
-    rows = np.pad(np.column_stack([features, targets]), ((0, -count % _GROUP), (0, 0))).reshape(
-        -1, _GROUP, size + 1
-    )
-    weighted = rows * np.pad(weights, (0, -count % _GROUP)).reshape(-1, _GROUP, 1)
-    products, window = weighted[..., :size].transpose(0, 2, 1) @ rows, _window(span // _GROUP)
-    padded = np.pad(products, ((len(window) // 2,) * 2, (0, 0), (0, 0)))
-    window = np.where(np.arange(len(window)) == len(window) // 2, 0, window)  # or noise would fit itself
+    padding = -count % _GROUP
+    rows = np.pad(np.column_stack([features, targets]), ((0, padding), (0, 0))).reshape(-1, _GROUP, size + 1)
+    weighted = rows * np.pad(weights, (0, padding)).reshape(-1, _GROUP, 1)
+    equations = weighted[..., :size].transpose(0, 2, 1) @ rows  # each group's, with the right side last
+    window = _window(span // _GROUP).copy()
+    middle = len(window) // 2
+    window[middle] = 0
+    padded = np.pad(equations, ((middle, middle), (0, 0), (0, 0)))
     sums = np.lib.stride_tricks.sliding_window_view(padded, len(window), axis=0) @ window
-    matrices = sums[..., :size] + np.eye(size) * (2e-3 * sums[..., :size] + 1e-30)
-    return (rows[..., :size] @ np.linalg.solve(matrices, sums[..., size:])).ravel()[:count]
+    matrices = sums[..., :size] + np.eye(size) * (_TAP_LOADING * sums[..., :size] + 1e-30)
+    taps = np.linalg.solve(matrices, sums[..., size:])
+    return (rows[..., :size] @ taps).ravel()[:count]
 
 
-def equalised(signal: Array, times: Array, span: int, centre_span: int) -> Array:
+def _equalised(signal: Array, times: Array, spans: _Spans) -> Array:
     """Return soft symbols through an equaliser that is fitted to the plain decisions around each."""
     samples = at_times(signal, times[:, None] + _TAP_TIMES)
-    soft, weights = centred(samples[:, len(_TAP_TIMES) // 2], centre_span)
+    soft, weights = centred(samples[:, len(_TAP_TIMES) // 2], spans.centre)
     features = np.column_stack([samples, np.ones(len(times))])
-    for _ in range(2):
-        soft, weights = centred(_fitted(features, np.tanh(4 * soft), weights, span), centre_span)
-        weights = weights / (smooth(np.var(samples, axis=1), 16) + _TINY)
+    loudness = smooth(np.var(samples, axis=1), _ERROR_SPAN) + _TINY
+    for _ in range(_EQUALISER_ROUNDS):
+        expected = np.tanh(_DECISION_SLOPE * soft)
+        soft, weights = centred(_fitted(features, expected, weights, spans.equaliser), spans.centre)
+        weights = weights / loudness
     return soft
 
 
 def slicings(signal: Array, is_bursty: bool) -> list[Slicing]:
-    """Demodulate in several ways: over short windows, which follow changes, and over long ones."""
+    """Demodulate in four ways: over short spans and over long ones, each with an equaliser and without."""
+    narrow = filtered(signal, low_pass(_NARROW_CUTOFF))
+    wide = filtered(signal, low_pass(_WIDE_CUTOFF))
     found = []
-    narrow, wide = (filtered(signal, low_pass(cutoff)) for cutoff in (0.55, 0.75))
-    for clock_span, centre_span, fit_span in (
-        (64, 96, 192),
-        (192, 192, 256) if is_bursty else (512, 512, 640),
-    ):
-        times = symbol_times(narrow, clock_span)
-        found.append(Slicing(times, equalised(wide, times, fit_span, centre_span)))
-        found.append(
-            Slicing(times, centred(at_times(narrow if clock_span > 64 else wide, times), centre_span)[0])
-        )
+    for spans, unequalised in ((_SHORT, wide), (_WHOLE_BURST if is_bursty else _LONG, narrow)):
+        times = symbol_times(narrow, spans.clock)
+        found.append(Slicing(times, _equalised(wide, times, spans)))
+        found.append(Slicing(times, centred(at_times(unequalised, times), spans.centre).soft))
     return found

@@ -1,4 +1,9 @@
-"""From soft symbols to HDLC frames: finding the spans between flags that may hold one."""
+"""From soft symbols to HDLC frames: finding the spans between flags that may hold one.
+
+Each bit is marked by what ends there: a flag, a *near flag* that one weak symbol would mend, or six ones.
+From each flag of either kind, the search goes back over the earlier ones, and tries each as the opening. No
+frame holds six ones, so it stops at six that no weak symbol could break.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -10,17 +15,28 @@ from .._kernels.simd import count_ones
 from .._support import checks
 from .._support.checks import Array
 from ._hdlc import FCS_BYTES, FLAG
-from ._repair import Repairer, new_repairer, try_span
+from ._repair import SPARE_BYTES, Outcome, Repairer, Rules, new_repairer, try_span
 
 MOST_BYTES = 1024
 _NRZI, _G3RUH = (0, 1), (0, 1, 12, 13, 17, 18)  # the symbols, counted back, whose sum is a bit
 _HISTORY = 48  # symbols before a span: those that decide its first bits, and set the level
-_WEAK = 0.5  # of the recent magnitude
-_MOST_NEAR_FLAGS, _MOST_BREAKS = 6, 5  # tried as one span's opening; runs of six ones inside a span
-_LONG_SPAN, _LEAD_INS = 512, (0x7E7E, 0x5555, 0xAAAA, 0x0000)
-_CHUNK = 2**14
+_CHUNK = 2**14  # symbols worked on at once
 
-_FLAG, _SIX_ONES, _FIRM = 1, 2, 4  # what ends at a bit. Firm ones have no weak symbol that could break them
+# Tuned choices. Raising any of the first three tries more spans, which costs time and lets in more noise.
+_WEAK = 0.5  # of the recent magnitude
+_MOST_NEAR_FLAGS = 6  # tried as one span's opening
+_MOST_BREAKS = 5  # runs of six ones inside a span
+_RECENT = 32  # symbols whose mean is the recent magnitude; within _HISTORY
+
+# With `lead_in`, a span of fewer bits is repaired only after a flag, or after one of these 16-bit words:
+# flags, a training sequence in either phase, or zeros. Random bits come so near one of them 8 times in 1,000.
+_LONG_SPAN = 512
+_LEAD_INS, _LEAD_IN_ERRORS = (0x7E7E, 0x5555, 0xAAAA, 0x0000), 2
+
+# The marks: what ends at a bit.
+_MAY_BE_FLAG = 1  # a flag or a near flag
+_SIX_ONES = 2  # a zero, six ones, and any bit
+_FIRM = 4  # and no weak symbol could break those ones
 
 
 class Packet(NamedTuple):
@@ -33,40 +49,81 @@ class Packet(NamedTuple):
 
 
 @step
-def _is_weak(sizes: Array, symbol: int, place: int) -> bool:
+def _is_weak(magnitudes: Array, symbol: int, place: int) -> bool:
     total = 0.0
-    for index in range(place - 31, place + 1):
-        total += sizes[index]
-    return sizes[symbol] < _WEAK * total / 32
+    for index in range(place - _RECENT + 1, place + 1):
+        total += magnitudes[index]
+    return magnitudes[symbol] < _WEAK * total / _RECENT
 
 
 @step
-def _mark(repairer: Repairer, effects: Array, bits: Array, sizes: Array, place: int) -> int:
+def _mark(effects: Array, bits: Array, magnitudes: Array, place: int) -> int:
     """Say what ends here. `effects[back]` is what a wrong symbol that far back does to the last 8 bits."""
-    recent = mark = 0
+    recent = 0
     for back in range(8):
-        recent |= bits[place - back] << 7 - back
-    if recent & 0x7F == FLAG:  # a zero and six ones, then anything
-        mark = _SIX_ONES | _FIRM | _FLAG * (recent == FLAG)
-    for back in range(len(effects) if repairer.repair else 0):
-        if recent ^ effects[back] == FLAG and effects[back] and _is_weak(sizes, place - back, place):
-            mark |= _FLAG
-        if mark & _FIRM and effects[back] & FLAG and _is_weak(sizes, place - back, place):
+        recent |= bits[place - back] << (7 - back)
+    mark = 0
+    if recent & 0x7F == FLAG:
+        mark = _SIX_ONES | _FIRM
+    if recent == FLAG:
+        mark |= _MAY_BE_FLAG
+    for back in range(len(effects)):
+        if recent ^ effects[back] == FLAG and effects[back] and _is_weak(magnitudes, place - back, place):
+            mark |= _MAY_BE_FLAG
+        if mark & _FIRM and effects[back] & FLAG and _is_weak(magnitudes, place - back, place):
             mark ^= _FIRM
     return mark
 
 
 @step
-def _may_repair(repairer: Repairer, bits: Array, first: int, length: int) -> bool:
-    if not repairer.lead_in or length >= _LONG_SPAN:
-        return True
+def _has_lead_in(bits: Array, first: int) -> bool:
     before = 0
     for place in range(first - 16, first):
         before = before << 1 | bits[place]
     is_led = before & 255 == FLAG or before >> 8 == FLAG
     for pattern in _LEAD_INS:
-        is_led |= count_ones(before ^ pattern) <= 2
+        is_led |= count_ones(before ^ pattern) <= _LEAD_IN_ERRORS
     return is_led
+
+
+@step
+def _may_repair(rules: Rules, bits: Array, first: int, end: int, follows_frame: bool) -> bool:
+    if not rules.repair:
+        return False
+    return not rules.lead_in or follows_frame or end - first >= _LONG_SPAN or _has_lead_in(bits, first)
+
+
+@step
+def _best_frame(
+    repairer: Repairer, bits: Array, magnitudes: Array, marks: Array, end: int, floor: int, frame: Array
+) -> Outcome:
+    """Try the openings for the flag that ends at `end`, nearest first, and put the best one's in `frame`."""
+    shortest = 8 * (repairer.rules.least_bytes + FCS_BYTES + 1)  # from one flag's end to the other's
+    longest = 8 * (len(repairer.packed) - SPARE_BYTES - 1)
+    best = Outcome(0, 0, -np.inf)
+    near_flags = breaks = 0
+    for opening in range(end - 8, max(floor, end - longest) - 1, -1):
+        mark = marks[opening]
+        is_near = not mark & _SIX_ONES
+        is_candidate = mark & _MAY_BE_FLAG != 0 and (not is_near or near_flags < _MOST_NEAR_FLAGS)
+        if is_candidate and end - opening >= shortest:
+            first = opening - 7
+            may_repair = _may_repair(repairer.rules, bits, first, end, opening == floor)
+            deciding = magnitudes[first - repairer.lags[-1] : end + 1]
+            found = try_span(
+                repairer, bits[first : end + 1], deciding, best.log_odds if may_repair else np.inf
+            )
+            if found.size:
+                best = found
+                for byte in range(found.size):
+                    frame[byte] = repairer.frame[byte]
+            if is_near:
+                near_flags += 1
+        if mark & _SIX_ONES:
+            breaks += 1
+        if mark & _FIRM or breaks > _MOST_BREAKS or (best.size and not best.repaired):
+            break
+    return best
 
 
 @kernel
@@ -74,39 +131,32 @@ def _next_frame(
     repairer: Repairer,
     effects: Array,
     bits: Array,
-    sizes: Array,
+    magnitudes: Array,
     marks: Array,
     start: int,
     floor: int,
     frame: Array,
-) -> tuple[int, int, int, float]:
-    """Find the next frame that opens at `floor` or later: (its end, bytes or 0, repaired, log odds)."""
-    shortest = 8 * (repairer.least_bytes + FCS_BYTES + 1)
+) -> tuple[int, Outcome]:
+    """Mark bits from `start` on, until a frame ends or they do. Return the last one marked, and the frame.
+
+    Its opening flag ends at `floor` or later.
+    """
     for end in range(start, len(bits)):
-        marks[end] = _mark(repairer, effects, bits, sizes, end)
-        if not marks[end] & _FLAG:
-            continue
-        size, repaired, log_odds, openings, breaks = 0, 0, -np.inf, 0, 0
-        for opening in range(end - 8, max(floor, end - 8 * (len(repairer.packed) - 8) + 8) - 1, -1):
-            is_near = not marks[opening] & _SIX_ONES
-            if marks[opening] & _FLAG and end - opening >= shortest and openings * is_near < _MOST_NEAR_FLAGS:
-                first = opening - 7
-                span = bits[first : end + 1], sizes[first - repairer.lags[-1] : end + 1]
-                guess = repairer.repair and (
-                    opening == floor or _may_repair(repairer, bits, first, end - first)
-                )
-                found = try_span(repairer, span[0], span[1], log_odds if guess else np.inf)
-                if found[0]:
-                    size, repaired, log_odds = found
-                    for byte in range(size):
-                        frame[byte] = repairer.frame[byte]
-                openings += is_near
-            breaks += marks[opening] & _SIX_ONES != 0
-            if marks[opening] & _FIRM or breaks > _MOST_BREAKS or (size and not repaired):
-                break
-        if size:
-            return end, size, repaired, log_odds
-    return len(bits) - 1, 0, 0, 0.0
+        marks[end] = _mark(effects, bits, magnitudes, end)
+        if marks[end] & _MAY_BE_FLAG:
+            best = _best_frame(repairer, bits, magnitudes, marks, end, floor, frame)
+            if best.size:
+                return end, best
+    return len(bits) - 1, Outcome(0, 0, 0.0)
+
+
+def _error_effects(lags: Array) -> Array:
+    """Return, for a wrong symbol each number of places back, which of the last 8 bits it inverts."""
+    effects = np.zeros(8 + lags[-1], np.int64)
+    for lag in lags:
+        for age in range(8):
+            effects[lag + age] |= 128 >> age
+    return effects
 
 
 class Deframer:
@@ -138,19 +188,16 @@ class Deframer:
         self._lags = np.array(_G3RUH if checks.flag("g3ruh", g3ruh) else _NRZI)
         most = checks.whole("max_bytes", max_bytes, 1, MOST_BYTES)
         self._longest = (most + FCS_BYTES) * 8 * 6 // 5 + 32  # bits, with stuffing and flags
-        self._repairer = new_repairer(
-            self._lags,
-            checks.flag("repair", repair),
-            checks.real("min_odds", min_odds, 0.01, 2**15),
-            checks.flag("check_address", check_address),
-            checks.flag("lead_in", lead_in),
-            range(checks.whole("min_bytes", min_bytes, 1, most), most + 1),
-            self._longest,
+        rules = Rules(
+            repair=checks.flag("repair", repair),
+            least_log_odds=math.log(checks.real("min_odds", min_odds, 0.01, 2**15)),
+            check_address=checks.flag("check_address", check_address),
+            lead_in=checks.flag("lead_in", lead_in),
+            least_bytes=checks.whole("min_bytes", min_bytes, 1, most),
+            most_bytes=most,
         )
-        backs = range(8 + self._lags[-1])
-        self._effects = np.array(
-            [sum(128 >> back - lag for lag in self._lags if 0 <= back - lag < 8) for back in backs]
-        )
+        self._repairer = new_repairer(self._lags, rules, self._longest)
+        self._effects = _error_effects(self._lags) if rules.repair else np.empty(0, np.int64)
         self._frame = np.zeros(most, np.uint8)
         self.finish()
         self.feed([1.0])  # compile before the stream starts
@@ -158,8 +205,10 @@ class Deframer:
 
     def finish(self) -> list[Packet]:
         """End the stream, so that the next symbols begin a new one. No frame is ever held back."""
-        self._symbols, self._marks = np.empty(0, np.float32), np.zeros(_HISTORY, np.uint8)
-        self._origin, self._floor = -_HISTORY, 0
+        self._symbols = np.empty(0, np.float32)
+        self._marks = np.zeros(_HISTORY, np.uint8)
+        self._origin = -_HISTORY  # where those two begin in the stream
+        self._floor = 0  # where the last frame's closing flag ended, which may open the next
         return []
 
     def feed(self, symbols: Any) -> list[Packet]:
@@ -174,21 +223,31 @@ class Deframer:
     def _take(self, fresh: Array) -> list[Packet]:
         if not len(self._symbols):  # zeros before the stream, as a scrambler that has just started assumes
             self._symbols = fresh[0] * np.resize(np.float32([1, -1]), _HISTORY)
-        end, found = len(self._symbols) - 1, []
-        symbols, marks = np.concatenate([self._symbols, fresh]), np.pad(self._marks, (0, len(fresh)))
-        signs, sizes, bits = (symbols > 0).view(np.uint8), np.abs(symbols), np.ones(len(symbols), np.uint8)
-        for lag in self._lags:
-            bits[lag:] ^= signs[: len(signs) - lag]
+        symbols = np.concatenate([self._symbols, fresh])
+        marks = np.pad(self._marks, (0, len(fresh)))
+        bits = self._bits_of(symbols)
+        magnitudes = np.abs(symbols)
+        found = []
+        end = len(self._symbols) - 1
         while end < len(bits) - 1:
             floor = max(self._floor - self._origin, _HISTORY)
-            end, size, repaired, log_odds = _next_frame(
-                self._repairer, self._effects, bits, sizes, marks, end + 1, floor, self._frame
+            end, outcome = _next_frame(
+                self._repairer, self._effects, bits, magnitudes, marks, end + 1, floor, self._frame
             )
-            if size:
+            if outcome.size:
                 self._floor = self._origin + end
-                found.append(
-                    Packet(self._frame[:size].tobytes(), self._floor + 1, repaired, math.exp(log_odds))
-                )
+                data = self._frame[: outcome.size].tobytes()
+                found.append(Packet(data, self._floor + 1, outcome.repaired, math.exp(outcome.log_odds)))
         spent = max(len(symbols) - self._longest - _HISTORY - 8, 0)
-        self._symbols, self._marks, self._origin = symbols[spent:], marks[spent:], self._origin + spent
+        self._symbols = symbols[spent:]
+        self._marks = marks[spent:]
+        self._origin += spent
         return found
+
+    def _bits_of(self, symbols: Array) -> Array:
+        """Undo NRZI, in which no change is a one, and any scrambling."""
+        signs = (symbols > 0).view(np.uint8)
+        bits = np.ones(len(symbols), np.uint8)
+        for lag in self._lags:
+            bits[lag:] ^= signs[: len(signs) - lag]
+        return bits

@@ -1,6 +1,7 @@
 """From an FM receiver's audio to packets."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,14 +11,14 @@ from .._support import checks
 from .._support.checks import Array
 from ..modem import Resampler
 from . import _afsk, _baseband
-from ._baseband import MARGIN, STRIDE, Slicing
+from ._baseband import MARGIN, SAMPLES_PER_SYMBOL, Slicing
 from ._deframer import Deframer, Packet
 
 
 class _Mode(NamedTuple):
     baud: float
     centre_hz: float
-    least_samples_a_symbol: float
+    least_samples_per_symbol: float
     slicings: Callable[[Array], list[Slicing]]
     framing: dict[str, Any]
 
@@ -26,14 +27,35 @@ def _two_level(signal: Array, is_bursty: bool) -> list[Slicing]:
     return _baseband.slicings(signal.real, is_bursty)
 
 
+# AX.25's two addresses and its control byte make 15 bytes, and AIS's shortest message 9.
 _MODES = {
     "afsk1200": _Mode(1200, _afsk.CENTRE_HZ, 5, _afsk.slicings, {"min_bytes": 15}),
     "fsk9600": _Mode(9600, 0, 1.6, partial(_two_level, is_bursty=False), {"g3ruh": True, "min_bytes": 15}),
     "ais": _Mode(9600, 0, 1.6, partial(_two_level, is_bursty=True), {"min_bytes": 9, "max_bytes": 160}),
 }
 MODES = tuple(_MODES)
+
+# Audio is resampled to SAMPLES_PER_SYMBOL, and worked on in windows: one hop, with a margin on each side.
+# A longer hop spends less on its margins, but holds frames back longer.
 _HOP_SECONDS = 0.35
-_SETTLED = 16  # symbols after a frame's end, by which every slicing has had its chance
+_HOP_UNIT, _LEAST_HOP, _MOST_HOP = 32, 512, 8192  # symbols
+_MARGIN_SAMPLES = SAMPLES_PER_SYMBOL * MARGIN
+# Frames that end within 16 symbols of each other are one frame, as different slicings saw it.
+_SAME_END = SAMPLES_PER_SYMBOL * 16
+
+
+@dataclass
+class _Branch:
+    """The deframer of one slicing, and how far it has come."""
+
+    deframer: Deframer
+    resume: float = _MARGIN_SAMPLES  # the time in the next window from which its symbols are new
+    fed: int = 0  # symbols
+
+
+def _hop_samples(baud: float) -> int:
+    symbols = _HOP_UNIT * round(baud * _HOP_SECONDS / _HOP_UNIT)
+    return SAMPLES_PER_SYMBOL * min(max(symbols, _LEAST_HOP), _MOST_HOP)
 
 
 class Receiver:
@@ -57,31 +79,35 @@ class Receiver:
         if name == "ais" and options.get("check_address"):
             raise ValueError("the address check is for AX.25, and would refuse every AIS frame")
         baud = self._mode.baud if baud is None else checks.real("baud", baud, 100, 200_000)
-        least = baud * self._mode.least_samples_a_symbol
+        least = baud * self._mode.least_samples_per_symbol
         if not least <= checks.positive("the sample rate", sample_rate) <= 4000 * baud:
             raise ValueError(
                 f"{baud:g} baud needs {least:g} to {4000 * baud:g} samples a second, not {sample_rate:g}"
             )
-        self._resampler = Resampler(sample_rate, STRIDE * baud, -self._mode.centre_hz)
-        self._samples_a_step = sample_rate / (STRIDE * baud)
-        self._hop = STRIDE * 32 * min(max(round(baud * _HOP_SECONDS / 32), 16), 256)
-        count = len(self._mode.slicings(np.zeros(self._hop + 2 * STRIDE * MARGIN, complex)))
-        self._deframers = [Deframer(**self._mode.framing | {"lead_in": True} | options) for _ in range(count)]
+        self._resampler = Resampler(sample_rate, SAMPLES_PER_SYMBOL * baud, -self._mode.centre_hz)
+        self._decimation = sample_rate / (SAMPLES_PER_SYMBOL * baud)
+        self._hop = _hop_samples(baud)
+        self._window_size = self._hop + 2 * _MARGIN_SAMPLES
+        slicings = self._mode.slicings(np.zeros(self._window_size, complex))
+        framing = self._mode.framing | {"lead_in": True} | options
+        self._deframers = [Deframer(**framing) for _ in slicings]
         self._restart()
 
     def _restart(self) -> None:
-        self._waiting, self._place = np.zeros(STRIDE * MARGIN, np.complex64), 0
-        self._resume = [float(STRIDE * MARGIN)] * len(self._deframers)
-        self._fed = [0] * len(self._deframers)
-        self._pending: list[Packet] = []
-        self._reported = -np.inf
         for deframer in self._deframers:
             deframer.finish()
+        self._branches = [_Branch(deframer) for deframer in self._deframers]
+        self._waiting = np.zeros(_MARGIN_SAMPLES, np.complex64)
+        # These places count resampled samples.
+        self._hop_start = 0
+        self._pending: list[Packet] = []
+        self._reported_end = -np.inf
 
     def feed(self, audio: Any) -> list[Packet]:
         """Take the next samples, and return the frames found so far. Under a second is held back."""
-        samples, found = checks.numeric("audio", audio, "iuf").ravel(), []
-        piece = max(int(self._hop * self._samples_a_step), 1)
+        samples = checks.numeric("audio", audio, "iuf").ravel()
+        found = []
+        piece = max(int(self._hop * self._decimation), 1)
         for start in range(0, len(samples), piece):
             with np.errstate(over="ignore"):
                 found += self._take(self._resampler.feed(samples[start : start + piece].astype(np.complex64)))
@@ -89,44 +115,48 @@ class Receiver:
 
     def finish(self) -> list[Packet]:
         """End the stream, and return the frames in what was held back."""
-        found = self._take(
-            np.pad(self._resampler.finish(), (0, self._hop + STRIDE * (MARGIN + 2 * _SETTLED)))
-        )
+        silence = self._hop + _MARGIN_SAMPLES + 2 * _SAME_END  # enough to settle a frame at the very end
+        found = self._take(np.pad(self._resampler.finish(), (0, silence)))
         self._restart()
         return found
 
     def _take(self, samples: Array) -> list[Packet]:
-        self._waiting, size, found = (
-            np.concatenate([self._waiting, samples]),
-            self._hop + 2 * STRIDE * MARGIN,
-            [],
-        )
-        while len(self._waiting) >= size:
-            self._demodulate(self._waiting[:size].astype(complex))
-            self._waiting, self._place = self._waiting[self._hop :], self._place + self._hop
+        self._waiting = np.concatenate([self._waiting, samples])
+        found = []
+        while len(self._waiting) >= self._window_size:
+            self._demodulate(self._waiting[: self._window_size].astype(complex))
+            self._waiting = self._waiting[self._hop :]
+            self._hop_start += self._hop
             found += self._settled()
         return found
 
     def _demodulate(self, window: Array) -> None:
+        """Deframe each slicing's symbols within the hop, and add their frames to those pending."""
         window = window / (np.abs(window).max() or 1)
-        slicings = self._mode.slicings(window)
-        for number, (deframer, (times, soft)) in enumerate(zip(self._deframers, slicings, strict=True)):
-            own = slice(*np.searchsorted(times, [self._resume[number], STRIDE * MARGIN + self._hop]))
-            if len(times[own]):  # two windows differ slightly on a symbol's time, so go on from between two
-                self._resume[number] = times[own][-1] + STRIDE / 2 - self._hop
-            for packet in deframer.feed(soft[own]):
-                end = times[own][packet.end - 1 - self._fed[number]]
-                self._pending.append(packet._replace(end=int(self._place + end - STRIDE * MARGIN)))
-            self._fed[number] += len(soft[own])
+        for branch, slicing in zip(self._branches, self._mode.slicings(window), strict=True):
+            new = slice(*np.searchsorted(slicing.times, [branch.resume, _MARGIN_SAMPLES + self._hop]))
+            times = slicing.times[new]
+            if len(times):  # two windows differ slightly on a symbol's time, so go on from between two
+                branch.resume = times[-1] + SAMPLES_PER_SYMBOL / 2 - self._hop
+            for packet in branch.deframer.feed(slicing.soft[new]):
+                end = self._hop_start + times[packet.end - 1 - branch.fed] - _MARGIN_SAMPLES
+                self._pending.append(packet._replace(end=int(end)))
+            branch.fed += len(times)
 
     def _settled(self) -> list[Packet]:
         """Of the frames that end together, give one: repaired only if need be, and then the likeliest."""
-        found, reach = [], STRIDE * _SETTLED
-        while self._pending and (first := min(packet.end for packet in self._pending)) < self._place - reach:
-            rivals = [packet for packet in self._pending if packet.end <= first + reach]
-            self._pending = [packet for packet in self._pending if packet.end > first + reach]
+        found = []
+        while self._pending:
+            limit = min(packet.end for packet in self._pending) + _SAME_END
+            if limit >= self._hop_start:  # another slicing may yet give this frame
+                break
+            rivals = [packet for packet in self._pending if packet.end <= limit]
+            self._pending = [packet for packet in self._pending if packet.end > limit]
             best = max(rivals, key=lambda packet: (not packet.repaired, packet.odds))
-            if not best.repaired or best.end - STRIDE * 8 * len(best.data) > self._reported:
-                self._reported = best.end
-                found.append(best._replace(end=round(best.end * self._samples_a_step)))
+            # Two frames cannot share symbols, so a repair that reaches into the last frame is a chance pass.
+            overlaps = best.end - SAMPLES_PER_SYMBOL * 8 * len(best.data) <= self._reported_end
+            if best.repaired and overlaps:
+                continue
+            self._reported_end = best.end
+            found.append(best._replace(end=round(best.end * self._decimation)))
         return found

@@ -16,54 +16,65 @@ from ._calibration import calibrate
 from ._hdlc import Tables, has_address, new_tables, unstuff
 
 _CHECKS = 15 * math.log(2)  # NRZI's errors come in pairs, which spends one of the FCS's 16 checks
+# Bounds on scratch space. At odds of 1 or more, no more than 2^15 patterns can be likely enough.
 _MOST_WEAK, _MOST_GUESSES = 256, 2**15
-_SURE_BYTES = 100  # noise all but never runs so long without six ones
+_SURE_BYTES = 100  # random bits run so long without six ones once in 700 tries, and the FCS must pass too
 _INTACT_ODDS = 1e-2  # enough for a frame that passes as it is: only one pattern was tried
+SPARE_BYTES = 8  # after the longest span, since bytes are cleared and read a little past its end
 
 
-class Repairer(NamedTuple):
-    lags: Array  # a wrong symbol inverts the bits this many places on
+class Rules(NamedTuple):
+    """Which frames are wanted, as `Deframer` was told."""
+
     repair: bool
     least_log_odds: float
     check_address: bool
     lead_in: bool
     least_bytes: int
     most_bytes: int
+
+
+class Repairer(NamedTuple):
+    """Constants and scratch space."""
+
+    lags: Array  # a wrong symbol inverts the bits this many places on
+    rules: Rules
     tables: Tables
-    packed: Array
-    frame: Array
+    packed: Array  # the span's bits, with the present guess applied
+    frame: Array  # their bytes, unstuffed
     weak: Array  # the LLRs of the symbols that may be flipped
     places: Array  # and where they are
     ranking: Frame
     patterns: Enumeration
 
 
-def new_repairer(
-    lags: Array, repair: bool, min_odds: float, check_address: bool, lead_in: bool, sizes: range, bits: int
-) -> Repairer:
+class Outcome(NamedTuple):
+    size: int  # the frame's bytes, or 0 if there is none
+    repaired: int  # symbols
+    log_odds: float
+
+
+def new_repairer(lags: Array, rules: Rules, longest_span: int) -> Repairer:
     return Repairer(
-        lags,
-        repair,
-        math.log(min_odds),
-        check_address,
-        lead_in,
-        sizes.start,
-        sizes.stop - 1,
-        new_tables(),
-        np.zeros(bits // 8 + 8, np.uint8),
-        np.zeros(bits // 8 + 8, np.uint8),
-        np.zeros(_MOST_WEAK, np.float32),
-        np.zeros(_MOST_WEAK, np.int64),
-        new_frame(np.zeros(_MOST_WEAK, np.uint64)),
-        new_enumeration(_MOST_GUESSES),
+        lags=lags,
+        rules=rules,
+        tables=new_tables(),
+        packed=np.zeros(longest_span // 8 + SPARE_BYTES, np.uint8),
+        frame=np.zeros(longest_span // 8 + SPARE_BYTES, np.uint8),
+        weak=np.zeros(_MOST_WEAK, np.float32),
+        places=np.zeros(_MOST_WEAK, np.int64),
+        ranking=new_frame(np.zeros(_MOST_WEAK, np.uint64)),
+        patterns=new_enumeration(_MOST_GUESSES),
     )
 
 
 @step
 def _test(repairer: Repairer, length: int) -> int:
+    """Return the bytes of the frame that `packed` holds, or 0 if it holds none that is wanted."""
+    rules = repairer.rules
     size = unstuff(repairer.tables, repairer.packed, length, repairer.frame)
-    is_wanted = repairer.least_bytes <= size <= repairer.most_bytes
-    return size if is_wanted and (not repairer.check_address or has_address(repairer.frame, size)) else 0
+    is_wanted = rules.least_bytes <= size <= rules.most_bytes
+    return size if is_wanted and (not rules.check_address or has_address(repairer.frame, size)) else 0
 
 
 @step
@@ -73,18 +84,22 @@ def _flip(repairer: Repairer, pattern: int, length: int) -> int:
     while pattern:
         place = repairer.places[repairer.ranking.position[repairer.patterns.last[pattern]]]
         for lag in repairer.lags:
-            if 0 <= place + lag < length:
-                repairer.packed[place + lag >> 3] ^= 1 << (place + lag & 7)
-        pattern, flips = repairer.patterns.parent[pattern], flips + 1
+            bit = place + lag
+            if 0 <= bit < length:
+                repairer.packed[bit >> 3] ^= 1 << (bit & 7)
+        pattern = repairer.patterns.parent[pattern]
+        flips += 1
     return flips
 
 
 @step
-def _rank_weak(repairer: Repairer, sizes: Array, scale: float, allowed: float) -> int:
+def _rank_weak(repairer: Repairer, magnitudes: Array, scale: float, allowed: float) -> int:
+    """Sort the symbols whose LLR is at most `allowed`, and return their number."""
     count = 0
-    for index in range(len(sizes)):
-        if sizes[index] * scale <= allowed and count < _MOST_WEAK:
-            repairer.weak[count], repairer.places[count] = sizes[index] * scale, index - repairer.lags[-1]
+    for index in range(len(magnitudes)):
+        if magnitudes[index] * scale <= allowed and count < _MOST_WEAK:
+            repairer.weak[count] = magnitudes[index] * scale
+            repairer.places[count] = index - repairer.lags[-1]
             count += 1
     for index in range(count, _MOST_WEAK):
         repairer.weak[index] = np.inf
@@ -94,39 +109,47 @@ def _rank_weak(repairer: Repairer, sizes: Array, scale: float, allowed: float) -
 
 
 @step
-def try_span(repairer: Repairer, bits: Array, sizes: Array, beaten: float) -> tuple[int, int, float]:
-    """Look for a frame that is intact, or beats these log odds: (its bytes or 0, symbols repaired, its log
-    odds).
+def _pack(bits: Array, packed: Array) -> None:
+    for byte in range(len(bits) // 8 + 2):
+        packed[byte] = 0
+    for place in range(len(bits)):
+        packed[place >> 3] |= bits[place] << (place & 7)
 
-    `bits` run from flag to flag. `sizes` are the magnitudes of the symbols that decide them, which begin
-    earlier. The odds are the pattern's probability times 2^15, so they also bound the search.
+
+@step
+def try_span(repairer: Repairer, bits: Array, magnitudes: Array, to_beat: float) -> Outcome:
+    """Look for a frame that is intact, or whose log odds beat `to_beat`, and leave it in `repairer.frame`.
+
+    `bits` run from flag to flag. `magnitudes` are those of the symbols that decide them, which begin earlier.
+    The odds are the pattern's probability times 2^15, so they also bound the search.
     """
+    nothing = Outcome(0, 0, 0.0)
     length = len(bits)
-    for byte in range(length // 8 + 2):
-        repairer.packed[byte] = 0
-    for place in range(length):
-        repairer.packed[place >> 3] |= bits[place] << (place & 7)
+    _pack(bits, repairer.packed)
     size = _test(repairer, length)
-    if not size and beaten == np.inf:
-        return 0, 0, 0.0
-    scale, surprise = calibrate(sizes[repairer.lags[-1] :])
-    log_odds = _CHECKS - surprise
+    if not size and to_beat == np.inf:
+        return nothing
+
+    calibration = calibrate(magnitudes[repairer.lags[-1] :])
+    log_odds = _CHECKS - calibration.intact_cost  # of the empty pattern; each flip takes its LLR off them
     if size and (
         log_odds > math.log(_INTACT_ODDS) or size >= _SURE_BYTES or has_address(repairer.frame, size)
     ):
-        return size, 0, log_odds
-    allowed = log_odds - max(repairer.least_log_odds, beaten)
+        return Outcome(size, 0, log_odds)
+    allowed = log_odds - max(repairer.rules.least_log_odds, to_beat)
     if allowed < 0:
-        return 0, 0, 0.0
-    weak, patterns = _rank_weak(repairer, sizes, scale, allowed), repairer.patterns
+        return nothing
+
+    weak = _rank_weak(repairer, magnitudes, calibration.llr_scale, allowed)
+    patterns = repairer.patterns
     waiting = begin(patterns, repairer.ranking.value) if weak else 0
     for pattern in range(1, _MOST_GUESSES):
-        if not waiting or patterns.heap_total[1] > allowed:
+        if not waiting or patterns.heap_total[1] > allowed:  # the heap's top is the next pattern
             break
         waiting = advance(patterns, repairer.ranking.value, weak, waiting, pattern)
         flips = _flip(repairer, pattern, length)
         size = _test(repairer, length)
         if size:
-            return size, flips, log_odds - patterns.total[pattern]
-        _flip(repairer, pattern, length)
-    return 0, 0, 0.0
+            return Outcome(size, flips, log_odds - patterns.total[pattern])
+        _flip(repairer, pattern, length)  # back again
+    return nothing
