@@ -16,10 +16,49 @@ from ._waveform import BITS, CHIP_RATE, CHIPS, CODE, FORMATS
 _WINDOW = 2**15  # samples; windows lie at fixed places, so the way the stream is cut changes nothing
 _RESAMPLED_RATE = 3e6
 _MARGIN = 4  # samples kept either side of a frame
-_ROUNDS = ((False, False), (True, False), (True, True), (False, True))  # refine the timing, use the carrier
-_WORTH_ANOTHER_ROUND, _WORTH_DECODING = (12.0, 22.0), (6.0, 12.0)  # limits for `_promising`
-_STRAY_ODDS = 0.1  # that what looks like a squitter is something else
 _LEAST_NOISE = 1e-9  # of the window's peak power, for recordings that have none
+# That what looks like a squitter is something else. Higher gives fewer wrong frames, and fewer right ones.
+_STRAY_ODDS = 0.1
+_CHANCE_PASS = 2.0**-24  # that something else passes the CRC
+
+
+class _Round(NamedTuple):
+    refines_timing: bool
+    uses_carrier: bool
+
+
+# Cheapest first. The carrier is estimated from the last round's envelope, so a second try has a better one.
+_ROUNDS = (
+    _Round(refines_timing=False, uses_carrier=False),
+    _Round(refines_timing=True, uses_carrier=False),
+    _Round(refines_timing=True, uses_carrier=True),
+    _Round(refines_timing=False, uses_carrier=True),
+)
+
+
+class _Limits(NamedTuple):
+    """How poor a row's soft bits may be."""
+
+    format_cost: float  # the summed LLRs against its being DF17 or DF18
+    expected_errors: float
+
+
+# Tuned choices: looser ones gain a few frames, and spend more time. `benchmarks/adsb.py` shows both.
+_WORTH_DECODING = _Limits(format_cost=6.0, expected_errors=12.0)
+_WORTH_ANOTHER_ROUND = _Limits(format_cost=12.0, expected_errors=22.0)
+
+
+class _Candidates(NamedTuple):
+    """Stretches of a window that may hold a frame, a row each."""
+
+    rows: Array
+    places: Array  # of the rows in the stream
+    starts: Array  # of the frames in the rows, in samples
+    shapes: Array  # which of the modelled filters fits
+    envelopes: Array  # as the last round expected them
+
+    def only(self, chosen: Array) -> "_Candidates":
+        return _Candidates(*(field[chosen] for field in self))
 
 
 class Squitter(NamedTuple):
@@ -40,9 +79,10 @@ def _format_costs(llr: Array) -> Array:
     return np.where((opening > 0) != FORMATS, np.abs(opening), 0).sum(axis=2).min(axis=1)
 
 
-def _promising(llr: Array, format_cost: float, expected_errors: float) -> Array:
+def _promising(llr: Array, limits: _Limits) -> Array:
     odds = np.exp(-np.abs(llr))
-    return (_format_costs(llr) < format_cost) & ((odds / (1 + odds)).sum(axis=1) < expected_errors)
+    expected_errors = (odds / (1 + odds)).sum(axis=1)
+    return (_format_costs(llr) < limits.format_cost) & (expected_errors < limits.expected_errors)
 
 
 class Receiver:
@@ -66,27 +106,36 @@ class Receiver:
     ) -> None:
         given = checks.real("the sample rate", sample_rate, CHIP_RATE, 10 * CHIP_RATE)
         rate = given if given <= 2 * CHIP_RATE else _RESAMPLED_RATE
-        self._resampler, self._decimation = None if rate == given else Resampler(given, rate), given / rate
-        step = CHIP_RATE / rate
+        self._resampler = None if rate == given else Resampler(given, rate)
+        self._decimation = given / rate
         self._decoder = Decoder(CODE, algorithm, max_queries=max_queries, confidence=True)
         self._min_confidence = checks.real("min_confidence", min_confidence, 0, 1)
-        self._search, self._trellis = PreambleSearch(step), new_trellis(step)
-        self._row = int(CHIPS / step) + 2 * _MARGIN
+        chips_per_sample = CHIP_RATE / rate
+        self._search = PreambleSearch(chips_per_sample)
+        self._trellis = new_trellis(chips_per_sample)
+        self._row = int(CHIPS / chips_per_sample) + 2 * _MARGIN  # samples
         self._restart()
-        # Compile before the stream starts.
-        nothing = np.empty((0, self._row), np.complex64)
-        self._frames_in(np.arange(2 * self._row, dtype=np.complex64))
-        self._decode(self._soft_bits(nothing, nothing, np.empty((0, 2)), refine=True)[0], np.empty(0))
+        self._compile()
+
+    def _compile(self) -> None:
+        """Call every kernel, so that none is compiled once the stream runs."""
+        ramp = np.arange(2 * self._row, dtype=np.complex64)
+        self._frames_in(ramp)
+        refining = _Round(refines_timing=True, uses_carrier=False)
+        llr = self._soft_bits(self._candidates(ramp, np.empty(0)), refining)
+        self._decode(llr, np.empty(0))
 
     def _restart(self) -> None:
-        self._waiting, self._place = np.zeros(_MARGIN, np.complex64), -_MARGIN
-        self._latest: list[Squitter] = []
+        self._waiting = np.zeros(_MARGIN, np.complex64)
+        self._place = -_MARGIN  # of `_waiting` in the stream
+        self._latest: list[Squitter] = []  # the last window's frames
 
     def feed(self, samples: Any) -> list[Squitter]:
         """Take the next samples, and return the frames found so far. Up to 17 ms of signal is held back."""
         fresh = checks.numeric("samples", samples, "c").astype(np.complex64, copy=False).ravel()
         fresh = self._resampler.feed(fresh) if self._resampler else fresh
-        self._waiting, found = np.concatenate([self._waiting, fresh]), []
+        self._waiting = np.concatenate([self._waiting, fresh])
+        found = []
         while len(self._waiting) >= _WINDOW + self._row:
             found += self._take_window()
         return found
@@ -103,7 +152,8 @@ class Receiver:
 
     def _take_window(self) -> list[Squitter]:
         found = self._frames_in(self._waiting[: _WINDOW + self._row])
-        self._waiting, self._place = self._waiting[_WINDOW:], self._place + _WINDOW
+        self._waiting = self._waiting[_WINDOW:]
+        self._place += _WINDOW
         return [
             one._replace(sample=round(one.sample * self._decimation)) for one in self._without_repeats(found)
         ]
@@ -118,48 +168,56 @@ class Receiver:
         scale = np.float32(max(noise_floor(magnitudes**2), _LEAST_NOISE) ** -0.5)
         starts = self._search.starts(np.pad(magnitudes * scale, (0, 2 * _MARGIN)))
         own = (starts >= _MARGIN) & (starts < min(_WINDOW, len(window) + 2 * _MARGIN - self._row) + _MARGIN)
-        return self._frames_at(np.pad(window * scale, (0, 2 * _MARGIN)), starts[own])
+        return self._decode_in_rounds(self._candidates(np.pad(window * scale, (0, 2 * _MARGIN)), starts[own]))
 
-    def _frames_at(self, window: Array, starts: Array) -> list[Squitter]:
-        """Try each start in rounds. Those that fail go on to finer timing, then to the carrier's phase."""
+    def _candidates(self, window: Array, starts: Array) -> _Candidates:
         places = starts.astype(int) - _MARGIN
-        rows, timing = (
-            window[places[:, None] + np.arange(self._row)],
-            np.stack([starts - places, 0 * starts], axis=1),
+        rows = window[places[:, None] + np.arange(self._row)]
+        return _Candidates(
+            rows=rows,
+            places=self._place + places,
+            starts=starts - places,
+            shapes=np.zeros(len(starts), np.int64),
+            envelopes=np.zeros(rows.shape, np.float32),
         )
-        places += self._place
+
+    def _decode_in_rounds(self, candidates: _Candidates) -> list[Squitter]:
+        """Those that fail a round, but not by far, go on to the next."""
         found: list[Squitter] = []
-        envelopes = np.zeros(rows.shape, np.float32)
-        for refine, coherent in _ROUNDS:
-            if not len(rows):
+        for plan in _ROUNDS:
+            if not len(candidates.rows):
                 break
-            carriers = expected_carriers(rows, envelopes) if coherent else np.zeros_like(rows)
-            llr, envelopes = self._soft_bits(rows, carriers, timing, refine)
-            found += self._decode(llr, places + np.ceil(timing[:, 0]).astype(int))
-            after = (
-                places[:, None] + _MARGIN - np.array([frame.sample for frame in found + self._latest], int)
-            )
-            covered = ((after > -_MARGIN) & (after < self._row - 3 * _MARGIN)).any(axis=1)
-            left = ~covered & _promising(llr, *_WORTH_ANOTHER_ROUND)
-            places, rows, timing, envelopes = places[left], rows[left], timing[left], envelopes[left]
+            llr = self._soft_bits(candidates, plan)
+            found += self._decode(llr, candidates.places + np.ceil(candidates.starts).astype(int))
+            is_taken = self._begin_within(candidates, found + self._latest)
+            candidates = candidates.only(~is_taken & _promising(llr, _WORTH_ANOTHER_ROUND))
         return found
 
-    def _soft_bits(self, rows: Array, carriers: Array, timing: Array, refine: bool) -> tuple[Array, Array]:
-        """Return each row's soft bits and its expected envelope. `refine` first improves `timing`."""
-        if refine:
-            refine_timing(self._trellis, rows, carriers, timing)
-        llr, envelopes = np.empty((len(rows), BITS), np.float32), np.zeros(rows.shape, np.float32)
-        demodulate(self._trellis, rows, carriers, timing, llr, envelopes)
-        return llr, envelopes
+    def _begin_within(self, candidates: _Candidates, frames: list[Squitter]) -> Array:
+        """Mark the candidates that are one of these frames, or a part of one."""
+        delays = candidates.places[:, None] + _MARGIN - np.array([frame.sample for frame in frames], int)
+        return ((delays > -_MARGIN) & (delays < self._row - 3 * _MARGIN)).any(axis=1)
+
+    def _soft_bits(self, candidates: _Candidates, plan: _Round) -> Array:
+        """Return each row's soft bits, and bring its timing and its envelope up to date."""
+        rows, _, starts, shapes, envelopes = candidates
+        carriers = expected_carriers(rows, envelopes) if plan.uses_carrier else np.zeros_like(rows)
+        if plan.refines_timing:
+            refine_timing(self._trellis, rows, carriers, starts, shapes)
+        llr = np.empty((len(rows), BITS), np.float32)
+        envelopes.fill(0)
+        demodulate(self._trellis, rows, carriers, starts, shapes, llr, envelopes)
+        return llr
 
     def _decode(self, llr: Array, samples: Array) -> list[Squitter]:
-        tried = _promising(llr, *_WORTH_DECODING)
+        tried = _promising(llr, _WORTH_DECODING)
         llr, samples = llr[tried], samples[tried]
         result = self._decoder.decode(llr)
         signs = 2.0 * result.codewords - 1
         # The decoder's confidence takes for granted that a codeword was sent. Here it may not have been.
-        likelihood = np.exp(-np.minimum(np.logaddexp(0, -signs * llr).sum(axis=1), 700))
-        confidence = 1 / (1 / np.maximum(result.confidence, 1e-30) + _STRAY_ODDS * 2.0**-24 / likelihood)
+        cost = np.logaddexp(0, -signs * llr).sum(axis=1)
+        likelihood = np.exp(-np.minimum(cost, 700))  # capped, so that it stays above zero
+        confidence = 1 / (1 / np.maximum(result.confidence, 1e-30) + _STRAY_ODDS * _CHANCE_PASS / likelihood)
         good = result.decoded & (_format_costs(signs) == 0) & (confidence >= self._min_confidence)
         return [
             Squitter(

@@ -1,7 +1,8 @@
 """Soft bits that allow for each pulse leaking into its neighbours.
 
 A sample depends mostly on two adjacent bits, so a frame is a two-state trellis. Section b holds the
-samples under the two chips at the boundary between bits b - 1 and b.
+samples under the two chips at the boundary between bits b - 1 and b, and a `pair` is those two bits as a
+number. A frame's timing is its `start`, in samples, and the `shape` of the receiver's filter, by its number.
 """
 
 import itertools
@@ -13,23 +14,26 @@ from .._kernels.jit import kernel, step
 from .._support.checks import Array
 from ._waveform import BITS, CHIPS, PHASES, PREAMBLE, envelope, filters
 
+# Tuned choices. A larger mismatch, or a smaller outlier cost, forgives more but gives weaker soft bits.
 _MISMATCH = 0.01  # of the pulse power counts as noise, since real pulses are never quite the model's
 _OUTLIER = 12.0  # the most that one sample can cost: another transmitter's pulse then tells nothing
-_KINDS = len(PREAMBLE) + 6  # later chips are like the last two of these
-_FINE, _BESSEL_SIZE = 16, 8192
-_SHIFT, _MOST_SHIFTS = 0.12, 5  # chips
+_SHIFT, _MOST_SHIFTS = 0.12, 5  # chips: smaller steps place a frame better, but take more of them
+
+_TABLED_CHIPS = len(PREAMBLE) + 6  # later chips are like the last two of these
+_BESSEL_STEPS, _BESSEL_SIZE = 16, 8192  # entries a unit, and in all: up to 512, where I0 still fits a float64
+_LEAST_LOG_WEIGHT = -60.0  # keeps every path's probability above zero, and so the LLRs finite
 
 
-def _level_table(step: float) -> Array:
+def _level_table(chips_per_sample: float) -> Array:
     """Return the envelope by filter, chip, phase, and the value of the section's two bits."""
-    responses = filters(step)
-    levels = np.zeros((len(responses), _KINDS, PHASES, 4), np.float32)
+    responses = filters(chips_per_sample)
+    levels = np.zeros((len(responses), _TABLED_CHIPS, PHASES, 4), np.float32)
     for shape, section, pair in itertools.product(range(len(responses)), range(4), range(4)):
         bits = np.full(7, 0.5)
         bits[section : section + 2] = pair >> 1, pair & 1
-        chips = slice(
-            len(PREAMBLE) + 2 * section - 1 if section else 0, min(len(PREAMBLE) + 2 * section + 1, _KINDS)
-        )
+        boundary = len(PREAMBLE) + 2 * section
+        first = boundary - 1 if section else 0  # the first section also holds the preamble
+        chips = slice(first, min(boundary + 1, _TABLED_CHIPS))
         levels[shape, chips, :, pair] = envelope(bits[1:], responses[shape]).reshape(-1, PHASES)[chips]
     return levels
 
@@ -38,41 +42,52 @@ class Trellis(NamedTuple):
     """Constants and scratch space."""
 
     levels: Array
-    log_bessel: Array  # ln I0(x), at every _FINE-th of x
-    step: float  # chips a sample
+    log_bessel: Array  # ln I0(x), at _BESSEL_STEPS points a unit of x
+    chips_per_sample: float
     weights: Array  # (section, pair): likelihoods, at first as logarithms
     forward: Array
     backward: Array
 
 
-def new_trellis(step: float) -> Trellis:
-    log_bessel = np.log(np.i0((np.arange(_BESSEL_SIZE) + 0.5) / _FINE)).astype(np.float32)
-    return Trellis(_level_table(step), log_bessel, step, np.zeros((BITS + 1, 4)), *np.zeros((2, BITS + 2, 2)))
+def new_trellis(chips_per_sample: float) -> Trellis:
+    log_bessel = np.log(np.i0((np.arange(_BESSEL_SIZE) + 0.5) / _BESSEL_STEPS)).astype(np.float32)
+    return Trellis(
+        levels=_level_table(chips_per_sample),
+        log_bessel=log_bessel,
+        chips_per_sample=chips_per_sample,
+        weights=np.zeros((BITS + 1, 4)),
+        forward=np.zeros((BITS + 2, 2)),
+        backward=np.zeros((BITS + 2, 2)),
+    )
 
 
 @step
 def _log_bessel(trellis: Trellis, real: float, imag: float) -> float:
-    """Return ln I0 of a complex number's size. The parts are float32, times _FINE."""
-    return trellis.log_bessel[
-        np.uint32(min(np.sqrt(real * real + imag * imag), np.float32(_BESSEL_SIZE - 1)))
-    ]
+    """Return ln I0 of a complex number's size. The parts are float32, times _BESSEL_STEPS."""
+    magnitude = np.sqrt(real * real + imag * imag)
+    return trellis.log_bessel[np.uint32(min(magnitude, np.float32(_BESSEL_SIZE - 1)))]
 
 
 @step
 def _place(trellis: Trellis, index: int, start: float, shape: int) -> tuple[Array, int]:
     """Return a sample's four possible levels, and its section."""
-    chip, phase = divmod(np.uint64(np.int64((index - start) * trellis.step * PHASES)), np.uint64(PHASES))
-    kind = np.uint64(min(np.int64(chip), _KINDS - 2 + (np.int64(chip) & 1)))
-    return trellis.levels[np.uint64(shape), kind, phase], max((np.int64(chip) - len(PREAMBLE) + 1) >> 1, 0)
+    time = np.int64((index - start) * trellis.chips_per_sample * PHASES)
+    whole, phase = divmod(np.uint64(time), np.uint64(PHASES))  # unsigned, this is a shift and a mask
+    chip = np.int64(whole)
+    tabled = min(chip, _TABLED_CHIPS - 2 + (chip & 1))
+    section = max((chip - len(PREAMBLE) + 1) >> 1, 0)
+    return trellis.levels[np.uint64(shape), np.uint64(tabled), phase], section
 
 
 @step
 def _span(trellis: Trellis, start: float) -> range:
-    return range(max(int(np.ceil(start)), 0), int(start + (CHIPS - 0.01) / trellis.step) + 1)
+    """Return a frame's samples, stopping just short of its end, where the next chip would begin."""
+    return range(max(int(np.ceil(start)), 0), int(start + (CHIPS - 0.01) / trellis.chips_per_sample) + 1)
 
 
 @step
 def _amplitude(trellis: Trellis, samples: Array, start: float, shape: int) -> float:
+    """Return the pulses' amplitude, from the power above the noise and the four pairs' mean energy."""
     power = energy = 0.0
     for index in _span(trellis, start):
         levels = _place(trellis, index, start, shape)[0]
@@ -92,28 +107,27 @@ def _weigh(trellis: Trellis, samples: Array, carrier: Array, start: float, shape
     """
     amplitude = _amplitude(trellis, samples, start, shape)
     scale = np.float32(1 / np.sqrt(1 + _MISMATCH * amplitude**2))
-    peak, fine = np.float32(amplitude * scale), np.float32(_FINE)
+    peak = np.float32(amplitude * scale)
+    steps = np.float32(_BESSEL_STEPS)
     for section in range(BITS + 1):
         for pair in range(4):
             trellis.weights[section, pair] = 0
     for index in _span(trellis, start):
         levels, section = _place(trellis, index, start, shape)
         real, imag = samples[index].real * scale, samples[index].imag * scale
-        prior_real, prior_imag = carrier[index].real * fine, carrier[index].imag * fine
+        prior_real, prior_imag = carrier[index].real * steps, carrier[index].imag * steps
         common = real * real + imag * imag + _log_bessel(trellis, prior_real, prior_imag)
         for pair in range(4):
             level = peak * levels[pair]
-            pull = level * (fine + fine)
-            fit = (
-                _log_bessel(trellis, pull * real + prior_real, pull * imag + prior_imag)
-                - level * level
-                - common
-            )
+            gain = level * (steps + steps)  # a sum, since a product with 2 would be float64
+            bessel = _log_bessel(trellis, gain * real + prior_real, gain * imag + prior_imag)
+            fit = bessel - level * level - common
             trellis.weights[np.uint64(section), pair] += max(fit, np.float32(-_OUTLIER))
 
 
 @step
 def _best_path(trellis: Trellis) -> float:
+    """Return the log-likelihood of the likeliest bits, by the Viterbi algorithm."""
     zero = one = 0.0
     for weights in trellis.weights:
         zero, one = max(zero + weights[0], one + weights[2]), max(zero + weights[1], one + weights[3])
@@ -129,16 +143,17 @@ def _marginals(trellis: Trellis, llr: Array) -> None:
         row = weights[section]
         best = max(row[0], row[1], row[2], row[3])
         for pair in range(4):
-            row[pair] = np.exp(max(row[pair] - best, -60.0))
+            row[pair] = np.exp(max(row[pair] - best, _LEAST_LOG_WEIGHT))
         zero = forward[section, 0] * row[0] + forward[section, 1] * row[2]
         one = forward[section, 0] * row[1] + forward[section, 1] * row[3]
         forward[section + 1, 0], forward[section + 1, 1] = zero / (zero + one), one / (zero + one)
     for section in range(BITS, -1, -1):
-        row, total = weights[section], 0.0
+        row = weights[section]
         for pair in range(4):
             row[pair] *= backward[section + 1, pair & 1]
         backward[section, 0] = (row[0] + row[1]) / (row[0] + row[1] + row[2] + row[3])
         backward[section, 1] = (row[2] + row[3]) / (row[0] + row[1] + row[2] + row[3])
+        total = 0.0
         for pair in range(4):
             row[pair] *= forward[section, pair >> 1]
             total += row[pair]
@@ -150,11 +165,11 @@ def _marginals(trellis: Trellis, llr: Array) -> None:
 
 @kernel
 def demodulate(
-    trellis: Trellis, rows: Array, carriers: Array, timing: Array, llr: Array, envelopes: Array
+    trellis: Trellis, rows: Array, carriers: Array, starts: Array, shapes: Array, llr: Array, envelopes: Array
 ) -> None:
-    """Write each row's soft bits and its expected envelope, given its (start in samples, filter)."""
+    """Write each row's soft bits and its expected envelope."""
     for row in range(len(rows)):
-        start, shape = timing[row, 0], int(timing[row, 1])
+        start, shape = starts[row], shapes[row]
         _weigh(trellis, rows[row], carriers[row], start, shape)
         _marginals(trellis, llr[row])
         for index in _span(trellis, start):
@@ -170,21 +185,26 @@ def _fit(trellis: Trellis, samples: Array, carrier: Array, start: float, shape: 
 
 
 @kernel
-def refine_timing(trellis: Trellis, rows: Array, carriers: Array, timing: Array) -> None:
+def refine_timing(trellis: Trellis, rows: Array, carriers: Array, starts: Array, shapes: Array) -> None:
     """Move each row's start uphill, and then choose its filter, by how well the whole frame fits."""
     for row in range(len(rows)):
-        start, shape, shift = timing[row, 0], int(timing[row, 1]), _SHIFT / trellis.step
-        best = _fit(trellis, rows[row], carriers[row], start, shape)
-        for trial in range(_MOST_SHIFTS):
-            fit = _fit(trellis, rows[row], carriers[row], start + shift, shape)
+        samples, carrier = rows[row], carriers[row]
+        start, shape = starts[row], shapes[row]
+        best = _fit(trellis, samples, carrier, start, shape)
+        shift = _SHIFT / trellis.chips_per_sample
+        for shifts_tried in range(_MOST_SHIFTS):
+            fit = _fit(trellis, samples, carrier, start + shift, shape)
             if fit > best:
-                best, start = fit, start + shift
-            elif trial:
-                break
+                best = fit
+                start += shift
+            elif shifts_tried == 0:
+                shift = -shift  # uphill lies the other way
             else:
-                shift = -shift
-        timing[row, 0] = start
+                break
+        starts[row] = start
         for other in range(len(trellis.levels)):
-            fit = best if other == shape else _fit(trellis, rows[row], carriers[row], start, other)
-            if fit > best:
-                best, timing[row, 1] = fit, other
+            if other != shape:
+                fit = _fit(trellis, samples, carrier, start, other)
+                if fit > best:
+                    best = fit
+                    shapes[row] = other

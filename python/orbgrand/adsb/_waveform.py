@@ -13,6 +13,9 @@ FORMATS = np.array([[1, 0, 0, 0, 1], [1, 0, 0, 1, 0]], np.uint8)  # the first bi
 
 PHASES = 64  # times within a chip that are told apart
 _REACH = 4  # chips either side into which a pulse leaks
+# The modelled receivers, as widths of Gaussians in chips. They are tuned choices that span sharp to soft.
+_SINC_TAPER = 3  # brings the sharp filter's ringing down within _REACH
+_GAUSSIAN_WIDTHS = 0.15, 0.4
 
 
 def chips_of(bits: Array) -> Array:
@@ -20,14 +23,14 @@ def chips_of(bits: Array) -> Array:
     return np.concatenate([PREAMBLE, np.stack([bits, 1 - bits], axis=1).ravel()])
 
 
-def filters(step: float) -> Array:
-    """Return receivers' impulse responses, for `step` chips a sample.
+def filters(chips_per_sample: float) -> Array:
+    """Return receivers' impulse responses.
 
     The first cuts sharply at half the sample rate, as most do; the others are a wide and a soft one.
     """
     times = np.arange(-_REACH * PHASES, _REACH * PHASES + 1) / PHASES
-    sharp = np.sinc(times / step) * np.exp(-((times / 3) ** 2))
-    responses = np.array([sharp, *(np.exp(-((times / width) ** 2) / 2) for width in (0.15, 0.4))])
+    sharp = np.sinc(times / chips_per_sample) * np.exp(-((times / _SINC_TAPER) ** 2))
+    responses = np.array([sharp, *(np.exp(-((times / width) ** 2) / 2) for width in _GAUSSIAN_WIDTHS)])
     return responses / responses.sum(axis=1, keepdims=True)
 
 
