@@ -6,6 +6,8 @@ from scipy import signal
 
 FLAG = [0, 1, 1, 1, 1, 1, 1, 0]
 HEADER = bytes.fromhex("82a0a4a64040e09c60868298986f03f0")  # N0CALL-7>APRS
+TRAINING = [0, 1] * 24
+NO_LEAD_IN = [1, 1, 0, 1, 0, 0, 1, 1] * 6  # far from flags, training and zeros
 
 
 def stuffed(frame):
@@ -27,6 +29,13 @@ def symbols(frames, g3ruh=False, flags=6, before=()):
     for place in range(len(bits) if g3ruh else 0):
         bits[place] ^= (place >= 12 and bits[place - 12]) ^ (place >= 17 and bits[place - 17])
     return 1.0 - 2 * (np.cumsum(1 - np.array(bits)) % 2)
+
+
+def with_weak_error(levels, place, magnitude=0.1):
+    """Return the symbols with one of them wrong, and weak."""
+    damaged = levels.copy()
+    damaged[place] = -magnitude * np.sign(levels[place])
+    return damaged
 
 
 def _held(levels, baud, rate):

@@ -69,6 +69,25 @@ def test_how_the_stream_is_cut_changes_nothing():
     assert [packet for piece in pieces for packet in deframer.feed(piece)] == Deframer(True).feed(symbols)
 
 
+@pytest.mark.parametrize(
+    ("before", "size", "is_repaired"),
+    [
+        (hdlc.NO_LEAD_IN, 20, False),
+        (hdlc.NO_LEAD_IN, 70, True),
+        (hdlc.NO_LEAD_IN + hdlc.FLAG, 20, True),
+        (hdlc.TRAINING, 20, True),
+        ([0] * 48, 20, True),
+    ],
+)
+def test_with_lead_in_a_short_frame_is_repaired_only_after_one(before, size, is_repaired):
+    frame = bytes(range(size))
+    intact = hdlc.symbols([frame], flags=1, before=before)
+    damaged = hdlc.with_weak_error(intact, 120)
+    assert data(Deframer(lead_in=True).feed(damaged)) == ([frame] if is_repaired else [])
+    assert data(Deframer(lead_in=True).feed(intact)) == [frame]
+    assert data(Deframer().feed(damaged)) == [frame]
+
+
 def test_the_address_check_is_optional():
     frames = [FRAMES[0], RNG.bytes(40)]
     assert data(Deframer().feed(hdlc.symbols(frames))) == frames

@@ -71,13 +71,48 @@ def test_the_llrs_are_true_and_the_ebn0_is_measured(ebn0_db, modulation):
     )
 
 
+def tags_over_a_step(ebn0_db, step_db, bursts_before):
+    """Return each burst's Eb/N0, where the level steps just before a preamble."""
+    own = link(bursts=2 * bursts_before)
+    gains = np.where(np.arange(len(own.samples)) < len(own.samples) / 2, 1, 10 ** (step_db / 20))
+    bursts = air.receive(own.receiver(), own.noisy(ebn0_db, own.samples * gains))
+    assert len(bursts) == 2 * bursts_before
+    return np.array([burst.ebn0_db for burst in bursts])
+
+
 def test_the_tags_follow_a_step_in_level():
-    own = link()
-    steps = np.where(np.arange(len(own.samples)) < len(own.samples) / 2, 1, 10 ** (-1.5 / 20))
-    tags = np.array(
-        [burst.ebn0_db for burst in air.receive(own.receiver(), own.noisy(8, own.samples * steps))]
-    )
+    tags = tags_over_a_step(8, -1.5, 20)
     assert tags[4:19] == pytest.approx(8, abs=0.3) and tags[23:] == pytest.approx(6.5, abs=0.3)
+
+
+def test_a_large_step_restarts_the_average_at_once():
+    assert tags_over_a_step(12, -6, 20)[20:] == pytest.approx(6, abs=0.4)
+
+
+def test_a_step_too_small_for_one_burst_to_show_restarts_the_average_soon():
+    assert tags_over_a_step(12, -0.4, 50)[58:70].mean() == pytest.approx(11.6, abs=0.1)
+
+
+def test_a_stream_after_finish_is_received_as_a_first_one_is():
+    """Beside a stronger signal, only a stream's first window tries the offset that finds the first burst."""
+    own = link(stride=8, bursts=4)
+    neighbour = 2 * link(stride=8, bursts=5, modulation="bpsk").samples[: len(own.samples)]
+    samples = own.noisy(14, offset=0.19) + neighbour * air.tone(-0.15, len(neighbour))
+    receiver = own.receiver()
+    assert air.receive(receiver, own.noisy(14, 0 * own.samples) + 3) == []
+    soft = air.soft_bits(air.receive(receiver, samples), 127)
+    assert np.array_equal(soft > 0, own.words)
+    assert np.array_equal(soft, air.soft_bits(air.receive(own.receiver(), samples), 127))
+
+
+def test_finish_in_mid_burst_leaves_nothing_for_the_next_stream():
+    own = link(bursts=6)
+    receiver = own.receiver()
+    first = air.soft_bits(air.receive(receiver, own.noisy(12, offset=0.1)[:17_000]), 127)
+    assert np.array_equal(first > 0, own.words[: 3 * own.per_burst + 8])
+    assert receiver.finish() == []
+    second = air.soft_bits(air.receive(receiver, own.noisy(12, offset=-0.2)), 127)
+    assert np.array_equal(second > 0, own.words)
 
 
 def test_how_the_stream_is_cut_changes_nothing():

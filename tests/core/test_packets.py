@@ -1,5 +1,6 @@
 """The demodulators, and the output formats."""
 
+import itertools
 import re
 import shutil
 import subprocess
@@ -11,7 +12,7 @@ import soundfile
 from scipy import signal
 
 import hdlc
-from orbgrand.packet import Receiver, ais_sentences, kiss_frame, monitor_text
+from orbgrand.packet import Deframer, Receiver, _baseband, ais_sentences, kiss_frame, monitor_text
 
 RNG = np.random.default_rng(0)
 FRAMES = [hdlc.HEADER + RNG.bytes(50) for _ in range(12)]
@@ -25,6 +26,23 @@ def heard(audio, mode, rate=48000, **options):
 
 def noisy(audio, deviation):
     return audio + np.random.default_rng(1).normal(0, deviation, len(audio))
+
+
+@pytest.fixture
+def packets_from(monkeypatch):
+    """Return a function that gives a receiver's packets if its slicings hold the given soft symbols."""
+
+    def run(*streams, **options):
+        slicings = [
+            _baseband.Slicing(
+                _baseband.SAMPLES_PER_SYMBOL * (_baseband.MARGIN + 0.5 + np.arange(len(soft))), soft
+            )
+            for soft in streams
+        ]
+        monkeypatch.setattr(_baseband, "slicings", lambda *_: slicings)
+        return Receiver(48000, "ais", **options).finish()  # which demodulates one window
+
+    return run
 
 
 @pytest.mark.parametrize("rate", [8000, 11025, 44100, 96000])
@@ -52,6 +70,40 @@ def test_ais_bursts_and_the_share_of_repair():
     assert heard(hdlc.ais_over_the_air(POSITIONS, 16, RNG), "ais") == POSITIONS
     weak = hdlc.ais_over_the_air(POSITIONS, 10, RNG)
     assert len(set(heard(weak, "ais")) & set(POSITIONS)) > 1.5 * len(heard(weak, "ais", repair=False))
+
+
+def test_of_several_slicings_the_likeliest_repair_is_given(packets_from):
+    sent = hdlc.symbols(POSITIONS[:1], flags=1, before=hdlc.TRAINING)
+    streams = [hdlc.with_weak_error(sent, 120, magnitude) for magnitude in (0.02, 0.08, 0.15)]
+    odds = [Deframer().feed(stream)[0].odds for stream in streams]
+    assert odds[0] > odds[1] > odds[2]
+    for order in itertools.permutations(streams):
+        assert [(own.data, own.odds) for own in packets_from(*order)] == [(POSITIONS[0], odds[0])]
+
+
+def test_an_intact_frame_beats_a_repair_with_higher_odds(packets_from):
+    sent = hdlc.symbols(POSITIONS[:1], flags=1, before=hdlc.TRAINING)
+    repairable = hdlc.with_weak_error(sent, 120, 0.01)
+    intact = sent.copy()
+    intact[[100, 150]] *= 0.01
+    assert Deframer().feed(repairable)[0].odds > Deframer().feed(intact)[0].odds
+    for order in itertools.permutations([repairable, intact]):
+        assert [(own.data, own.repaired) for own in packets_from(*order)] == [(POSITIONS[0], 0)]
+
+
+@pytest.mark.parametrize(("delay", "is_damaged", "count"), [(100, True, 1), (100, False, 2), (200, True, 2)])
+def test_a_repair_that_overlaps_the_last_frame_is_dropped(packets_from, delay, is_damaged, count):
+    first = hdlc.symbols(POSITIONS[:1], flags=1, before=hdlc.TRAINING)
+    second = hdlc.symbols(POSITIONS[1:2], flags=1, before=[0] * delay + hdlc.TRAINING)
+    if is_damaged:
+        second = hdlc.with_weak_error(second, delay + 120)
+    assert [own.data for own in packets_from(first, second)] == POSITIONS[:count]
+
+
+def test_the_receiver_asks_for_a_lead_in_unless_told_otherwise(packets_from):
+    damaged = hdlc.with_weak_error(hdlc.symbols(POSITIONS[:1], flags=1, before=hdlc.NO_LEAD_IN), 120)
+    assert packets_from(damaged) == []
+    assert [(own.data, own.repaired) for own in packets_from(damaged, lead_in=False)] == [(POSITIONS[0], 1)]
 
 
 def test_a_repeated_frame_comes_each_time_however_the_stream_is_cut():
