@@ -26,7 +26,7 @@ from .._support.checks import Array
 from . import _carrier, _equaliser, _quality
 from ._framing import PREAMBLE_SYMBOLS
 from ._timing import apply_matched_filter, correlate_preamble
-from ._tracker import FOUND, Tracker, clear_from
+from ._tracker import FOUND, START, Tracker, clear_from
 
 
 class _Pass(NamedTuple):
@@ -42,7 +42,6 @@ _SECOND_PASS = _Pass(checks_taps=False, checks_offset=True, learns_input=True)
 # The rest let the taps converge. Their number bounds the time spent on a burst where they never do.
 _LATER_PASS = _Pass(checks_taps=False, checks_offset=False, learns_input=False)
 _PASSES = (_FIRST_PASS, _SECOND_PASS) + 8 * (_LATER_PASS,)
-_AGAIN, _DONE = True, False
 
 # Tuned choices, each with what it trades.
 # Taps must keep this share of the head's match. Higher drops stale taps sooner, but also good ones in noise.
@@ -70,7 +69,7 @@ def _equalise_to_unit_power(equaliser: _equaliser.Equaliser, halves: Array, coun
         taps[tap] *= 1 / largest  # taps that were scaled for a far weaker burst could overflow float32
     _equaliser.equalise(equaliser, halves, count, out)
     clear_from(out, count)
-    power = _equaliser.correlate(out, 0, out, count).real / count
+    power = _equaliser.energy(out, count) / count
     scale = (power + 1e-60) ** -0.5
     for tap in range(len(taps)):
         taps[tap] *= scale
@@ -82,7 +81,7 @@ def _equalise_to_unit_power(equaliser: _equaliser.Equaliser, halves: Array, coun
 @step
 def _taps_do_harm(preamble: Array, symbols: Array, unequalised_match: float) -> bool:
     """Whether the taps belong to another channel. A new equaliser's zeros count as such."""
-    return not correlate_preamble(preamble, symbols, 0).match > _LEAST_KEPT_MATCH * unequalised_match
+    return not correlate_preamble(preamble, symbols, START).match > _LEAST_KEPT_MATCH * unequalised_match
 
 
 @step
@@ -92,9 +91,9 @@ def _per_input_sample(state: Any, offset: float) -> float:
 
 
 @step
-def _retune(carrier: _carrier.Carrier, state: Any) -> bool:
+def _retune(carrier: _carrier.Carrier, state: Any, count: int) -> bool:
     """Move the carrier offset to the burst's strongest line, and return whether it moved."""
-    offset = _carrier.find_offset(carrier, state.count, 1.0 if state.lock == FOUND else _RETUNE_MARGIN)
+    offset = _carrier.find_offset(carrier, count, 1.0 if state.lock == FOUND else _RETUNE_MARGIN)
     if offset:
         state.carrier_offset += _per_input_sample(state, offset)
     return offset != 0
@@ -107,8 +106,8 @@ def _remove_carrier(
     """Take the carrier's phase off the symbols, and return its mean slope in radians a symbol."""
     slope = _carrier.follow_phase(carrier, count)
     head_middle = PREAMBLE_SYMBOLS // 2
-    head = correlate_preamble(preamble, symbols, 0)
-    _carrier.resolve_ambiguity(carrier, head.value, head_middle, 0, count)
+    head = correlate_preamble(preamble, symbols, START)
+    _carrier.resolve_ambiguity(carrier, head.value, head_middle, START, count)
     if count > length:
         # If the tail disagrees with the head, the phase has slipped, likeliest where the carrier was weakest.
         tail_middle = length + head_middle
@@ -118,16 +117,6 @@ def _remove_carrier(
     _carrier.spread_phase(carrier, count)
     _carrier.rotate(carrier, symbols, count, -1.0)
     return slope
-
-
-@step
-def _cut_at_break(state: Any, preamble: Array, symbols: Array, bits_per_symbol: int) -> bool:
-    """Shorten `state.count` to the intact symbols, or to 0 if no payload is. Return whether it changed."""
-    state.may_be_broken = False
-    intact = _quality.intact_symbols(symbols, preamble, bits_per_symbol, state.count)
-    is_broken = intact < state.count
-    state.count = intact if intact > PREAMBLE_SYMBOLS else 0
-    return is_broken
 
 
 @step
@@ -152,58 +141,61 @@ def _find_errors(preamble: Array, symbols: Array, axes: int, count: int, length:
 
 
 @step
-def _run_pass(
-    tracker: Tracker, state: Any, samples: Array, origin: int, head_match: float, plan: _Pass
-) -> bool:
-    """Run the six stages, and return _AGAIN or _DONE."""
-    equaliser, carrier, preamble = tracker.equaliser, tracker.carrier, tracker.preamble
-    halves, symbols, errors = tracker.halves, tracker.symbols, tracker.errors
-    count = state.count
-
-    _equalise_to_unit_power(equaliser, halves, count, symbols)
-
-    if plan.checks_taps and _taps_do_harm(preamble, symbols, head_match):
-        _equaliser.pass_through(equaliser)
-        state.must_learn_input = True
-        return _AGAIN
-
-    _carrier.remove_modulation(carrier, symbols, count)
-    if plan.checks_offset and state.may_retune and _retune(carrier, state):
-        apply_matched_filter(tracker.matched_filter, state, samples, origin, count, tracker.baseband, halves)
-        return _AGAIN
-
-    state.residual_offset = _remove_carrier(carrier, preamble, symbols, count, tracker.length)
-
-    if state.may_be_broken and _cut_at_break(state, preamble, symbols, tracker.bits_per_symbol):
-        return _AGAIN if state.count else _DONE
-
-    if count < tracker.length // _FRAGMENT_DIVISOR:
-        return _DONE
-    if plan.learns_input or state.must_learn_input:
-        _equaliser.learn_input(equaliser, halves, halves.shape[2] - LANES)
-        state.must_learn_input = False
-    _find_errors(preamble, symbols, tracker.bits_per_symbol, count, tracker.length, errors)
-    _carrier.rotate(carrier, errors, count, 1.0)  # the equaliser works before the carrier comes off
-    taps_were_wrong = _equaliser.adapt(equaliser, halves, errors, count)
-    return _AGAIN if taps_were_wrong else _DONE
-
-
-@step
 def demodulate(
     tracker: Tracker, state: Any, samples: Array, origin: int, count: int, head_match: float
 ) -> int:
     """Turn `count` symbols of `tracker.halves` into `tracker.symbols`, and return how many are intact."""
+    equaliser, carrier, preamble = tracker.equaliser, tracker.carrier, tracker.preamble
+    halves, symbols, errors = tracker.halves, tracker.symbols, tracker.errors
     has_tail = count > tracker.length
-    is_new_lock = state.lock == FOUND
-    state.count = count
-    state.may_be_broken = not has_tail
-    state.may_retune = has_tail or is_new_lock  # a lock's offset is better than a broken burst's
-    state.must_learn_input = state.tails % _LEARN_INPUT_EVERY == 0
-    state.residual_offset = 0.0
-    for plan in _PASSES:
-        if _run_pass(tracker, state, samples, origin, head_match, plan) == _DONE:
+    may_be_broken = not has_tail
+    may_retune = has_tail or state.lock == FOUND  # a lock's offset is better than a broken burst's
+    must_learn_input = state.tails % _LEARN_INPUT_EVERY == 0
+    residual_offset = 0.0
+
+    for this_pass in _PASSES:
+        # 1. Equalise.
+        _equalise_to_unit_power(equaliser, halves, count, symbols)
+
+        # 2. Drop harmful taps.
+        if this_pass.checks_taps and _taps_do_harm(preamble, symbols, head_match):
+            _equaliser.pass_through(equaliser)
+            must_learn_input = True
+            continue
+
+        # 3. Retune.
+        _carrier.remove_modulation(carrier, symbols, count)
+        if this_pass.checks_offset and may_retune and _retune(carrier, state, count):
+            apply_matched_filter(
+                tracker.matched_filter, state, samples, origin, count, tracker.baseband, halves
+            )
+            continue
+
+        # 4. Take the carrier off.
+        residual_offset = _remove_carrier(carrier, preamble, symbols, count, tracker.length)
+
+        # 5. Cut at a break, once.
+        if may_be_broken:
+            may_be_broken = False
+            intact = _quality.intact_symbols(symbols, preamble, tracker.bits_per_symbol, count)
+            if intact <= PREAMBLE_SYMBOLS:
+                return 0
+            if intact < count:
+                count = intact
+                continue
+
+        # 6. Adapt the taps.
+        if count < tracker.length // _FRAGMENT_DIVISOR:
             break
-    if state.count:
-        gain = 1.0 if is_new_lock else _OFFSET_GAIN
-        state.carrier_offset += _per_input_sample(state, state.residual_offset) * gain
-    return state.count
+        if this_pass.learns_input or must_learn_input:
+            _equaliser.learn_input(equaliser, halves, halves.shape[2] - LANES)
+            must_learn_input = False
+        _find_errors(preamble, symbols, tracker.bits_per_symbol, count, tracker.length, errors)
+        _carrier.rotate(carrier, errors, count, 1.0)  # the equaliser works before the carrier comes off
+        taps_were_wrong = _equaliser.adapt(equaliser, halves, errors, count)
+        if not taps_were_wrong:
+            break
+
+    gain = 1.0 if state.lock == FOUND else _OFFSET_GAIN
+    state.carrier_offset += _per_input_sample(state, residual_offset) * gain
+    return count

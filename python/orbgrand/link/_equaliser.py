@@ -55,6 +55,12 @@ def correlate(first: Array, start: int, second: Array, count: int) -> complex:
 
 
 @step
+def energy(signal: Array, count: int) -> float:
+    """Return the energy of `count` symbols that zeros follow."""
+    return correlate(signal, np.int64(0), signal, count).real
+
+
+@step
 def equalise(equaliser: Equaliser, halves: Array, count: int, output: Array) -> None:
     for block in range(0, count, LANES):
         real = imag = splat(np.float32(0))
@@ -99,16 +105,16 @@ def adapt(equaliser: Equaliser, halves: Array, errors: Array, count: int) -> boo
     ordinary burst moves the taps only a little, which averages the noise of many.
     """
     matrix, change = equaliser.factor, equaliser.change
-    energy = max(correlate(halves[0], 0, halves[0], count).real, 1e-60)
+    input_energy = max(energy(halves[0], count), 1e-60)
     # Forward substitution. The squared length of its result is the error energy that a whole step removes.
     improvement = 0.0
     for row in range(TAPS):
-        value = correlate(halves[row & 1], row >> 1, errors, count).conjugate() * (1 / energy)
+        value = correlate(halves[row & 1], row >> 1, errors, count).conjugate() * (1 / input_energy)
         for column in range(row):
             value -= matrix[row, column] * change[column]
         change[row] = value * (1 / matrix[row, row].real)
-        improvement += (change[row].real ** 2 + change[row].imag ** 2) * energy
-    by_chance = _DEGREES_OF_FREEDOM * correlate(errors, 0, errors, count).real / count
+        improvement += (change[row].real ** 2 + change[row].imag ** 2) * input_energy
+    by_chance = _DEGREES_OF_FREEDOM * energy(errors, count) / count
     ratio = improvement / max(by_chance, 1e-60)
     gain = 1 - 1 / ratio if ratio > _SIGNIFICANT else _STEADY_GAIN
     # Back substitution gives the step itself.

@@ -16,7 +16,7 @@ from .._support.checks import Array
 from ..modem import FilterBank, filter_at, shift_into
 from ._equaliser import REACH, correlate
 from ._framing import PREAMBLE_SYMBOLS
-from ._tracker import CLOCK_LIMIT, Tracker, clear_from
+from ._tracker import CLOCK_LIMIT, START, Tracker, clear_from
 
 # A tail is looked for in only a few places, so it needs only this share of a head's threshold. At the default
 # threshold, noise then passes in one place with a chance of 5e-6.
@@ -28,6 +28,8 @@ _PEAK_SHARE = 0.8
 _LEAST_CURVATURE = 0.3
 # The timing loop's gains fall to these after about 30 bursts. Lower is steadier, but follows drift less well.
 _LEAST_POSITION_GAIN, _LEAST_CLOCK_GAIN = 0.12, 0.008
+_HEAD_SYMBOLS = np.int64(PREAMBLE_SYMBOLS)
+_HEAD_REACH = np.int64(1)  # half symbols, which is how finely the search places a head
 
 
 class Correlation(NamedTuple):
@@ -97,14 +99,12 @@ def _find_preamble(preamble: Array, halves: Array, symbol: int, reach: int) -> _
 
 
 @step
-def _measure_preambles(
-    tracker: Tracker, state: Any, samples: Array, origin: int, tail_reach: int
-) -> Preambles:
-    """Filter the whole burst, and look for the tail within `tail_reach` half symbols of its place."""
+def filter_burst(tracker: Tracker, state: Any, samples: Array, origin: int, tail_reach: int) -> Preambles:
+    """Filter the burst into `halves`, and look for the tail within `tail_reach` half symbols of its place."""
     symbols = tracker.length + PREAMBLE_SYMBOLS + tracker.tail_slack
     halves = tracker.halves
     apply_matched_filter(tracker.matched_filter, state, samples, origin, symbols, tracker.baseband, halves)
-    head = _find_preamble(tracker.preamble, halves, 0, 1)
+    head = _find_preamble(tracker.preamble, halves, START, _HEAD_REACH)
     tail = _find_preamble(tracker.preamble, halves, tracker.length, tail_reach)
     return Preambles(head.match, tail.match >= _TAIL_THRESHOLD * tracker.threshold, tail.delay)
 
@@ -113,26 +113,21 @@ def _measure_preambles(
 def acquire_timing(tracker: Tracker, state: Any, samples: Array, origin: int) -> bool:
     """Refine a candidate's position and then its clock. Return whether its head reaches the threshold."""
     apply_matched_filter(
-        tracker.matched_filter, state, samples, origin, PREAMBLE_SYMBOLS, tracker.baseband, tracker.halves
+        tracker.matched_filter, state, samples, origin, _HEAD_SYMBOLS, tracker.baseband, tracker.halves
     )
-    state.position += _find_preamble(tracker.preamble, tracker.halves, 0, 1).delay * state.samples_per_symbol
+    head = _find_preamble(tracker.preamble, tracker.halves, START, _HEAD_REACH)
+    state.position += head.delay * state.samples_per_symbol
 
     # The tail's slack counts from the nominal clock. With no tail, the last lock's clock is the best guess.
     last_clock = state.samples_per_symbol
     state.samples_per_symbol = tracker.nominal_samples_per_symbol
-    preambles = _measure_preambles(tracker, state, samples, origin, 2 * tracker.tail_slack)
+    preambles = filter_burst(tracker, state, samples, origin, 2 * tracker.tail_slack)
     is_false_alarm = preambles.head_match < tracker.threshold
     if preambles.has_tail and not is_false_alarm:
         state.samples_per_symbol *= 1 + preambles.tail_delay / tracker.length
     else:
         state.samples_per_symbol = last_clock
     return not is_false_alarm
-
-
-@step
-def filter_burst(tracker: Tracker, state: Any, samples: Array, origin: int) -> Preambles:
-    """Fill `tracker.halves` with a burst whose timing is known, so that its tail has only one place."""
-    return _measure_preambles(tracker, state, samples, origin, 0)
 
 
 @step

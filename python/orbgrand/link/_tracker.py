@@ -20,6 +20,10 @@ from ._quality import AVERAGE_FIELDS
 
 SEARCHING, FOUND, LOCKED = range(3)
 
+# numba compiles a step once more for each plain integer constant that it is called with, but not for an
+# np.int64. So the stages pass their constants as that.
+START = np.int64(0)  # the number of a burst's first symbol, and of its first group
+
 CLOCK_RANGE = 1e-3  # the largest clock offset that the receiver promises to find
 CLOCK_LIMIT = 3 * CLOCK_RANGE  # the largest that it tracks, which leaves room for the estimate's noise
 # Room in the stream and in scratch space for a slow clock. Both must exceed 1 + CLOCK_LIMIT.
@@ -28,7 +32,6 @@ _SPARE_SYMBOLS = 4  # on each side of a burst, for the correction of its positio
 
 STATE = np.dtype(
     [
-        # The link
         ("lock", "i8"),  # SEARCHING, FOUND or LOCKED
         ("tails", "i8"),  # found since the lock began
         ("position", "f8"),  # of the burst's first symbol, in the stream's samples
@@ -36,12 +39,6 @@ STATE = np.dtype(
         ("carrier_offset", "f8"),  # in radians a sample
         ("inverted", "?"),  # the spectrum arrives mirrored
         *AVERAGE_FIELDS,
-        # The burst that is being demodulated
-        ("count", "i8"),  # its symbols, with its head and any tail
-        ("may_retune", "?"),  # it can be trusted to show a step in the carrier offset
-        ("may_be_broken", "?"),  # it has no tail, and its end has not been looked for
-        ("must_learn_input", "?"),  # the equaliser's correlation matrix is due to be measured again
-        ("residual_offset", "f8"),  # what `carrier_offset` left of its carrier, in radians a symbol
     ],
     align=True,
 )
