@@ -7,7 +7,7 @@ which is decoded here like any other code. The stream is worked on in windows, s
 2. Compute soft bits on a two-state trellis, since each pulse leaks into its neighbours (`_trellis.py`).
 3. Decode, and report a frame if it is likely enough, allowing that it may be no squitter (`_receiver.py`).
 4. Take the near misses through steps 2 and 3 again: with finer timing, and then with the carrier's phase
-   (`_carrier.py`). Most frames need only the first round, which is the cheapest.
+   (`_carrier.py`). A frame that decodes in the first round is spared that work.
 """
 
 from ..recordings import Recording

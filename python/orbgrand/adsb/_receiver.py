@@ -43,7 +43,7 @@ class _Limits(NamedTuple):
     expected_errors: float
 
 
-# Tuned choices: looser ones gain a few frames, and spend more time. `benchmarks/adsb.py` shows both.
+# Tuned choices: looser ones may gain frames, but spend more time. `benchmarks/adsb.py` shows both.
 _WORTH_DECODING = _Limits(format_cost=6.0, expected_errors=12.0)
 _WORTH_ANOTHER_ROUND = _Limits(format_cost=12.0, expected_errors=22.0)
 

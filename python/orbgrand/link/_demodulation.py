@@ -11,7 +11,7 @@ the other is about right, so a burst is worked on in passes. A pass runs these s
 6. Adapt the taps to the symbols' soft decisions.
 
 A correction in stage 2, 3 or 5, or a large one in stage 6, makes the symbols out of date, and the next pass
-begins at once. On a steady link one pass is enough. `_PASSES` says which stages each pass includes; as a
+begins at once. With none, one pass is enough. `_PASSES` says which stages each pass includes; as a
 table, it leaves every stage one call site, and so one inlined copy to compile.
 """
 

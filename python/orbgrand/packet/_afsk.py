@@ -83,9 +83,8 @@ def slicings(signal: Array) -> list[Slicing]:
     """
     tones = _detect_tones(filtered(signal, low_pass(_INPUT_CUTOFF)))
     powers = (np.abs(tones) ** 2).reshape(2, -1, SAMPLES_PER_SYMBOL).mean(axis=2)
-    levels = (
-        np.array([np.repeat(smooth(own, _TONE_SPAN) + 1e-8, SAMPLES_PER_SYMBOL) for own in powers]) ** 0.5
-    )
+    powers = np.array([smooth(own, _TONE_SPAN) for own in powers])
+    levels = np.repeat(powers + 1e-8, SAMPLES_PER_SYMBOL, axis=1) ** 0.5
     found = []
     for weighted, clock_span in ((tones, _LONG_CLOCK_SPAN), (tones / levels, _SHORT_CLOCK_SPAN)):
         difference = filtered(np.abs(weighted[1]) - np.abs(weighted[0]), low_pass(_DETECTED_CUTOFF))

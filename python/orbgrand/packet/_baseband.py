@@ -24,7 +24,7 @@ _NARROW_CUTOFF, _WIDE_CUTOFF = 0.55, 0.75
 # Spans for the local loudness and the local error, which must follow a burst's edges and FM clicks.
 _LOUDNESS_SPAN, _ERROR_SPAN = 24, 16
 _LOUDNESS_EXPONENT = 1.5  # 1 would give all stretches the same say in the clock; more gives loud ones less
-_CENTRE_ROUNDS, _EQUALISER_ROUNDS = 3, 2  # of deciding and fitting: each costs time, and gains less
+_CENTRE_ROUNDS, _EQUALISER_ROUNDS = 3, 2  # of deciding and fitting: more settle further, and cost time
 _BALANCE_LOADING = 0.02  # keeps the amplitude finite where all the symbols are alike
 _LEAST_ERROR = 0.05  # of the amplitude squared, so that no clean stretch takes all the weight
 _GROUP = 32  # symbols that share the equaliser's taps, which saves solving for each
