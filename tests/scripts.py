@@ -5,6 +5,8 @@ import signal
 import subprocess
 import sys
 
+import yaml
+
 import plain
 
 EXAMPLES = sorted((plain.ROOT / "examples").glob("*.grc"))
@@ -37,3 +39,22 @@ def counts(text):
     """Return (frames, block errors) of each BLER line."""
     rows = re.findall(r"(\d+) frames, (\d+) wrong(?:,| or) (\d*) ?abandoned, (\d+) lost", text)
     return [(int(frames), sum(int(own or 0) for own in errors)) for frames, *errors in rows]
+
+
+def write_flowgraph(folder, name, blocks, connections):
+    """`blocks` maps each ID to (its kind, the parameters that are typed in)."""
+    flowgraph = {
+        "options": {
+            "parameters": {"id": name, "generate_options": "no_gui", "run_options": "run"},
+            "states": {},
+        },
+        "blocks": [
+            {"name": own, "id": kind, "parameters": parameters, "states": {"state": "enabled"}}
+            for own, (kind, parameters) in blocks.items()
+        ],
+        "connections": connections,
+        "metadata": {"file_format": 1},
+    }
+    path = folder / f"{name}.grc"
+    path.write_text(yaml.safe_dump(flowgraph))
+    return path

@@ -4,6 +4,7 @@ import pytest
 from gnuradio import blocks, gr, orbgrand
 
 import graphs
+from orbgrand.link import NumberedFrames
 
 SENT = np.zeros((1000, 20), np.uint8)
 DECODED = SENT.copy()
@@ -73,3 +74,20 @@ def test_a_new_algorithm_starts_a_new_count():
     sink = orbgrand.bler_sink(20)
     measure(sink, DECODED, [(850 * 20, "algorithm", "ml")])
     assert (sink.frames(), sink.block_errors()) == (150, 1)
+
+
+def test_a_restarted_flowgraph_counts_no_loss():
+    frames, sink = NumberedFrames(24), orbgrand.bler_sink(24, test_frames=True)
+    for numbers in (range(10), range(30, 40)):
+        top = gr.top_block()
+        top.connect(graphs.source(frames.messages(numbers)), sink)
+        graphs.run(top)
+    assert (sink.frames(), sink.lost()) == (20, 0)
+
+
+def test_anything_but_bits_is_refused():
+    top, sink = gr.top_block(), orbgrand.bler_sink("golay")
+    top.connect(graphs.source(np.full(24, 255, np.uint8)), sink)
+    top.connect(graphs.source(np.full(24, 255, np.uint8)), (sink, 1))
+    graphs.run(top)
+    assert "only 0 and 1" in str(sink.error) and sink.frames() == 0

@@ -1,8 +1,6 @@
 """Every example, compiled by grcc and run as a user would run it."""
 
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -107,28 +105,35 @@ def test_companion_names_a_wrong_parameter(tmp_path, block, parameters, cause):
     assert done.returncode and cause in done.stdout + done.stderr
 
 
-def test_the_blocks_in_no_example_build_from_their_definitions(tmp_path):
-    def block(name, kind, **parameters):
-        return {"name": name, "id": kind, "parameters": parameters, "states": {"state": "enabled"}}
-
-    flowgraph = {
-        "options": {"parameters": {"id": "packets", "generate_options": "no_gui"}, "states": {}},
-        "blocks": [
-            block("code", "orbgrand_code", spec="crc:48,32,x25"),
-            block("encoder", "orbgrand_pdu_encoder", variable_length="True"),
-            block("decoder", "orbgrand_pdu_decoder", variable_length="True"),
-        ],
-        "connections": [["encoder", "out", "decoder", "in"]],
-        "metadata": {"file_format": 1},
-    }
-    (tmp_path / "packets.grc").write_text(yaml.safe_dump(flowgraph))
-    assert grcc(tmp_path, tmp_path / "packets.grc").returncode == 0
-    subprocess.run([sys.executable, "-c", "import packets; packets.packets()"], cwd=tmp_path, check=True)
-
-
 def test_the_product_code_link(built):
     [(frames, errors)] = counts(output_of(built, "product_link", "--frames", 3000))
     assert frames == 3000 and plain.counts_agree(errors, 30)
+
+
+def stock_and_ours(text):
+    """Return (frames, block errors) of each."""
+    return [counts(re.search(rf"^{name}: .*", text, re.MULTILINE)[0])[0] for name in ("stock", "ours")]
+
+
+def test_gmsk_packets(built):
+    text = output_of(built, "gmsk_packets", "--packets", 400)
+    stock, ours = stock_and_ours(text)
+    assert stock[1] > 0.7 * stock[0] and ours[0] > 390 and ours[1] < 16 and text.count(" 0 wrong") == 2
+
+
+def test_qpsk_with_a_sync_word(built):
+    stock, ours = stock_and_ours(output_of(built, "qpsk_sync_word", "--frames", 2000))
+    assert stock[1] > 0.9 * stock[0] and ours[0] > 1900 and ours[1] < 20
+
+
+def test_ofdm_with_an_echo(built):
+    stock, ours = stock_and_ours(output_of(built, "ofdm_echo", "--packets", 150))
+    assert stock[0] == ours[0] > 880 and stock[1] > 200 and ours[1] <= stock[1] / 10
+
+
+def test_interleaved_fading(built):
+    stock, ours = stock_and_ours(output_of(built, "interleaved_fading", "--frames", 6400))
+    assert stock[0] == ours[0] == 6400 and 5 * ours[1] < stock[1]
 
 
 def test_no_label_is_a_template():

@@ -1,6 +1,10 @@
 """A newcomer's first graph, with each of the usual mistakes."""
 
+import itertools
 import re
+import subprocess
+import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +12,8 @@ from gnuradio import blocks, channels, digital, gr
 from gnuradio import orbgrand as ours
 
 import graphs
+import plain
+from orbgrand.modem import constellation
 
 SPECS = ["bch:127,113", "crc:128,112,crc-16-xmodem", "ebch:32,21"]
 
@@ -140,3 +146,150 @@ def test_the_deframer_notices_sliced_bits(low, is_told, caplog):
     top.connect(graphs.source(np.resize(np.float32([1, low]), 9000)), ours.hdlc_deframer())
     graphs.run(top)
     assert caplog.text.count("signed soft symbols") == is_told
+
+
+def first_graph(*, mapper, channel, demapper, ebn0_db=14.0, encoded=SPECS[0], algorithm="ml"):
+    top, source, sink = gr.top_block(), ours.test_frame_source(encoded, frames=400), ours.bler_sink(encoded)
+    noise = ours.awgn_channel(ebn0_db, SPECS[0], channel)
+    top.connect(
+        source, ours.encoder(encoded), *mapper, noise, demapper, ours.decoder(SPECS[0], algorithm), (sink, 1)
+    )
+    top.connect(source, sink)
+    graphs.run(top)
+    return sink, noise
+
+
+def stock_mapper(points):
+    return [blocks.pack_k_bits_bb(points.bits_per_symbol()), digital.constellation_encoder_bc(points.base())]
+
+
+@pytest.mark.parametrize("is_ours", [False, True])
+def test_qpsk_into_a_channel_that_is_left_at_bpsk_is_named(is_ours, caplog):
+    stock = [blocks.pack_k_bits_bb(2), digital.chunks_to_symbols_bc(constellation("qpsk").points.tolist())]
+    first_graph(
+        mapper=[ours.mapper("qpsk")] if is_ours else stock,
+        channel="bpsk",
+        demapper=ours.soft_demapper("qpsk"),
+    )
+    [record] = caplog.records
+    assert "3.0 dB below its setting" in record.message and 'such as "qpsk"' in record.message
+
+
+@pytest.mark.parametrize(
+    ("channel", "options", "words"),
+    [
+        ("bpsk", {}, "3.0 dB below"),
+        ("qpsk", {"samples_per_symbol": 8}, "3.0 dB above"),
+        ("qpsk", {}, None),
+        ("auto", {"amplitude": 0.1}, None),
+    ],
+)
+def test_the_channel_behind_the_link_transmitter_gets_the_right_advice(channel, options, words, caplog):
+    receiver = ours.link_receiver(SPECS[0], "qpsk", options.get("samples_per_symbol", 4))
+    first_graph(mapper=[ours.link_transmitter(SPECS[0], **options)], channel=channel, demapper=receiver)
+    hints = [record.message for record in caplog.records if "awgn" in record.message]
+    if words:
+        [hint] = hints
+        assert words in hint and 'set Constellation to "auto"' in hint
+    else:
+        assert not hints and receiver.status().ebn0_db == pytest.approx(14, abs=0.3)
+
+
+def test_the_channel_notices_a_stock_modulators_samples(caplog):
+    modulator = digital.generic_mod(digital.constellation_bpsk().base(), False, 4)
+    data = np.random.default_rng(0).integers(0, 256, 200, np.uint8)
+    graphs.through(data, modulator, ours.awgn_channel(3.0, 0.5), kind="c")
+    assert (
+        "several samples per symbol" in caplog.text and "give this block the constellation" not in caplog.text
+    )
+
+
+def test_an_automatic_channel_follows_the_mapper_that_feeds_it():
+    top, channels_ = gr.top_block(), [ours.awgn_channel(0.0, 1, "auto") for _ in range(3)]
+    mappers = ours.mapper("qpsk"), ours.mapper("16qam"), digital.chunks_to_symbols_bc([-1, 1])
+    for mapper, channel in zip(mappers, channels_, strict=True):
+        top.connect(
+            graphs.source(np.zeros(8, np.uint8)), mapper, blocks.copy(8), channel, blocks.null_sink(8)
+        )
+    graphs.run(top)
+    assert [channel.noise_power() for channel in channels_] == pytest.approx([0.5, 0.25, 1])
+
+
+@pytest.mark.parametrize("name", ["8psk", "16qam"])
+@pytest.mark.parametrize("algorithm", ["ml", "fine-tuned"])
+def test_a_stock_constellation_that_meets_ours_of_that_name_is_named(name, algorithm, caplog):
+    stock = getattr(digital, f"constellation_{name}")()
+    words = f"own {name.upper()} is labelled differently"
+    first_graph(
+        mapper=stock_mapper(stock), channel=name, demapper=ours.soft_demapper(name), algorithm=algorithm
+    )
+    assert caplog.text.count(words) == 1
+    first_graph(
+        mapper=[ours.mapper(name)], channel=name, demapper=ours.soft_demapper(stock), algorithm=algorithm
+    )
+    assert caplog.text.count(words) == 2
+    for ebn0_db in (0.0, 14.0):
+        first_graph(
+            mapper=[ours.mapper(name)], channel=name, demapper=ours.soft_demapper(name), ebn0_db=ebn0_db
+        )
+    assert caplog.text.count(words) == 2
+
+
+def test_blocks_that_disagree_are_named(caplog):
+    first_graph(mapper=[ours.mapper("qpsk")], channel="auto", demapper=ours.soft_demapper("bpsk"))
+    assert "The mapper and the demapper have different constellations" in caplog.text
+    first_graph(
+        mapper=[ours.mapper()], channel="auto", demapper=ours.soft_demapper("bpsk"), encoded="random:127,64"
+    )
+    assert "The encoder's code is random:127,64, and this block's bch:127,113" in caplog.text
+    assert "2.5 dB above its setting" in caplog.text
+
+
+def test_judging_does_not_hold_up_the_stream(monkeypatch):
+    top, sink, all_passed = gr.top_block(), blocks.vector_sink_b(), []
+
+    def judge_when_all_has_passed(*_):
+        graphs.wait_until(lambda: len(sink.data()) == 12 * 5000)
+        all_passed.append(True)
+
+    monkeypatch.setattr("orbgrand.diagnosis._watch.suspect", judge_when_all_has_passed)
+    top.connect(graphs.source(np.ones(23 * 5000, np.float32)), ours.decoder("golay", "ml"), sink)
+    graphs.run(top)
+    assert all_passed == [True]
+
+
+def test_the_judge_gives_up_soon_after_the_stream_has_ended(monkeypatch, caplog):
+    """Its clock is made to tick a tenth of a second at each look."""
+    looks = itertools.count()
+    monkeypatch.setattr(
+        "orbgrand.diagnosis._watch.time", SimpleNamespace(thread_time=lambda: next(looks) / 10)
+    )
+    code = ours.code("product:ebch:32,26")
+    graphs.through(plain.transmit(code, 0.0, 60)[2], ours.decoder(code, "turbo"))
+    assert 5 < next(looks) < 10 and "no better than noise" in caplog.text
+
+
+def test_a_delay_of_a_long_code_is_named(caplog):
+    code = ours.code("product:ebch:16,11")
+    graphs.through(plain.transmit(code, 5.0, 70)[2].ravel()[156:], ours.decoder(code, "turbo"))
+    assert "set Skip to 100" in caplog.text
+
+
+def test_nothing_is_compiled_once_the_stream_runs():
+    """A fresh process loads every kernel that it needs from the cache, and none may come late."""
+    source = """
+from gnuradio import blocks, gr, orbgrand
+from orbgrand._kernels import jit
+top, code = gr.top_block(), "bch:127,113"
+source, channel = orbgrand.test_frame_source(code, frames=300), orbgrand.awgn_channel(6, code)
+demapper = orbgrand.soft_demapper("bpsk")
+top.connect(source, orbgrand.encoder(code), orbgrand.mapper(), channel, blocks.delay(8, 5), demapper)
+for algorithm, options in (("fine-tuned", {"confidence": True}), ("ml", {"skip": "auto"}), ("grand", {})):
+    sink = orbgrand.bler_sink(code, test_frames=algorithm != "grand")
+    top.connect(demapper, orbgrand.decoder(code, algorithm, **options), sink)
+top.connect(source, (sink, 1))
+jit._SealedCache.load_overload = lambda self, *_: print("late:", self._function.__name__)
+top.run()
+"""
+    done = subprocess.run([sys.executable, "-c", source], capture_output=True, text=True, check=True)
+    assert done.stdout == "" and "set Skip to 5" in done.stderr

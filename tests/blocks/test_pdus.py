@@ -67,9 +67,37 @@ def test_crc_packets_of_any_length_agree_with_the_stock_crc_block(spec, stock):
     assert [items.tolist() for _, items in decoded] == [payload.tolist() for payload in payloads] * 2
 
 
-def test_only_a_crc_may_vary_in_length():
-    with pytest.raises(ValueError, match="CRC"):
-        orbgrand.pdu_decoder(CODE, variable_length=True)
+@pytest.mark.parametrize("packed", [False, True])
+def test_a_pdu_may_hold_several_whole_codewords(packed):
+    def pack(rows):
+        return np.packbits(rows, axis=1).ravel() if packed else rows.ravel()
+
+    [(_, words)], _ = graphs.exchange(orbgrand.pdu_encoder(CODE, packed=packed), [graphs.pdu(pack(MESSAGES))])
+    assert words.tolist() == pack(WORDS).tolist()
+    block = orbgrand.pdu_decoder(CODE, packed=packed)
+    (soft, hard), _ = graphs.exchange(block, [graphs.pdu(LLR.ravel()), graphs.pdu(words)])
+    assert soft[1].tolist() == hard[1].tolist() == pack(MESSAGES).tolist()
+    assert (soft[0]["flips"], hard[0]["flips"]) == (((LLR > 0) != WORDS).sum(), 0)
+
+
+@pytest.mark.parametrize("spec", ["bch:127,113", "crc:64,32,crc-32"])
+def test_packets_of_any_length_come_back_from_soft_bits_of_one(spec):
+    code, rng = orbgrand.code(spec), np.random.default_rng(0)
+    payloads = [rng.integers(0, 256, size, dtype=np.uint8) for size in (1, 14, 15, 113, 1500)]
+    options = {"packed": True, "variable_length": True}
+    sent, _ = graphs.exchange(orbgrand.pdu_encoder(code, **options), list(map(graphs.pdu, payloads)))
+    soft = [np.unpackbits(items, bitorder=code.bit_order) * np.float32(2) - 1 for _, items in sent]
+    block = orbgrand.pdu_decoder(code, "ml", min_confidence=0.99, **options)
+    decoded, _ = graphs.exchange(block, [*map(graphs.pdu, soft), *(graphs.pdu(items) for _, items in sent)])
+    assert [items.tolist() for _, items in decoded] == [payload.tolist() for payload in payloads] * 2
+
+
+def test_a_decoder_that_passes_nothing_says_so_once(caplog):
+    noise = np.random.default_rng(0).standard_normal((25, 200), np.float32)
+    block = orbgrand.pdu_decoder("crc:64,32,crc-32", "ml", variable_length=True, min_confidence="auto")
+    passed, failed = graphs.exchange(block, list(map(graphs.pdu, noise)))
+    assert (len(passed), len(failed), block.rejected()) == (0, 25, 25)
+    assert caplog.text.count("none of the first 10 packets") == 1
 
 
 @pytest.mark.parametrize("spec", ["crc:43,32,5g-11", "crc:38,32,5g-6"])

@@ -40,3 +40,22 @@ def test_a_loss_counts_at_the_lowest_level_since_the_last_right_frame():
         8.0: ErrorCounts(right=1, wrong=1, bit_errors=1),
     }
     assert curve.latest() == (5.0, ErrorCounts(right=2))
+
+
+@pytest.mark.parametrize(("number", "lost"), [(101, 0), (228, 127), (229, 0), (100, 0), (0, 0)])
+def test_a_number_that_goes_back_or_half_a_period_on_is_a_restart_and_no_loss(number, lost):
+    frames = NumberedFrames(24)  # whose numbers wrap at 256
+    errors, losses = SequenceChecker(frames).check(frames.messages([99, 100, number, number + 2]))
+    assert (errors.tolist(), losses.tolist()) == ([0] * 4, [0, 0, lost, 1])
+
+
+def test_test_frames_equal_their_definition():
+    def mixed(word):
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+            word = (word ^ word >> shift) * factor % 2**64
+        return word ^ word >> 31
+
+    golden, seed, number = 0x9E3779B97F4A7C15, 5, 2**32 + 9
+    key = mixed((mixed(seed + golden) + 9 * golden) % 2**64)
+    payload = "".join(f"{mixed((key + step * golden) % 2**64):064b}" for step in range(1, 4))
+    assert "".join(map(str, NumberedFrames(200, seed).messages([number])[0])) == f"{9:032b}{payload}"[:200]

@@ -2,7 +2,15 @@ import numpy as np
 import pytest
 
 import plain
-from orbgrand.modem import MODULATIONS, Demapper, TrackingDemapper, constellation, estimate_noise
+from orbgrand.modem import (
+    MODULATIONS,
+    Demapper,
+    NoiseSource,
+    TrackingDemapper,
+    constellation,
+    estimate_noise,
+    normals,
+)
 
 SOURCES = [*MODULATIONS, list(plain.complex_noise(np.random.default_rng(1), 32, 3.0))]
 
@@ -69,3 +77,27 @@ def test_tracking_follows_a_change_however_the_stream_is_cut():
 def test_bad_arguments_are_refused(source, noise_power):
     with pytest.raises(ValueError, match=r"constellation|modulation|noise_power"):
         Demapper(source).demap([1], noise_power)
+
+
+@pytest.mark.parametrize(
+    "points", [[0, 1], [1j, -1j], [3 + 1j, 1 + 3j, -1 - 3j, -3 - 1j], [1, 1j, -1j, -1], [1, 1j, -1, -1j]]
+)
+def test_two_and_four_points_of_any_layout_give_exact_soft_bits(points):
+    symbols, gains = received(points, 0.7, 100, fading=True)
+    assert Demapper(points).demap(symbols, 0.7, gains) == pytest.approx(
+        plain.exact_llr(points, symbols, 0.7, gains), 1e-5, 2e-5
+    )
+
+
+def test_symbols_that_are_not_finite_do_not_count_in_the_estimate():
+    symbols, _ = received("qpsk", 0.1, 1000)
+    spoilt = np.insert(symbols, np.arange(0, 1000, 3), np.nan)
+    assert estimate_noise("qpsk", spoilt) == pytest.approx(estimate_noise("qpsk", symbols))
+
+
+def test_a_streams_noise_is_that_of_numpys_generator_however_it_is_cut():
+    source, noisy = NoiseSource(7), np.empty(3000, np.complex64)
+    for piece in np.array_split(noisy, 13):
+        source.add(np.ones(len(piece), np.complex64), 2.0, piece)
+    expected = normals(np.random.Generator(np.random.SFC64(7)), 6000).view(np.complex64) + np.float32(1)
+    assert noisy.tolist() == expected.tolist()

@@ -62,9 +62,9 @@ def _our_name(points: Constellation | None) -> str:
 
 def _disagreement(setup: DecoderSetup, chain: Chain) -> str:
     """Name the settings upstream that would explain frames which do not fit."""
-    encoder = chain.before(EncoderSetup)
-    if encoder and encoder.code.name != setup.code.name:
-        return f"The encoder's code is {encoder.code.name}, and this block's {setup.code.name}"
+    encoded = [other.code.name for other in chain.upstream if isinstance(other, EncoderSetup)]
+    if encoded and setup.code.name not in encoded:
+        return f"The encoder's code is {encoded[0]}, and this block's {setup.code.name}"
     demapper = chain.before(DemapperSetup)
     sender = chain.before(SenderSetup)
     expected = demapper.constellation if demapper else None

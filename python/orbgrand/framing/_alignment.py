@@ -81,6 +81,7 @@ class Aligner:
         self.search_bits = (self._frames + 1) * self._n
         self._state = _State.SEARCHING
         self.has_locked = False
+        self._has_searched = False
         self._coasting_frames = 0
         self._usual = np.zeros(1, _USUAL)
         _frames_before_alarm(self._usual, np.empty(0))  # compile before the stream starts
@@ -99,8 +100,9 @@ class Aligner:
 
         `values` are the next `search_bits`, or all that is left of the stream.
         """
-        is_last = len(values) < self.search_bits
-        start = self._find_start(values[: self.search_bits], is_last) if len(values) >= 2 * self._n else None
+        is_whole_stream = len(values) < self.search_bits and not self._has_searched
+        self._has_searched = True
+        start = self._find_start(values, is_whole_stream) if len(values) >= 2 * self._n else None
         if start is None:
             self._state = _State.COASTING
             self._coasting_frames = self._frames
@@ -113,11 +115,11 @@ class Aligner:
             return (start + self._n // 2) % self._n - self._n // 2
         return as_skip(start, self._n)
 
-    def _find_start(self, values: Array, is_last: bool) -> int | None:
+    def _find_start(self, values: Array, is_whole_stream: bool) -> int | None:
         readings = Readings(self._decoder, values)
         best = readings.best_of(nearest_first(self._n, self._n))
-        # A stream that ends before its first lock gets the best guess, since no more evidence will come.
-        if not readings.fits_at(best) and (self.has_locked or not is_last):
+        # A very short stream gets the best guess, since no more evidence will come.
+        if not readings.fits_at(best) and not is_whole_stream:
             return None
         start = readings.earliest_like(best)
         if self.has_locked and start % self._n and not self._is_clear_move(readings, start):

@@ -23,10 +23,10 @@ from ..decoding import DecodeResult
 from ._scale import gaussian_factor
 
 _CONVINCING = math.log(1e4)
-# True LLRs of Gaussian noise give a factor whose logarithm spreads by about 2.5 / sqrt(bits).
-_TOLERANCE = 4 * 2.5
-_MOST_FACTOR = 3.0  # that the tolerance allows a short packet
-_WEAK_LLR = 3.0  # a mean that means many errors. True LLRs so weak spread widely, so steady ones are not true
+_SPREAD = 2.5  # over sqrt(bits): about the deviation of ln(factor) for true LLRs of Gaussian noise
+_SIGMAS = 4.0
+_FAR_OFF = math.log(3)  # a factor beyond this is worth a trial, however short the packet
+_WEAK_LLR = 3.0  # a mean that stands for many errors
 _MEAN_LLRS = np.geomspace(0.5, 40, 20)  # that are tried for the best explanation
 
 
@@ -35,6 +35,17 @@ class Attempt(NamedTuple):
 
     frames: Array
     result: DecodeResult
+
+
+def _tolerance(sizes: Array) -> float:
+    """Return how far from 0 chance may take ln of the Gaussian factor of true LLRs."""
+    return _SIGMAS * _SPREAD / len(sizes) ** 0.5
+
+
+def _is_plainly_too_weak(sizes: Array, factor: float) -> bool:
+    """True LLRs that are weak also spread widely. Weak and steady ones, such as +-1, need no trial."""
+    is_steady = np.ptp(sizes) == 0 or math.log(factor) > max(_tolerance(sizes), _FAR_OFF)
+    return bool(is_steady and sizes.mean() < _WEAK_LLR)
 
 
 def _log_chances(attempt: Attempt, factors: Array) -> Array:
@@ -70,10 +81,9 @@ class Calibration:
         if not sizes.any() or not chosen.result.decoded.all():
             return chosen
         factor = gaussian_factor(frames.ravel())
-        tolerance = min(_TOLERANCE / len(sizes) ** 0.5, math.log(_MOST_FACTOR))
-        if factor > _MOST_FACTOR and sizes.mean() < _WEAK_LLR:
+        if _is_plainly_too_weak(sizes, factor):
             chosen = attempt(frames, factor)
-        elif abs(math.log(factor)) > tolerance or self._against_llrs > _CONVINCING:
+        elif abs(math.log(factor)) > min(_tolerance(sizes), _FAR_OFF) or self._against_llrs > _CONVINCING:
             chosen = self._given_or_gaussian(chosen, attempt(frames, factor))
 
         factors = _MEAN_LLRS / np.abs(chosen.frames[np.isfinite(chosen.frames)], dtype=float).mean()

@@ -39,9 +39,9 @@ class PacketCode:
 
     def message_bits(self, coded_bits: int, whole_bytes: bool) -> int:
         """Undo `coded_bits`. A message of `whole_bytes` may be followed by padding to a whole byte."""
-        words = 1 if self.is_one_word else math.ceil(coded_bits / self.code.n)
+        words = 1 if self.is_one_word else max(math.ceil(coded_bits / self.code.n), 1)
         in_last_word = max(coded_bits - (words - 1) * self.code.n - self._checks, 0)
-        bits = max(words - 1, 0) * self.code.k + in_last_word
+        bits = (words - 1) * self.code.k + in_last_word
         if whole_bytes:
             bits -= bits % 8
         padding = coded_bits - self.coded_bits(bits)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._kernels.jit import kernel, step
 from .._support.checks import Array
-from ..modem import levels
+from ..modem import levels_for
 
 _CLICK = 3.0  # times the mean magnitude. Gaussian noise stays below; an FM click would pass for much of it
 _MOST_MEAN_LLR = 40.0  # a bit of a real channel is never surer, however clean its neighbours look
@@ -49,7 +49,7 @@ def factor_for(soft: Array) -> float:
     rms = math.sqrt(squares / count)
     if mean > rms * (1 - _ROUNDING):
         return _hard_reliability(count) / mean
-    return min(levels(mean / rms, rms).llr_scale, _MOST_MEAN_LLR / mean)
+    return min(levels_for(mean / rms, rms).llr_scale, _MOST_MEAN_LLR / mean)
 
 
 @kernel

@@ -1,4 +1,10 @@
-"""What a link test needs around a decoder: test frames, a burst receiver and error counts."""
+"""What a link test needs around a decoder: test frames, a burst receiver and error counts.
+
+The receiver works burst by burst, with no loop to pull in. It removes DC and tones, and searches for a
+preamble at any carrier offset. From there it follows the bursts: a burst's own preamble and the next give its
+timing, the equaliser and the carrier are fitted to the whole burst, and the noise that is left scales its
+LLRs. A burst that no preamble follows ends the lock, and the search resumes.
+"""
 
 from ._checking import SequenceChecker
 from ._counting import ErrorCounts

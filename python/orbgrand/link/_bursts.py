@@ -31,6 +31,7 @@ import numpy as np
 
 from .._kernels.jit import kernel, step
 from .._support.checks import Array
+from ..modem import levels_for
 from . import _quality
 from ._demodulation import demodulate
 from ._framing import PREAMBLE_SYMBOLS
@@ -70,7 +71,7 @@ def _write_burst(tracker: Tracker, state: Any, count: int, output: Output, row: 
     """Turn the payload among the first `count` of `tracker.symbols` into a row of the output."""
     axes = tracker.bits_per_symbol
     moments = _quality.measure(tracker.symbols, axes, count)
-    levels = _quality.levels(_quality.update_average(state, moments), moments.rms)
+    levels = levels_for(_quality.update_average(state, moments), moments.rms)
     payload = min(count, tracker.length) - PREAMBLE_SYMBOLS
     output.counts[row] = payload
     output.amplitude_ratios[row] = levels.amplitude_ratio

@@ -23,6 +23,7 @@ from .._kernels.jit import step
 from .._kernels.simd import LANES, load, maximum, minimum, store
 from .._kernels.simd_math import exponential
 from .._support.checks import Array
+from ..modem import levels_for
 from . import _carrier, _equaliser, _quality
 from ._framing import PREAMBLE_SYMBOLS
 from ._timing import apply_matched_filter, correlate_preamble
@@ -123,7 +124,7 @@ def _remove_carrier(
 def _find_errors(preamble: Array, symbols: Array, axes: int, count: int, length: int, errors: Array) -> None:
     """Write each symbol's expected value less its actual one. The preambles' are known."""
     moments = _quality.measure(symbols, axes, count)
-    levels = _quality.levels(moments.mean_to_rms, moments.rms)
+    levels = levels_for(moments.mean_to_rms, moments.rms)
     # A least-squares output falls short of its target. One of unit power, at this amplitude, aimed at:
     target = 1 / (axes * levels.amplitude)
     for axis in range(2):

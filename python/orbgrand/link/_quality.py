@@ -1,8 +1,7 @@
 """How strong a burst's symbols are against their noise, and where a broken burst ends.
 
-On each axis that carries a bit, a symbol is +-amplitude plus Gaussian noise. The mean magnitude over the
-root-mean-square value, `mean_to_rms`, rises from 0.8 for noise alone to 1 for no noise. So it gives the
-signal-to-noise ratio with no decisions, and at any level.
+On each axis that carries a bit, a symbol is +-amplitude plus Gaussian noise. Their mean magnitude over their
+root-mean-square value, `mean_to_rms`, gives both (`modem.levels_for`), and is averaged from burst to burst.
 """
 
 import math
@@ -13,9 +12,6 @@ import numpy as np
 from .._kernels.jit import step
 from .._kernels.simd import LANES, lane_sum, load, maximum, splat
 from .._support.checks import Array
-
-# Of amplitude to noise deviation: -6 to 40 dB, which 14 bisections divide into steps of 0.003 dB.
-_LEAST_RATIO, _MOST_RATIO, _BISECTIONS = 0.5, 100.0, 14
 
 # The running averages of `mean_to_rms`, as fields of the receiver's state.
 AVERAGE_FIELDS = [("long_average", "f8"), ("quick_average", "f8"), ("bursts_averaged", "i8")]
@@ -35,14 +31,6 @@ class Moments(NamedTuple):
     mean_to_rms: float
     standard_error: float  # of `mean_to_rms`
     rms: float
-
-
-class Levels(NamedTuple):
-    """Of one axis."""
-
-    amplitude: float
-    amplitude_ratio: float  # the amplitude over the noise's deviation
-    llr_scale: float  # 2 amplitude / variance, which turns a value into its LLR
 
 
 @step
@@ -65,22 +53,6 @@ def measure(symbols: Array, axes: int, count: int) -> Moments:
     # One value's share of the ratio's variance, by the delta method.
     variance = 1 - mean_to_rms * lane_sum(third) / values / rms**3 + mean_to_rms**2 * (kurtosis - 1) / 4
     return Moments(mean_to_rms, math.sqrt(max(variance, 1e-10) / values), rms)
-
-
-@step
-def levels(mean_to_rms: float, rms: float) -> Levels:
-    """Find by bisection the amplitude and noise that have these moments."""
-    low, high = _LEAST_RATIO, _MOST_RATIO
-    for _ in range(_BISECTIONS):
-        ratio = math.sqrt(low * high)
-        # The mean of a folded normal distribution, for noise of deviation 1.
-        mean = ratio * math.erf(ratio / math.sqrt(2)) + math.sqrt(2 / np.pi) * math.exp(-(ratio**2) / 2)
-        if mean < mean_to_rms * math.sqrt(1 + ratio**2):
-            low = ratio
-        else:
-            high = ratio
-    amplitude = rms * low / math.sqrt(1 + low**2)
-    return Levels(amplitude, low, 2 * low**2 / amplitude)
 
 
 @step

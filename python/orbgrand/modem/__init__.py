@@ -3,7 +3,7 @@
 from ._constellation import MODULATIONS, Constellation, constellation
 from ._demapper import Demapper, checked_noise_power
 from ._gaussian import NoiseSource, normals
-from ._levels import Levels, levels
+from ._levels import Levels, levels_for
 from ._matching import NO_GAINS
 from ._noise import estimate_noise
 from ._ofdm import OCCUPIED_CARRIERS, PILOT_CARRIERS, PILOT_SYMBOLS, OfdmDemapper

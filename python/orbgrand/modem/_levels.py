@@ -24,7 +24,7 @@ class Levels(NamedTuple):
 
 
 @step
-def levels(mean_to_rms: float, rms: float) -> Levels:
+def levels_for(mean_to_rms: float, rms: float) -> Levels:
     """Find by bisection the amplitude and noise that have these moments."""
     low, high = _LEAST_RATIO, _MOST_RATIO
     for _ in range(_BISECTIONS):

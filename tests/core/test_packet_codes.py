@@ -1,0 +1,147 @@
+"""Packets of any length, and soft bits of any scale."""
+
+import numpy as np
+import pytest
+
+import orbgrand
+import plain
+from orbgrand import Decoder
+from orbgrand.framing import DecodedOutput, PacketDecoder, PacketEncoder
+
+CRC = orbgrand.code("crc:448,416,crc-32")
+
+
+def decoder(code, variable_length=False, output="message", packed=False, soft_bits="none", **options):
+    form = DecodedOutput(code, output, packed, soft_bits)
+    options = {"algorithm": "ml", "confidence": True} | options | form.options
+    return PacketDecoder(code, form, variable_length, **options)
+
+
+def outcomes(packets, messages):
+    """Return how many of the packets that were given are right, and how many are wrong."""
+    given = [(own, sent) for own, sent in zip(packets, messages, strict=True) if not own.status["abandoned"]]
+    right = sum((own.items == sent).all() for own, sent in given)
+    return right, len(given) - right
+
+
+@pytest.mark.parametrize(
+    "spec", ["bch:127,113", "hamming:7,4", "polar:64,40", "pocsag", "crc:40,24,x25,extend"]
+)
+def test_a_packet_is_whole_codewords_and_then_the_shortened_code(spec):
+    code, rng = orbgrand.code(spec), np.random.default_rng(0)
+    for rest in (1, code.k - 1, code.k):
+        message = rng.integers(0, 2, 2 * code.k + rest, np.uint8)
+        whole, last = np.split(message, [2 * code.k])
+        expected = np.append(code.encode(whole.reshape(2, -1)), code.shortened(code.k - rest).encode(last))
+        assert PacketEncoder(code, False, True).encode(message).ravel().tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize(
+    ("spec", "algorithm"),
+    [
+        ("bch:127,113", "fine-tuned"),
+        ("hamming:7,4", "ml"),
+        ("polar:64,40", "ml"),
+        ("crc:43,32,5g-11", "ml"),
+        ("product:hamming:7,4*rm:8,4", "turbo"),
+    ],
+)
+@pytest.mark.parametrize("packed", [False, True])
+def test_every_length_comes_back_with_an_error_corrected(spec, algorithm, packed):
+    code, rng = orbgrand.code(spec), np.random.default_rng(0)
+    encoder = PacketEncoder(code, packed, True)
+    packets = decoder(code, True, packed=packed, algorithm=algorithm, confidence=False)
+    for size in (*range(1, 32), 113, 114):
+        message = rng.integers(0, 256 if packed else 2, size, np.uint8)
+        coded = encoder.encode(message).ravel()
+        soft = 16.0 * coded.astype(np.float32) - 8
+        soft[-1] *= -0.1
+        assert packets.decode_soft(soft).items.tolist() == message.tolist()
+        hard = np.packbits(coded, bitorder=code.bit_order) if packed else coded
+        assert packets.decode_hard(hard).items.tolist() == message.tolist()
+
+
+def test_soft_bits_may_include_the_padding_of_packed_bytes():
+    for code in map(orbgrand.code, ("bch:127,113", "crc:43,32,5g-11")):
+        message = np.arange(20, dtype=np.uint8)
+        coded = PacketEncoder(code, True, True).encode(message).ravel()
+        soft = np.pad(16.0 * coded.astype(np.float32) - 8, (0, -len(coded) % 8), constant_values=-8)
+        assert decoder(code, True, packed=True).decode_soft(soft).items.tolist() == message.tolist()
+
+
+@pytest.mark.parametrize("length", [0, 14, 128, 141])
+def test_a_length_that_no_packet_has_is_refused(length):
+    with pytest.raises(ValueError, match=f"no packet has {length} bits"):
+        decoder(orbgrand.code("bch:127,113"), True).decode_soft(np.ones(length, np.float32))
+
+
+@pytest.mark.parametrize("spec", ["bch:31,21", "rm:16,11"])
+def test_codewords_and_soft_bits_leave_out_what_was_not_sent(spec):
+    code = orbgrand.code(spec)
+    message = np.random.default_rng(0).integers(0, 2, code.k + 5, np.uint8)
+    coded = PacketEncoder(code, False, True).encode(message).ravel()
+    soft = 12.0 * coded.astype(np.float32) - 6
+    assert decoder(code, True, "codeword").decode_soft(soft).items.tolist() == coded.tolist()
+    posterior = decoder(code, True, soft_bits="posterior").decode_soft(soft).items
+    assert (posterior > 0).tolist() == message.tolist() and np.isfinite(posterior).all()
+
+
+@pytest.mark.parametrize("spec", ["crc:448,416,crc-32", "crc:64,48,x25", "bch:127,113", "golay"])
+@pytest.mark.parametrize("ebn0_db", [1.0, 5.0, 9.0])
+@pytest.mark.parametrize("fades", [False, True])
+def test_true_llrs_get_the_decoders_own_answers(spec, ebn0_db, fades):
+    code, rng = orbgrand.code(spec), np.random.default_rng(1)
+    _, words, llr = plain.transmit(code, ebn0_db, 60)
+    if fades:
+        means = 16 * code.rate * 10 ** (ebn0_db / 10) * rng.exponential(1, words.shape)
+        llr = rng.normal(means * (2.0 * words - 1), np.sqrt(2 * means)).astype(np.float32)
+    expected = Decoder(code, "ml", min_confidence=0.9).decode(llr)
+    packets = list(map(decoder(code, min_confidence=0.9).decode_soft, llr))
+    assert [own.items.tolist() for own in packets] == expected.messages.tolist()
+    assert [own.status["confidence"] for own in packets] == expected.confidence.tolist()
+    assert [own.status["rejected"] for own in packets] == expected.rejected.tolist()
+    assert [own.status["flips"] for own in packets] == expected.flips.tolist()
+
+
+@pytest.mark.parametrize("scale", [1e-4, 0.07, 30.0])
+def test_soft_bits_of_another_scale_do_as_well_as_llrs(scale):
+    messages, _, llr = plain.transmit(CRC, 4.0, 150)
+    true_right, _ = outcomes(map(decoder(CRC, min_confidence="auto").decode_soft, llr), messages)
+    right, wrong = outcomes(map(decoder(CRC, min_confidence="auto").decode_soft, scale * llr), messages)
+    assert 30 < true_right < 130 and right >= 0.9 * true_right and wrong <= 1
+
+
+@pytest.mark.parametrize("size", [1.0, 0.01, 127.0])
+@pytest.mark.parametrize("spec", ["crc:448,416,crc-32", "crc:8192,8176,x25", "crc:40,32,crc-8"])
+def test_a_packet_without_errors_passes_at_any_constant_magnitude(spec, size):
+    code = orbgrand.code(spec)
+    messages, words, _ = plain.transmit(code, 0.0, 3)
+    packets = decoder(code, min_confidence=0.99)
+    assert outcomes(map(packets.decode_soft, np.float32(size) * (2 * words.astype("f4") - 1)), messages) == (
+        3,
+        0,
+    )
+    assert outcomes(map(packets.decode_hard, words), messages) == (3, 0)
+
+
+@pytest.mark.parametrize("size", [1.0, 127.0])
+def test_sliced_bits_with_many_errors_give_no_wrong_packet(size):
+    messages, _, llr = plain.transmit(CRC, 4.5, 100)
+    right, wrong = outcomes(map(decoder(CRC, min_confidence=0.99).decode_soft, size * np.sign(llr)), messages)
+    assert right > 5 and wrong == 0
+
+
+def test_faded_soft_bits_of_a_wrong_scale_pass():
+    messages, words, _ = plain.transmit(CRC, 0.0, 20)
+    soft = (2.0 * words - 1) * np.random.default_rng(0).exponential(0.05, words.shape)
+    assert outcomes(map(decoder(CRC, min_confidence=0.99).decode_soft, soft.astype("f4")), messages) == (
+        20,
+        0,
+    )
+
+
+def test_the_automatic_gate_is_for_a_plain_crc_only():
+    for spec, is_gated in (("crc:64,48,x25", True), ("bch:63,51", False)):
+        code = orbgrand.code(spec)
+        packets = map(decoder(code, min_confidence="auto").decode_soft, plain.transmit(code, 0.0, 10)[2])
+        assert any(own.status["rejected"] for own in packets) == is_gated
