@@ -17,7 +17,7 @@ from ..._support.checks import Array
 from ...codes import Code
 from ._endings import Endings, add_ending, cheapest_ending, new_endings
 from ._lookup import NONE, Lookup, first_candidate, new_lookup
-from ._ranking import Frame, rank_up_to, sort_blocks
+from ._ranking import Ranking, rank_up_to, sort_blocks
 
 _RANKS_AT_ONCE = 24
 _GROWTH = 1.4  # of the bound; a pass then has several times the stems of the one before
@@ -59,27 +59,27 @@ def new_bound_search(
 
 
 @step
-def _cheapest_flip(lookup: Lookup, frame: Frame, syndrome: Any) -> tuple[int, float]:
+def _cheapest_flip(lookup: Lookup, ranking: Ranking, syndrome: Any) -> tuple[int, float]:
     """Return the best single flip and its cost, infinite if there is none. Most frames need no more."""
     best, cost = 0, np.inf
     position = np.int64(first_candidate(lookup, syndrome))
     while position != NONE:
-        if frame.columns[position] == syndrome and frame.reliability[position] < cost:
-            best, cost = position, frame.reliability[position]
+        if ranking.columns[position] == syndrome and ranking.reliability[position] < cost:
+            best, cost = position, ranking.reliability[position]
         position = np.int64(lookup.following[position])
     return best, cost
 
 
 @step
-def _single_flip_is_best(frame: Frame, cost: float, distance: int) -> bool:
+def _single_flip_is_best(ranking: Ranking, cost: float, distance: int) -> bool:
     """Try to prove, without ranking, that one flip of this cost cannot be beaten.
 
     A rival flips at least max(distance - 1, 2) other bits. If few bits cost under half as much, two of
     those cost half or more each. If no bit costs less, the case is plainer still.
     """
     below = below_half = 0
-    for block in range(0, len(frame.columns), LANES):
-        reliability = load(frame.reliability, block)
+    for block in range(0, len(ranking.columns), LANES):
+        reliability = load(ranking.reliability, block)
         below += count_ones(lane_mask(reliability < cost))
         below_half += count_ones(lane_mask(reliability * 2.0 < cost))
     rival = max(distance - 1, 2)
@@ -87,7 +87,7 @@ def _single_flip_is_best(frame: Frame, cost: float, distance: int) -> bool:
 
 
 @step
-def beats_every_rival(frame: Frame, flips: int, cost: float, distance: int, known: int) -> bool:
+def beats_every_rival(ranking: Ranking, flips: int, cost: float, distance: int, known: int) -> bool:
     """A rival flips at least distance - flips bits outside the pattern: is it dearer for those alone?"""
     needed, rival = distance - flips, 0.0
     for rank in range(known):
@@ -95,31 +95,31 @@ def beats_every_rival(frame: Frame, flips: int, cost: float, distance: int, know
             break
         outside = True
         for flip in range(flips):
-            outside &= frame.flips[flip] != frame.position[rank]
-        rival += frame.value[rank] if outside else 0.0
+            outside &= ranking.flips[flip] != ranking.position[rank]
+        rival += ranking.value[rank] if outside else 0.0
         needed -= outside
     return rival >= cost
 
 
 @step
-def _write_stem(scratch: BoundScratch, frame: Frame, stem: int) -> int:
-    """Write a stem's positions to `frame.flips`, and return how many they are."""
+def _write_stem(scratch: BoundScratch, ranking: Ranking, stem: int) -> int:
+    """Write a stem's positions to `ranking.flips`, and return how many they are."""
     flips = 0
     while stem:
-        frame.flips[flips] = frame.position[scratch.origin[stem] % _RANK_SPAN]
+        ranking.flips[flips] = ranking.position[scratch.origin[stem] % _RANK_SPAN]
         stem, flips = scratch.origin[stem] // _RANK_SPAN, flips + 1
     return flips
 
 
 @step
-def _least_completion(frame: Frame, rank: int, flips: int, finite: int) -> tuple[float, float]:
+def _least_completion(ranking: Ranking, rank: int, flips: int, finite: int) -> tuple[float, float]:
     """Return the least cost of `flips` more flips from this rank up, and the least for one beyond those."""
     if rank + flips > finite:
         return np.inf, np.inf
     least = 0.0
     for offset in range(flips):
-        least += frame.value[np.uint64(rank + offset)]
-    return least, frame.value[np.uint64(rank + flips - 1)]
+        least += ranking.value[np.uint64(rank + offset)]
+    return least, ranking.value[np.uint64(rank + flips - 1)]
 
 
 @step
@@ -132,7 +132,7 @@ def _needs_one_more(tables: BoundTables, left: Any) -> bool:
 def _one_pass(
     tables: BoundTables,
     scratch: BoundScratch,
-    frame: Frame,
+    ranking: Ranking,
     finite: int,
     known: int,
     bound: float,
@@ -145,9 +145,9 @@ def _one_pass(
     living[0, 0] = 0
     for rank in range(finite - endings.size):
         if rank + 4 > known:
-            known = rank_up_to(frame, known, min(known + _RANKS_AT_ONCE, finite))
-        value, column = np.float64(frame.value[rank]), frame.column[rank]
-        least, one_more = _least_completion(frame, rank + 1, endings.size + 1, finite)
+            known = rank_up_to(ranking, known, min(known + _RANKS_AT_ONCE, finite))
+        value, column = np.float64(ranking.value[rank]), ranking.column[rank]
+        least, one_more = _least_completion(ranking, rank + 1, endings.size + 1, finite)
         now, later, kept = living[rank & 1], living[~rank & 1], np.uint64(0)
         affordable = min(count, budget - made)
         for index in range(affordable):
@@ -156,11 +156,11 @@ def _one_pass(
             child = np.uint64(made)
             scratch.cost[child], scratch.left[child] = cost + value, left ^ column
             scratch.origin[child] = np.int64(stem) * _RANK_SPAN + rank
-            ending, last_cost = cheapest_ending(endings, frame, left ^ column)
+            ending, last_cost = cheapest_ending(endings, ranking, left ^ column)
             if cost + value + last_cost < best:
-                flips, best = add_ending(endings, frame, _write_stem(scratch, frame, made), ending)
+                flips, best = add_ending(endings, ranking, _write_stem(scratch, ranking, made), ending)
                 bound = min(bound, best)
-                if beats_every_rival(frame, flips, best, tables.distance, known):
+                if beats_every_rival(ranking, flips, best, tables.distance, known):
                     return _SETTLED, made, known, flips, best
             # Both are written, and kept only by moving on: a branch here would be unpredictable.
             later[kept] = stem
@@ -180,31 +180,31 @@ def _one_pass(
 def _branch_and_bound(
     tables: BoundTables,
     scratch: BoundScratch,
-    frame: Frame,
+    ranking: Ranking,
     syndrome: Any,
     finite: int,
     flips: int,
     best: float,
 ) -> tuple[bool, int, int, float]:
-    """Improve on the pattern in `frame.flips`, if any."""
+    """Improve on the pattern in `ranking.flips`, if any."""
     queries, cleared, size = 2, 0.0, tables.endings.size
     if size == 2:
-        ending, cost = cheapest_ending(tables.endings, frame, syndrome)
+        ending, cost = cheapest_ending(tables.endings, ranking, syndrome)
         queries += 1
         if cost < best:
-            flips, best = add_ending(tables.endings, frame, 0, ending)
-    sort_blocks(frame)
-    known = rank_up_to(frame, 0, min(_RANKS_AT_ONCE, finite))
-    if finite <= size or beats_every_rival(frame, flips, best, tables.distance, known):
+            flips, best = add_ending(tables.endings, ranking, 0, ending)
+    sort_blocks(ranking)
+    known = rank_up_to(ranking, 0, min(_RANKS_AT_ONCE, finite))
+    if finite <= size or beats_every_rival(ranking, flips, best, tables.distance, known):
         return True, queries, flips, best
     scratch.cost[0], scratch.left[0] = 0.0, syndrome
     # The first pass reaches a little way up the ranks, whatever the scale of the soft bits.
-    bound = (np.float64(frame.value[0]) + frame.value[known - 1]) * _FIRST_REACH + _TINY
+    bound = (np.float64(ranking.value[0]) + ranking.value[known - 1]) * _FIRST_REACH + _TINY
     budget = min(tables.first_pass, tables.max_queries - queries)
     while True:
         bound = best if best < bound * _GROWTH**2 else bound
         outcome, made, known, flips, best = _one_pass(
-            tables, scratch, frame, finite, known, bound, budget, flips, best
+            tables, scratch, ranking, finite, known, bound, budget, flips, best
         )
         queries += made
         if outcome != _UNSETTLED or (finite < 32 and made == (1 << finite - size) - 1):
@@ -215,16 +215,16 @@ def _branch_and_bound(
 
 @step
 def bounded_search(
-    tables: BoundTables, scratch: BoundScratch, frame: Frame, syndrome: Any, finite: int
+    tables: BoundTables, scratch: BoundScratch, ranking: Ranking, syndrome: Any, finite: int
 ) -> tuple[bool, int, int, float]:
-    """Search for the cheapest match, and put the best one found in `frame.flips`.
+    """Search for the cheapest match, and put the best one found in `ranking.flips`.
 
     Returns (whether none is cheaper, queries, its flips or 0, the cost below which nothing matches).
     """
     if tables.max_queries < 2:
         return False, 1, 0, 0.0
-    frame.flips[0], best = _cheapest_flip(tables.lookup, frame, syndrome)
+    ranking.flips[0], best = _cheapest_flip(tables.lookup, ranking, syndrome)
     flips = int(best < np.inf)
-    if flips and _single_flip_is_best(frame, best, tables.distance):
+    if flips and _single_flip_is_best(ranking, best, tables.distance):
         return True, 2, 1, best
-    return _branch_and_bound(tables, scratch, frame, syndrome, finite, flips, best)
+    return _branch_and_bound(tables, scratch, ranking, syndrome, finite, flips, best)

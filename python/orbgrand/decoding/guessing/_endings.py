@@ -8,7 +8,7 @@ from ..._kernels.jit import step
 from ..._support.checks import Array
 from ...codes import Code
 from ._lookup import NONE, Lookup, first_candidate, new_lookup
-from ._ranking import Frame, cost_of_flips
+from ._ranking import Ranking, cost_of_flips
 
 _PENALTY = np.array([0, np.inf])  # for a syndrome that differs
 
@@ -32,14 +32,14 @@ def new_endings(code: Code, allow_pairs: bool) -> Endings:
 
 
 @step
-def cheapest_ending(endings: Endings, frame: Frame, syndrome: Any) -> tuple[int, float]:
+def cheapest_ending(endings: Endings, ranking: Ranking, syndrome: Any) -> tuple[int, float]:
     """Return the cheapest ending with this syndrome, and its cost: infinite if there is none."""
     best, least = 0, np.inf
     # Half of all look-ups may miss, unpredictably. So a miss tries the last ending, and takes no branch.
     ending = np.uint64(min(first_candidate(endings.lookup, syndrome), len(endings.syndromes) - 1))
     while True:
         first, second = endings.positions[ending, 0], endings.positions[ending, 1]
-        cost = (np.float64(frame.reliability[first]) + frame.reliability[second]) * (endings.size / 2)
+        cost = (np.float64(ranking.reliability[first]) + ranking.reliability[second]) * (endings.size / 2)
         cost += _PENALTY[np.uint64(endings.syndromes[ending] != syndrome)]
         best, least = np.int64(ending) if cost < least else best, min(cost, least)
         ending = np.uint64(endings.lookup.following[ending])
@@ -48,12 +48,12 @@ def cheapest_ending(endings: Endings, frame: Frame, syndrome: Any) -> tuple[int,
 
 
 @step
-def add_ending(endings: Endings, frame: Frame, flips: int, ending: int) -> tuple[int, float]:
-    """Add an ending to the first `flips` of `frame.flips`, where it may cancel: (flips, their cost)."""
+def add_ending(endings: Endings, ranking: Ranking, flips: int, ending: int) -> tuple[int, float]:
+    """Add an ending to the first `flips` of `ranking.flips`, where it may cancel: (flips, their cost)."""
     for member in range(endings.size):
         position, place = endings.positions[ending, member], 0
-        while place < flips and frame.flips[place] != position:
+        while place < flips and ranking.flips[place] != position:
             place += 1
-        frame.flips[place] = position if place == flips else frame.flips[flips - 1]
+        ranking.flips[place] = position if place == flips else ranking.flips[flips - 1]
         flips += 1 if place == flips else -1
-    return flips, cost_of_flips(frame, flips)
+    return flips, cost_of_flips(ranking, flips)

@@ -9,7 +9,7 @@ from ..._support.checks import Array
 from ...patterns import Bank
 from .._result import ABANDONED, FOUND
 from ._lookup import NONE, first_candidate
-from ._ranking import Frame, forget_reliabilities, rank_up_to, sort_blocks
+from ._ranking import Ranking, forget_reliabilities, rank_up_to, sort_blocks
 from ._search import Answer, Search, searches_with
 from ._stems import (
     Stems,
@@ -33,28 +33,28 @@ def listed_search(bank: Bank, columns: Array, hard: bool = False) -> Search:
 
 
 @searches_with(ListedTables)
-def _search(tables: ListedTables, left: Array, frame: Frame, syndrome: Any, finite: int) -> Answer:
+def _search(tables: ListedTables, left: Array, ranking: Ranking, syndrome: Any, finite: int) -> Answer:
     bank = tables.bank
     if tables.hard:
-        forget_reliabilities(frame)
-    sort_blocks(frame)
-    known = rank_up_to(frame, 0, bank.feature_ranks)
-    chosen = choose_list(bank, frame, finite)[0]
-    rank_up_to(frame, known, bank.stem_ranks[chosen])
+        forget_reliabilities(ranking)
+    sort_blocks(ranking)
+    known = rank_up_to(ranking, 0, bank.feature_ranks)
+    chosen = choose_list(bank, ranking, finite)[0]
+    rank_up_to(ranking, known, bank.stem_ranks[chosen])
     stems = bank.stems[chosen]
 
     best, best_stem, best_position = bank.length, 0, 0
     left[0] = syndrome
-    number = next_hit(bank, stems, left, frame, 0, best)
+    number = next_hit(bank, stems, left, ranking, 0, best)
     while number >= 0:
         position = np.int64(first_candidate(bank.lookup, left[number]))
         while position != NONE:
-            index = matching_child(bank, stems[number], frame, left[number], position, finite)
+            index = matching_child(bank, stems[number], ranking, left[number], position, finite)
             if 0 < index < best:
                 best, best_stem, best_position = index, number, position
             position = np.int64(bank.lookup.following[position])
-        number = next_hit(bank, stems, left, frame, number + 1, best)
+        number = next_hit(bank, stems, left, ranking, number + 1, best)
 
     if best == bank.length:
         return ABANDONED, bank.length, 0
-    return FOUND, best + 1, write_flips(stems, frame, best_stem, best_position)
+    return FOUND, best + 1, write_flips(stems, ranking, best_stem, best_position)

@@ -10,7 +10,7 @@ from ..._support.checks import Array
 from ...patterns import Bank
 from .._result import ABANDONED, FOUND
 from .._settings import Settings
-from ._ranking import Frame, rank_up_to, sort_blocks, take_reliabilities
+from ._ranking import Ranking, rank_up_to, sort_blocks, take_reliabilities
 from ._search import Answer, Search, searches_with
 from ._stems import Stems, choose_list, new_stems
 
@@ -30,16 +30,16 @@ class Plan(NamedTuple):
 
 
 @step
-def _rank_all(frame: Frame) -> None:
-    sort_blocks(frame)
-    rank_up_to(frame, 0, len(frame.columns))
+def _rank_all(ranking: Ranking) -> None:
+    sort_blocks(ranking)
+    rank_up_to(ranking, 0, len(ranking.columns))
 
 
 @kernel
-def _look_at(bank: Stems, frame: Frame, llr: Array) -> tuple[int, float]:
-    finite = take_reliabilities(frame, llr)
-    _rank_all(frame)
-    return choose_list(bank, frame, finite)
+def _look_at(bank: Stems, ranking: Ranking, llr: Array) -> tuple[int, float]:
+    finite = take_reliabilities(ranking, llr)
+    _rank_all(ranking)
+    return choose_list(bank, ranking, finite)
 
 
 def printed_search(bank: Bank, settings: Settings) -> Search:
@@ -58,9 +58,9 @@ def printed_search(bank: Bank, settings: Settings) -> Search:
             patterns, settings.soft_values, curve if settings.selection == "full" else None
         )
 
-    def make_plan(plan: Plan, frame: Frame, llr: Array) -> None:
-        chosen, unit = _look_at(stems, frame, llr)
-        values = frame.value[: len(llr)].astype(float) / unit
+    def make_plan(plan: Plan, ranking: Ranking, llr: Array) -> None:
+        chosen, unit = _look_at(stems, ranking, llr)
+        values = ranking.value[: len(llr)].astype(float) / unit
         curve, chooser = tools(chosen)
         tuning = Tuning(bank.lists[chosen], values, chooser.choose(values))
         plan.chosen[0], plan.order[:] = chosen, tuning.order(curve if settings.merge == "estimated" else None)
@@ -70,20 +70,20 @@ def printed_search(bank: Bank, settings: Settings) -> Search:
 
 
 @searches_with(PlannedTables)
-def _search(tables: PlannedTables, plan: Plan, frame: Frame, syndrome: Any, finite: int) -> Answer:
+def _search(tables: PlannedTables, plan: Plan, ranking: Ranking, syndrome: Any, finite: int) -> Answer:
     chosen = plan.chosen[0]
     plan.chosen[0] = -1
     if chosen < 0:
         return ABANDONED, 0, 0
-    _rank_all(frame)
+    _rank_all(ranking)
     for query in range(1, len(plan.order)):
         index, left, flips = plan.order[query], syndrome, 0
         if tables.last[chosen, index] >= finite:
             continue
         while index:
             rank = tables.last[chosen, index]
-            left ^= frame.column[rank]
-            frame.flips[flips] = frame.position[rank]
+            left ^= ranking.column[rank]
+            ranking.flips[flips] = ranking.position[rank]
             index, flips = tables.parent[chosen, index], flips + 1
         if left == 0:
             return FOUND, query + 1, flips

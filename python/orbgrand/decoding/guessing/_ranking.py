@@ -27,7 +27,7 @@ INFINITY_BITS = 0x7F800000
 _PLACE = SORT_BLOCK - 1  # the low bits of a sort key, which carry the position within its block
 
 
-class Frame(NamedTuple):
+class Ranking(NamedTuple):
     """Scratch space for the frame in hand. One thread owns it."""
 
     columns: Array  # of H, by position
@@ -42,12 +42,15 @@ class Frame(NamedTuple):
     flips: Array  # positions of the pattern found
 
 
-def new_frame(columns: Array, words: int = 1) -> Frame:
+Frame = Ranking
+
+
+def new_ranking(columns: Array, words: int = 1) -> Ranking:
     """Allocate the scratch space for a code with these columns, and so many words of syndrome."""
     n, size = len(columns), padded(len(columns), SORT_BLOCK)
     magnitude = aligned_zeros(size, np.int32)
     magnitude[:] = INFINITY_BITS + SORT_BLOCK * (1 + np.arange(size))
-    return Frame(
+    return Ranking(
         columns,
         magnitude.view(np.float32),
         magnitude,
@@ -62,39 +65,39 @@ def new_frame(columns: Array, words: int = 1) -> Frame:
 
 
 @step
-def take_reliabilities(frame: Frame, llr: Array) -> int:
+def take_reliabilities(ranking: Ranking, llr: Array) -> int:
     """Store |llr|, with NaN as zero, and return how many are finite: those that may be flipped."""
     n = len(llr)
     if n < LANES:
         for position in range(n):
-            frame.reliability[position] = 0 if np.isnan(llr[position]) else abs(llr[position])
+            ranking.reliability[position] = 0 if np.isnan(llr[position]) else abs(llr[position])
     else:
         for block in range(0, n, LANES):
             start = min(block, n - LANES)
             magnitude = float_bits(load(llr, start)) & 0x7FFFFFFF
-            store(frame.magnitude, start, where(magnitude < INFINITY_BITS + 1, magnitude, 0))
+            store(ranking.magnitude, start, where(magnitude < INFINITY_BITS + 1, magnitude, 0))
     finite = 0
     for block in range(0, n, LANES):
-        finite += count_ones(lane_mask(load(frame.magnitude, block) < INFINITY_BITS))
+        finite += count_ones(lane_mask(load(ranking.magnitude, block) < INFINITY_BITS))
     return finite
 
 
 @step
-def forget_reliabilities(frame: Frame) -> None:
+def forget_reliabilities(ranking: Ranking) -> None:
     """Keep only what a hard decoder knows: erased, received or certain."""
-    for block in range(0, len(frame.columns), LANES):
-        magnitude = load(frame.magnitude, block)
+    for block in range(0, len(ranking.columns), LANES):
+        magnitude = load(ranking.magnitude, block)
         store(
-            frame.magnitude,
+            ranking.magnitude,
             block,
             where((magnitude == 0) | (magnitude > INFINITY_BITS - 1), magnitude, ONE_BITS),
         )
 
 
 @step
-def _settle_near_ties(frame: Frame, base: int) -> None:
+def _settle_near_ties(ranking: Ranking, base: int) -> None:
     """Keys drop 7 bits of precision, so order the rare neighbours that they cannot tell apart exactly."""
-    keys, exact = frame.keys, frame.magnitude[base:]
+    keys, exact = ranking.keys, ranking.magnitude[base:]
     for start in range(base, base + SORT_BLOCK, LANES):
         close = lane_mask((load(keys, start) ^ load(keys, start + 1)) < SORT_BLOCK)
         while close:
@@ -109,66 +112,66 @@ def _settle_near_ties(frame: Frame, base: int) -> None:
 
 
 @step
-def sort_blocks(frame: Frame) -> None:
+def sort_blocks(ranking: Ranking) -> None:
     """Prepare for `rank_up_to`. Equal reliabilities rank in order of position."""
-    for block in range(len(frame.heads)):
+    for block in range(len(ranking.heads)):
         base = block * SORT_BLOCK
         for offset in range(0, SORT_BLOCK, LANES):
-            keys = (load(frame.magnitude, base + offset) & ~_PLACE) | (lane_numbers() + offset)
-            store(frame.keys, base + offset, keys)
-        sort_block(frame.keys, base)
-        _settle_near_ties(frame, base)
-        frame.heads[block] = base
+            keys = (load(ranking.magnitude, base + offset) & ~_PLACE) | (lane_numbers() + offset)
+            store(ranking.keys, base + offset, keys)
+        sort_block(ranking.keys, base)
+        _settle_near_ties(ranking, base)
+        ranking.heads[block] = base
 
 
 @step
-def _next_of_blocks(frame: Frame) -> int:
+def _next_of_blocks(ranking: Ranking) -> int:
     """Merge the sorted blocks by one step, and return the position taken."""
     best, best_magnitude = 0, 2**31
-    for block in range(len(frame.heads)):
-        if frame.heads[block] < (block + 1) * SORT_BLOCK:
-            position = block * SORT_BLOCK + (frame.keys[frame.heads[block]] & _PLACE)
-            if frame.magnitude[position] < best_magnitude:
-                best, best_magnitude = position, frame.magnitude[position]
-    frame.heads[best // SORT_BLOCK] += 1
+    for block in range(len(ranking.heads)):
+        if ranking.heads[block] < (block + 1) * SORT_BLOCK:
+            position = block * SORT_BLOCK + (ranking.keys[ranking.heads[block]] & _PLACE)
+            if ranking.magnitude[position] < best_magnitude:
+                best, best_magnitude = position, ranking.magnitude[position]
+    ranking.heads[best // SORT_BLOCK] += 1
     return best
 
 
 @step
-def _record(frame: Frame, rank: int, position: int) -> None:
+def _record(ranking: Ranking, rank: int, position: int) -> None:
     place, source = np.uint64(rank), np.uint64(position)
-    frame.position[place] = source
-    frame.value[place] = frame.reliability[source]
-    frame.column[place] = frame.columns[source]
+    ranking.position[place] = source
+    ranking.value[place] = ranking.reliability[source]
+    ranking.column[place] = ranking.columns[source]
 
 
 @step
-def rank_up_to(frame: Frame, known: int, wanted: int) -> int:
+def rank_up_to(ranking: Ranking, known: int, wanted: int) -> int:
     """Extend the by-rank arrays from `known` ranks to `wanted` (at most n), and return how many are known."""
-    if len(frame.heads) == 1:
+    if len(ranking.heads) == 1:
         for rank in range(known, wanted):
-            _record(frame, rank, frame.keys[np.uint64(rank)] & _PLACE)
+            _record(ranking, rank, ranking.keys[np.uint64(rank)] & _PLACE)
     else:
         for rank in range(known, wanted):
-            _record(frame, rank, _next_of_blocks(frame))
+            _record(ranking, rank, _next_of_blocks(ranking))
     return max(known, wanted)
 
 
 @step
-def rank_of(frame: Frame, position: int) -> int:
+def rank_of(ranking: Ranking, position: int) -> int:
     """Return one position's rank by counting, without ranking the rest."""
-    magnitude, rank = frame.magnitude[position], 0
-    for block in range(0, len(frame.columns), LANES):
-        others = load(frame.magnitude, block)
+    magnitude, rank = ranking.magnitude[position], 0
+    for block in range(0, len(ranking.columns), LANES):
+        others = load(ranking.magnitude, block)
         ahead = (others < magnitude) | ((others == magnitude) & (lane_numbers() < position - block))
         rank += count_ones(lane_mask(ahead))
     return rank
 
 
 @step
-def cost_of_flips(frame: Frame, flips: int) -> float:
-    """Sum the reliabilities of the first `flips` positions in `frame.flips`."""
+def cost_of_flips(ranking: Ranking, flips: int) -> float:
+    """Sum the reliabilities of the first `flips` positions in `ranking.flips`."""
     cost = 0.0
     for flip in range(flips):
-        cost += frame.reliability[frame.flips[flip]]
+        cost += ranking.reliability[ranking.flips[flip]]
     return cost

@@ -21,7 +21,7 @@ from ..._kernels.simd import (
     where,
 )
 from ..._support.checks import Array
-from ._ranking import Frame
+from ._ranking import Ranking
 
 MOST_SOFT_VALUES = 3
 CANDIDATES = 64  # the most ranks, best single scores first, among which pairs and triples are sought
@@ -54,10 +54,12 @@ def new_choice(ranks: int) -> Choice:
 
 
 @step
-def score_ranks(choice: Choice, frame: Frame, weights: Array, spread: Array, unit: float, ranks: int) -> None:
+def score_ranks(
+    choice: Choice, ranking: Ranking, weights: Array, spread: Array, unit: float, ranks: int
+) -> None:
     """Score each rank as p (1 - p) |l - gamma|, and those from `ranks` up as -1."""
     for block in range(0, len(choice.scores), LANES):
-        offset = load(frame.value, block) - load(weights, block) * unit
+        offset = load(ranking.value, block) - load(weights, block) * unit
         score = maximum(offset, offset * -1.0) * load(spread, block)
         store(choice.scores, block, where(lane_numbers() < ranks - block, score, -1.0))
 
@@ -78,11 +80,13 @@ def _take_best(choice: Choice) -> tuple[int, float]:
 
 
 @step
-def fill_deltas(choice: Choice, ranks: Array, count: int, frame: Frame, weights: Array, unit: float) -> None:
+def fill_deltas(
+    choice: Choice, ranks: Array, count: int, ranking: Ranking, weights: Array, unit: float
+) -> None:
     """Set delta(u), in the list's unit, for the first `count` of `ranks`."""
     choice.delta[0] = 0.0
     for digit in range(count):
-        offset = frame.value[ranks[digit]] / unit - weights[ranks[digit]]
+        offset = ranking.value[ranks[digit]] / unit - weights[ranks[digit]]
         for subset in range(1 << digit):
             choice.delta[subset + (1 << digit)] = choice.delta[subset] + offset
 
@@ -126,7 +130,7 @@ def _joint_score(choice: Choice, count: int, bitsets: Array, remembered: Array, 
 def choose_ranks(
     choice: Choice,
     count: int,
-    frame: Frame,
+    ranking: Ranking,
     weights: Array,
     unit: float,
     bitsets: Array,
@@ -152,7 +156,7 @@ def choose_ranks(
                 if own[newest] + own[second] + own[third] * (count == 3) <= best:
                     break
                 choice.trial[0], choice.trial[1], choice.trial[2] = ranks[newest], ranks[second], ranks[third]
-                fill_deltas(choice, choice.trial, count, frame, weights, unit)
+                fill_deltas(choice, choice.trial, count, ranking, weights, unit)
                 joint = _joint_score(choice, count, bitsets, memo, length)
                 if joint > best:
                     best = joint

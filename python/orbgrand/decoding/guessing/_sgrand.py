@@ -15,7 +15,7 @@ from ...codes import Code
 from ...patterns import Enumeration, advance, begin, new_enumeration
 from .._result import ABANDONED, PROVEN
 from ._branch_and_bound import BoundScratch, BoundTables, bounded_search, new_bound_search
-from ._ranking import Frame, rank_up_to, sort_blocks
+from ._ranking import Ranking, rank_up_to, sort_blocks
 from ._search import Answer, Search, searches_with
 
 _RANKS_AT_ONCE = 16
@@ -47,79 +47,81 @@ def sgrand_search(code: Code, count: int) -> Search:
 
 
 @step
-def _write_flips(patterns: Enumeration, frame: Frame, index: int) -> int:
+def _write_flips(patterns: Enumeration, ranking: Ranking, index: int) -> int:
     flips = 0
     while index:
-        frame.flips[flips] = frame.position[patterns.last[index]]
+        ranking.flips[flips] = ranking.position[patterns.last[index]]
         index = patterns.parent[index]
         flips += 1
     return flips
 
 
 @step
-def _one_by_one(scratch: SgrandScratch, frame: Frame, syndrome: Any, finite: int, limit: int) -> Answer:
+def _one_by_one(scratch: SgrandScratch, ranking: Ranking, syndrome: Any, finite: int, limit: int) -> Answer:
     patterns, left = scratch.patterns, scratch.left
-    sort_blocks(frame)
-    known = rank_up_to(frame, 0, min(_RANKS_AT_ONCE, limit + 2, finite))
-    size = begin(patterns, frame.value) if finite else 0
+    sort_blocks(ranking)
+    known = rank_up_to(ranking, 0, min(_RANKS_AT_ONCE, limit + 2, finite))
+    size = begin(patterns, ranking.value) if finite else 0
     left[0] = syndrome
     index = 1
     while size and index < limit:
-        size = advance(patterns, frame.value, finite, size, index)
+        size = advance(patterns, ranking.value, finite, size, index)
         last = patterns.last[index]
-        left[index] = left[patterns.parent[index]] ^ frame.column[last]
+        left[index] = left[patterns.parent[index]] ^ ranking.column[last]
         if left[index] == 0:
-            return PROVEN, index + 1, _write_flips(patterns, frame, index)
+            return PROVEN, index + 1, _write_flips(patterns, ranking, index)
         if last + 3 > known:  # the heap may now hold rank last + 1, whose successor needs one more
-            known = rank_up_to(frame, known, min(known + _RANKS_AT_ONCE, finite))
+            known = rank_up_to(ranking, known, min(known + _RANKS_AT_ONCE, finite))
         index += 1
     return ABANDONED, index, 0
 
 
 @step
 def _count_below(
-    scratch: SgrandScratch, frame: Frame, finite: int, cost: float, limit: int
+    scratch: SgrandScratch, ranking: Ranking, finite: int, cost: float, limit: int
 ) -> tuple[int, int]:
     """Count the non-empty patterns that are (cheaper than `cost`, tied with it), up to `limit` cheaper ones.
 
     A pattern's extensions by one rank are counted at once, by finding where the ranks become too dear.
     """
     low, high, known = cost * (1 - _TIE), cost * (1 + _TIE), 0
-    sort_blocks(frame)
-    while known < finite and (known == 0 or frame.value[known - 1] <= high):
-        known = rank_up_to(frame, known, min(known + _RANKS_AT_ONCE, finite))
+    sort_blocks(ranking)
+    while known < finite and (known == 0 or ranking.value[known - 1] <= high):
+        known = rank_up_to(ranking, known, min(known + _RANKS_AT_ONCE, finite))
     cheaper = tied = depth = rank = 0
     total = 0.0
     while cheaper < limit:
         first, size = rank - 1, known - rank + 1
         while size > 1:
-            first += (size >> 1) * (total + frame.value[np.uint64(first + (size >> 1))] < low)
+            first += (size >> 1) * (total + ranking.value[np.uint64(first + (size >> 1))] < low)
             size -= size >> 1
         cheaper += first + 1 - rank
-        while first + 1 < known and total + frame.value[np.uint64(first + 1)] <= high and tied < 2:
+        while first + 1 < known and total + ranking.value[np.uint64(first + 1)] <= high and tied < 2:
             first, tied = first + 1, tied + 1
-        while not (rank + 1 < known and total + frame.value[rank] + frame.value[rank + 1] <= high):
+        while not (rank + 1 < known and total + ranking.value[rank] + ranking.value[rank + 1] <= high):
             if depth == 0 or tied > 1:
                 return cheaper, tied
             depth -= 1
             rank, total = scratch.path_rank[depth] + 1, scratch.path_cost[depth]
         scratch.path_rank[depth], scratch.path_cost[depth] = rank, total
-        depth, total, rank = depth + 1, total + frame.value[rank], rank + 1
+        depth, total, rank = depth + 1, total + ranking.value[rank], rank + 1
         if tied > 1:
             break
     return cheaper, tied
 
 
 @searches_with(SgrandTables)
-def _search(tables: SgrandTables, scratch: SgrandScratch, frame: Frame, syndrome: Any, finite: int) -> Answer:
+def _search(
+    tables: SgrandTables, scratch: SgrandScratch, ranking: Ranking, syndrome: Any, finite: int
+) -> Answer:
     limit, answer = min(_FIRST_FEW, tables.max_queries), (ABANDONED, 1, 0)
     for is_last in (False, True):
-        answer = _one_by_one(scratch, frame, syndrome, finite, limit)
+        answer = _one_by_one(scratch, ranking, syndrome, finite, limit)
         if is_last or answer[0] == PROVEN or limit == tables.max_queries:
             break
         limit = tables.max_queries
-        proven, _, flips, cleared = bounded_search(tables.bound, scratch.bound, frame, syndrome, finite)
-        cheaper, tied = _count_below(scratch, frame, finite, cleared, limit - 1)
+        proven, _, flips, cleared = bounded_search(tables.bound, scratch.bound, ranking, syndrome, finite)
+        cheaper, tied = _count_below(scratch, ranking, finite, cleared, limit - 1)
         if cheaper >= limit - 1:
             return ABANDONED, limit, 0
         if proven and flips and tied == 1:

@@ -14,7 +14,7 @@ from ..._kernels.simd import LANES, count_ones, lane_mask, load
 from ..._support.checks import Array
 from ...patterns import Bank, PatternList
 from ._lookup import NONE, Lookup, first_candidate, new_lookup
-from ._ranking import Frame, rank_of
+from ._ranking import Ranking, rank_of
 
 _STEM = np.dtype(
     [
@@ -86,24 +86,24 @@ def new_syndromes(stems: Stems) -> Array:
 
 
 @step
-def _mean_value(frame: Frame, start: int, stop: int, finite: int) -> float:
+def _mean_value(ranking: Ranking, start: int, stop: int, finite: int) -> float:
     stop = max(min(stop, finite), 1)
     start = min(start, stop - 1)
     total = 0.0
     for rank in range(start, stop):
-        total += frame.value[np.uint64(rank)]
+        total += ranking.value[np.uint64(rank)]
     return total / (stop - start)
 
 
 @step
-def choose_list(bank: Stems, frame: Frame, finite: int) -> tuple[int, float]:
+def choose_list(bank: Stems, ranking: Ranking, finite: int) -> tuple[int, float]:
     """Return the frame's list and its unit of reliability. It must be ranked to `feature_ranks`."""
-    unit = _mean_value(frame, bank.unit[0], bank.unit[1], finite) if bank.unit[1] else 1.0
+    unit = _mean_value(ranking, bank.unit[0], bank.unit[1], finite) if bank.unit[1] else 1.0
     unit = unit if 0 < unit < np.inf else 1.0
     node, level_start, level_size = 0, 0, 1
     for level in range(len(bank.features)):
         branches = bank.features[level, 2]
-        feature = _mean_value(frame, bank.features[level, 0], bank.features[level, 1], finite) / unit
+        feature = _mean_value(ranking, bank.features[level, 0], bank.features[level, 1], finite) / unit
         below = count_ones(lane_mask(load(bank.edges, (level_start + node) * LANES) < feature))
         node = node * branches + below
         level_start += level_size
@@ -112,14 +112,14 @@ def choose_list(bank: Stems, frame: Frame, finite: int) -> tuple[int, float]:
 
 
 @step
-def next_hit(bank: Stems, stems: Array, left: Array, frame: Frame, start: int, limit: int) -> int:
+def next_hit(bank: Stems, stems: Array, left: Array, ranking: Ranking, start: int, limit: int) -> int:
     """Return the next stem whose look-up finds a chain, or -1 once first children reach `limit`."""
     if start == 0 and stems[0].first < limit and first_candidate(bank.lookup, left[0]) != NONE:
         return 0
     number = np.uint64(max(start, 1))
     while stems[number].first < limit:
         stem = stems[number]
-        syndrome = left[stem.parent] ^ frame.column[np.uint64(stem.floor - 1)]
+        syndrome = left[stem.parent] ^ ranking.column[np.uint64(stem.floor - 1)]
         left[number] = syndrome
         if first_candidate(bank.lookup, syndrome) != NONE:
             return np.int64(number)
@@ -128,23 +128,25 @@ def next_hit(bank: Stems, stems: Array, left: Array, frame: Frame, start: int, l
 
 
 @step
-def matching_child(bank: Stems, stem: Any, frame: Frame, syndrome: Any, position: int, finite: int) -> int:
+def matching_child(
+    bank: Stems, stem: Any, ranking: Ranking, syndrome: Any, position: int, finite: int
+) -> int:
     """Return the list index of the stem plus this position, or 0 if that is no match or not listed."""
-    if frame.columns[position] != syndrome:
+    if ranking.columns[position] != syndrome:
         return 0
-    rank = rank_of(frame, position)
+    rank = rank_of(ranking, position)
     if rank < stem.floor or rank >= min(stem.floor + stem.count, finite):
         return 0
     return np.int64(bank.children[stem.children + rank - stem.floor])
 
 
 @step
-def write_flips(stems: Array, frame: Frame, number: int, position: int) -> int:
-    """Write the positions of a stem and one more to `frame.flips`, and return how many they are."""
-    frame.flips[0] = position
+def write_flips(stems: Array, ranking: Ranking, number: int, position: int) -> int:
+    """Write the positions of a stem and one more to `ranking.flips`, and return how many they are."""
+    ranking.flips[0] = position
     flips = 1
     while number:
-        frame.flips[flips] = frame.position[stems[number].floor - 1]
+        ranking.flips[flips] = ranking.position[stems[number].floor - 1]
         number = np.int64(stems[number].parent)
         flips += 1
     return flips

@@ -16,7 +16,7 @@ from ..._support.checks import Array
 from ...patterns import Bank
 from .._result import ABANDONED, FOUND
 from ._lookup import NONE, first_candidate
-from ._ranking import Frame, rank_up_to, sort_blocks
+from ._ranking import Ranking, rank_up_to, sort_blocks
 from ._search import Answer, Search, searches_with
 from ._selection import REMEMBERED, Choice, choose_ranks, fill_deltas, new_choice, score_ranks
 from ._stems import (
@@ -112,39 +112,43 @@ def _members_below(bitsets: Array, choice: Choice, count: int, subset: int, stop
 
 
 @step
-def _comes_first_anyway(weights: Array, frame: Frame, unit: float) -> bool:
+def _comes_first_anyway(weights: Array, ranking: Ranking, unit: float) -> bool:
     """Whether flipping rank 0 leads the list whichever ranks are tuned. On a good channel it mostly does."""
-    return max(weights[0], frame.value[0] / unit) * (1 + 1e-9) < min(weights[1], frame.value[1] / unit)
+    return max(weights[0], ranking.value[0] / unit) * (1 + 1e-9) < min(weights[1], ranking.value[1] / unit)
 
 
 @step
-def _tune(tables: TunedTables, choice: Choice, frame: Frame, finite: int, chosen: int, unit: float) -> int:
+def _tune(
+    tables: TunedTables, choice: Choice, ranking: Ranking, finite: int, chosen: int, unit: float
+) -> int:
     """Choose the frame's tuned ranks and set the deltas. Return how many ranks are tuned."""
     weights, bitsets = tables.weights[chosen], tables.bitsets[chosen]
     ranks = min(finite, tables.list_ranks[chosen], len(weights))
     count = min(tables.soft_values, ranks)
-    score_ranks(choice, frame, tables.coarse_weights[chosen], tables.spread[chosen], unit, ranks)
+    score_ranks(choice, ranking, tables.coarse_weights[chosen], tables.spread[chosen], unit, ranks)
     choose_ranks(
-        choice, count, frame, weights, unit, bitsets, tables.joint_counts[chosen], tables.bank.length
+        choice, count, ranking, weights, unit, bitsets, tables.joint_counts[chosen], tables.bank.length
     )
-    fill_deltas(choice, choice.ranks, count, frame, weights, unit)
+    fill_deltas(choice, choice.ranks, count, ranking, weights, unit)
     return count
 
 
 @searches_with(TunedTables)
-def _search(tables: TunedTables, scratch: TunedScratch, frame: Frame, syndrome: Any, finite: int) -> Answer:
+def _search(
+    tables: TunedTables, scratch: TunedScratch, ranking: Ranking, syndrome: Any, finite: int
+) -> Answer:
     bank, left, choice = tables.bank, scratch.left, scratch.choice
     if finite == 0:
         return ABANDONED, bank.length, 0
-    sort_blocks(frame)
-    known = rank_up_to(frame, 0, max(bank.feature_ranks, 2))
-    chosen, unit = choose_list(bank, frame, finite)
+    sort_blocks(ranking)
+    known = rank_up_to(ranking, 0, max(bank.feature_ranks, 2))
+    chosen, unit = choose_list(bank, ranking, finite)
     weights = tables.weights[chosen]
-    if frame.column[0] == syndrome and len(weights) > 1 and _comes_first_anyway(weights, frame, unit):
-        frame.flips[0] = frame.position[0]
+    if ranking.column[0] == syndrome and len(weights) > 1 and _comes_first_anyway(weights, ranking, unit):
+        ranking.flips[0] = ranking.position[0]
         return FOUND, 2, 1
-    rank_up_to(frame, known, tables.list_ranks[chosen])
-    count = _tune(tables, choice, frame, finite, chosen, unit)
+    rank_up_to(ranking, known, tables.list_ranks[chosen])
+    count = _tune(tables, choice, ranking, finite, chosen, unit)
     stems, totals, bitsets = bank.stems[chosen], tables.totals[chosen], tables.bitsets[chosen]
     boldest = 0  # the subset that moves forward most
     for subset in range(1, 1 << count):
@@ -152,18 +156,18 @@ def _search(tables: TunedTables, scratch: TunedScratch, frame: Frame, syndrome: 
 
     best, best_metric, best_stem, best_position, limit = 0, np.inf, 0, 0, bank.length
     left[0] = syndrome
-    number = next_hit(bank, stems, left, frame, 0, limit)
+    number = next_hit(bank, stems, left, ranking, 0, limit)
     while number >= 0:
         position = np.int64(first_candidate(bank.lookup, left[number]))
         while position != NONE:
-            index = matching_child(bank, stems[number], frame, left[number], position, finite)
+            index = matching_child(bank, stems[number], ranking, left[number], position, finite)
             if index:
                 metric = totals[index] + choice.delta[_subset_of(bitsets, choice, count, index)]
                 if _ahead(metric, index, best_metric, best):
                     best, best_metric, best_stem, best_position = index, metric, number, position
                     limit = _reach(totals, choice.delta[boldest], metric, index)
             position = np.int64(bank.lookup.following[position])
-        number = next_hit(bank, stems, left, frame, number + 1, limit)
+        number = next_hit(bank, stems, left, ranking, number + 1, limit)
 
     if best == 0:
         return ABANDONED, bank.length, 0
@@ -174,4 +178,4 @@ def _search(tables: TunedTables, scratch: TunedScratch, frame: Frame, syndrome: 
         else:
             stop = _reach(totals, choice.delta[subset], best_metric, best)
         queries += _members_below(bitsets, choice, count, subset, stop)
-    return FOUND, queries, write_flips(stems, frame, best_stem, best_position)
+    return FOUND, queries, write_flips(stems, ranking, best_stem, best_position)

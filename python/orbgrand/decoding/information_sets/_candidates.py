@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._kernels.jit import step
 from ..._support.checks import Array
-from ..guessing import Frame
+from ..guessing import Ranking
 
 _TALLY = np.dtype(
     [
@@ -88,10 +88,10 @@ def offer(candidates: Candidates, positions: Array, flips: int, cost: float) -> 
 
 
 @step
-def take_best(candidates: Candidates, frame: Frame) -> int:
-    """Write the best one's positions to `frame.flips`, and return how many they are; 0 if there is none."""
+def take_best(candidates: Candidates, ranking: Ranking) -> int:
+    """Write the best one's positions to `ranking.flips`, and return how many they are; 0 if there is none."""
     best = candidates.kept[0]
     flips = best.flips if candidates.tally[0].count else 0
     for flip in range(flips):
-        frame.flips[flip] = candidates.positions[best.row, flip]
+        ranking.flips[flip] = candidates.positions[best.row, flip]
     return flips

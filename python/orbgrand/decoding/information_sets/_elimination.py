@@ -12,7 +12,7 @@ from ..._kernels.jit import step
 from ..._kernels.simd import LANES, aligned_zeros, load, lowest_one, padded, store, where
 from ..._support.checks import Array
 from ...codes import Code
-from ..guessing import Frame
+from ..guessing import Ranking
 
 MOST_BITS = 512  # `ml` eliminates over this many positions, the least reliable
 _ONE = np.uint64(1)
@@ -124,17 +124,17 @@ def _fill_prices(basis: Basis, pivots: int) -> None:
 
 
 @step
-def eliminate(basis: Basis, frame: Frame, order: Array, syndrome: Any) -> bool:
+def eliminate(basis: Basis, ranking: Ranking, order: Array, syndrome: Any) -> bool:
     """Reduce over the positions in `order`, and return whether flipping some of them can give a codeword."""
     words, pivots, free = len(basis.columns), 0, 0
     for word in range(words):
-        basis.syndrome[word] = frame.syndrome[word] if words > 1 else syndrome
+        basis.syndrome[word] = ranking.syndrome[word] if words > 1 else syndrome
         for column in range(len(order)):
             basis.reduced[word, column] = basis.columns[word, order[column]]
     for column in range(len(order)):
         source = _first_one(basis.reduced[:, column], pivots) if pivots < len(basis.pivots) else -1
         entry = basis.free[free] if source < 0 else basis.pivots[pivots]
-        entry.cost, entry.position, entry.column = frame.reliability[order[column]], order[column], column
+        entry.cost, entry.position, entry.column = ranking.reliability[order[column]], order[column], column
         if source < 0:
             free += 1
         else:

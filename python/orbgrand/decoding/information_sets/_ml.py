@@ -7,7 +7,7 @@ from .._result import ABANDONED, FOUND, PROVEN
 from ..guessing import (
     Answer,
     BoundTables,
-    Frame,
+    Ranking,
     Search,
     beats_every_rival,
     bounded_search,
@@ -51,14 +51,14 @@ def ml_search(code: Code, max_queries: int) -> Search:
 
 
 @searches_with(MlTables)
-def _search(tables: MlTables, scratch: MlScratch, frame: Frame, syndrome: Any, finite: int) -> Answer:
-    proven, queries, flips, _ = bounded_search(tables.guessing, scratch.guessing, frame, syndrome, finite)
+def _search(tables: MlTables, scratch: MlScratch, ranking: Ranking, syndrome: Any, finite: int) -> Answer:
+    proven, queries, flips, _ = bounded_search(tables.guessing, scratch.guessing, ranking, syndrome, finite)
     if not proven and queries < tables.max_queries:
         best, budget = scratch.candidates, tables.max_queries - queries
         more, proven, _ = search_frame(
-            scratch.lists, best, frame, syndrome, finite, flips if flips else -1, budget
+            scratch.lists, best, ranking, syndrome, finite, flips if flips else -1, budget
         )
-        queries, flips = queries + more, take_best(best, frame)
+        queries, flips = queries + more, take_best(best, ranking)
         cost, distance = best.tally[0].limit, tables.guessing.distance
-        proven = proven or beats_every_rival(frame, flips, cost, distance, min(finite, MOST_BITS))
+        proven = proven or beats_every_rival(ranking, flips, cost, distance, min(finite, MOST_BITS))
     return (PROVEN if proven else FOUND) if flips else ABANDONED, queries, flips

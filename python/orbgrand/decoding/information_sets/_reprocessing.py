@@ -9,7 +9,7 @@ from ..._support.checks import Array
 from ...codes import Code
 from ...patterns import Enumeration, advance, begin, new_enumeration
 from .._result import ABANDONED, FOUND, PROVEN
-from ..guessing import Answer, Frame, Search, rank_up_to, searches_with, sort_blocks
+from ..guessing import Answer, Ranking, Search, rank_up_to, searches_with, sort_blocks
 from ._candidates import Candidates, begin_candidates, new_candidates, offer, take_best
 from ._elimination import Basis, complete, eliminate, new_basis, price
 
@@ -72,8 +72,8 @@ def _try_chosen(basis: Basis, best: Candidates, chosen: int) -> None:
 
 
 @step
-def _answer(best: Candidates, frame: Frame, proven: bool, queries: int) -> Answer:
-    flips = take_best(best, frame)
+def _answer(best: Candidates, ranking: Ranking, proven: bool, queries: int) -> Answer:
+    flips = take_best(best, ranking)
     return (PROVEN if proven else FOUND) if flips else ABANDONED, queries, flips
 
 
@@ -107,12 +107,12 @@ def _patterns_of_weight(scratch: OsdScratch, weight: int, budget: int) -> int:
 
 
 @searches_with(OsdTables)
-def _osd(tables: OsdTables, scratch: OsdScratch, frame: Frame, syndrome: Any, finite: int) -> Answer:
+def _osd(tables: OsdTables, scratch: OsdScratch, ranking: Ranking, syndrome: Any, finite: int) -> Answer:
     """Ordered statistics decoding (Fossorier and Lin, 1995)."""
     basis, budget = scratch.basis, tables.max_queries - 2
-    sort_blocks(frame)
-    rank_up_to(frame, 0, finite)
-    if budget < 0 or not eliminate(basis, frame, frame.position[:finite], syndrome):
+    sort_blocks(ranking)
+    rank_up_to(ranking, 0, finite)
+    if budget < 0 or not eliminate(basis, ranking, ranking.position[:finite], syndrome):
         return ABANDONED, 1, 0
     begin_candidates(scratch.best)
     _try_chosen(basis, scratch.best, 0)
@@ -120,25 +120,25 @@ def _osd(tables: OsdTables, scratch: OsdScratch, frame: Frame, syndrome: Any, fi
     for weight in range(1, min(tables.order, free) + 1):
         budget = _patterns_of_weight(scratch, weight, budget)
         if budget < 0:
-            return _answer(scratch.best, frame, False, tables.max_queries)
+            return _answer(scratch.best, ranking, False, tables.max_queries)
     for number in range(tables.order + 1):
         heavier += basis.free[number].cost if number < free else np.inf
-    return _answer(scratch.best, frame, heavier >= scratch.best.tally[0].limit, tables.max_queries - budget)
+    return _answer(scratch.best, ranking, heavier >= scratch.best.tally[0].limit, tables.max_queries - budget)
 
 
 @searches_with(GcdTables)
-def _gcd(tables: GcdTables, scratch: GcdScratch, frame: Frame, syndrome: Any, finite: int) -> Answer:
+def _gcd(tables: GcdTables, scratch: GcdScratch, ranking: Ranking, syndrome: Any, finite: int) -> Answer:
     """Guessing codeword decoding (Ma, 2024): cheapest first, until the free flips alone cost too much."""
     basis, patterns, count = scratch.basis, scratch.patterns, len(tables.fixed_pivots)
-    sort_blocks(frame)
-    rank_up_to(frame, 0, finite)
+    sort_blocks(ranking)
+    rank_up_to(ranking, 0, finite)
     for pivot in range(count):
         scratch.order[pivot] = tables.fixed_pivots[pivot]
     for rank in range(finite):
-        if tables.is_free[frame.position[rank]]:
-            scratch.order[count] = frame.position[rank]
+        if tables.is_free[ranking.position[rank]]:
+            scratch.order[count] = ranking.position[rank]
             count += 1
-    if tables.max_queries < 2 or not eliminate(basis, frame, scratch.order[:count], syndrome):
+    if tables.max_queries < 2 or not eliminate(basis, ranking, scratch.order[:count], syndrome):
         return ABANDONED, 1, 0
     begin_candidates(scratch.best)
     _try_chosen(basis, scratch.best, 0)
@@ -149,7 +149,7 @@ def _gcd(tables: GcdTables, scratch: GcdScratch, frame: Frame, syndrome: Any, fi
     scratch.top[0] = basis.sizes[0].top
     while size and patterns.heap_total[1] < tally.limit:
         if index + 2 > tables.max_queries:
-            return _answer(scratch.best, frame, False, index + 1)
+            return _answer(scratch.best, ranking, False, index + 1)
         size = advance(patterns, scratch.costs, free, size, index)
         scratch.top[index] = scratch.top[patterns.parent[index]] ^ basis.free[patterns.last[index]].top
         if patterns.total[index] + price(basis, scratch.top[index]) < tally.limit:
@@ -159,4 +159,4 @@ def _gcd(tables: GcdTables, scratch: GcdScratch, frame: Frame, syndrome: Any, fi
                 chosen, ancestor = chosen + 1, patterns.parent[ancestor]
             _try_chosen(basis, scratch.best, chosen)
         index += 1
-    return _answer(scratch.best, frame, True, index + 1)
+    return _answer(scratch.best, ranking, True, index + 1)

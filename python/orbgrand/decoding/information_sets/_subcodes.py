@@ -14,7 +14,7 @@ from ..._kernels.jit import kernel, step
 from ..._kernels.simd import count_ones, lowest_one
 from ..._support.checks import Array
 from ...codes import Code
-from ..guessing import Frame, new_frame
+from ..guessing import Ranking, new_ranking
 from ._elimination import Basis, eliminate, new_basis
 
 _ONE = np.uint64(1)
@@ -22,7 +22,7 @@ _ONE = np.uint64(1)
 
 class _Walk(NamedTuple):
     basis: Basis
-    frame: Frame
+    ranking: Ranking
     order: Array  # a shuffle of the positions, whose first ones are the set
     vectors: Array  # that span the words walked: a bit a pivot, and then a bit a free position
     word: Array
@@ -87,7 +87,7 @@ def _draw(walk: _Walk, scales: Array, scores: Array, draws: _Draws) -> None:
         for place in range(size):
             other = place + int(draws.shuffles[row, place] * (len(order) - place))
             order[place], order[other] = order[other], order[place]
-        eliminate(basis, walk.frame, order[:size], np.uint64(0))
+        eliminate(basis, walk.ranking, order[:size], np.uint64(0))
         dimensions, factor = _span(walk, draws.mixes[row])
         _walk(walk, dimensions, -1, 0)
         total = 0.0
@@ -122,7 +122,7 @@ def draw_light_words(
     limbs = -(-size // 64)
     walk = _Walk(
         new_basis(code, size),
-        new_frame(code._tables.columns, len(code._tables.words)),
+        new_ranking(code._tables.columns, len(code._tables.words)),
         np.zeros(n, np.uint16),
         np.zeros((dimensions, limbs), np.uint64),
         np.zeros(limbs, np.uint64),

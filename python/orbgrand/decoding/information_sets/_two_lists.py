@@ -17,7 +17,7 @@ from ..._kernels.jit import Routine, step
 from ..._kernels.simd import padded
 from ..._support.checks import Array
 from ...codes import Code
-from ..guessing import Frame, cost_of_flips, new_frame, rank_up_to, sort_blocks
+from ..guessing import Ranking, cost_of_flips, new_ranking, rank_up_to, sort_blocks
 from ._candidates import Candidates, begin_candidates, new_candidates, offer
 from ._elimination import MOST_BITS, Basis, complete, eliminate, least_price, new_basis, price
 from ._halves import Halves, all_odds, bound_for, choose_free, deal, list_patterns, listed_odds, new_halves
@@ -52,7 +52,7 @@ def new_two_lists(code: Code, max_queries: int) -> TwoLists:
         max(0.6 * (code._light_word_excess - 2), 0.0),
         0,
     )
-    examples = lists, new_candidates(code.n), new_frame(code._tables.columns), np.uint64(0), 0, 0, 0
+    examples = lists, new_candidates(code.n), new_ranking(code._tables.columns), np.uint64(0), 0, 0, 0
     return lists._replace(address=_SEARCH.address(*examples))
 
 
@@ -189,16 +189,22 @@ def _search_in_stages(lists: TwoLists, candidates: Candidates, budget: int) -> t
 
 
 def _search_frame(
-    lists: TwoLists, candidates: Candidates, frame: Frame, syndrome: Any, finite: int, flips: int, budget: int
+    lists: TwoLists,
+    candidates: Candidates,
+    ranking: Ranking,
+    syndrome: Any,
+    finite: int,
+    flips: int,
+    budget: int,
 ) -> tuple[int, bool, float]:
     usable = min(finite, MOST_BITS)
-    sort_blocks(frame)
-    rank_up_to(frame, 0, min(usable + 1, finite))
+    sort_blocks(ranking)
+    rank_up_to(ranking, 0, min(usable + 1, finite))
     begin_candidates(candidates)
     if flips >= 0:
-        offer(candidates, frame.flips, flips, cost_of_flips(frame, flips))
+        offer(candidates, ranking.flips, flips, cost_of_flips(ranking, flips))
     queries, is_complete, unlisted = 1, True, -np.inf
-    if eliminate(lists.basis, frame, frame.position[:usable], syndrome):
+    if eliminate(lists.basis, ranking, ranking.position[:usable], syndrome):
         queries, is_complete, window, bound = _search_in_stages(lists, candidates, budget)
         if candidates.margin:
             unlisted = _unlisted_log_odds(lists, window, bound)
@@ -207,7 +213,7 @@ def _search_frame(
                 unlisted = -np.inf if bound == np.inf else min(unlisted, most)
     return (
         queries,
-        is_complete and (usable == finite or candidates.tally[0].limit <= frame.value[usable]),
+        is_complete and (usable == finite or candidates.tally[0].limit <= ranking.value[usable]),
         unlisted,
     )
 
@@ -218,11 +224,17 @@ _call_search = _SEARCH.call
 
 @step
 def search_frame(
-    lists: TwoLists, candidates: Candidates, frame: Frame, syndrome: Any, finite: int, flips: int, budget: int
+    lists: TwoLists,
+    candidates: Candidates,
+    ranking: Ranking,
+    syndrome: Any,
+    finite: int,
+    flips: int,
+    budget: int,
 ) -> tuple[int, bool, float]:
-    """Fill `candidates`, beginning with the pattern in `frame.flips` unless `flips` is -1.
+    """Fill `candidates`, beginning with the pattern in `ranking.flips` unless `flips` is -1.
 
     Returns (queries, whether no other codeword is worth keeping, ln of the odds of those not covered). The
     last is for candidates with a margin. Only the MOST_BITS least reliable bits are flipped.
     """
-    return _call_search(lists.address, (lists, candidates, frame, syndrome, finite, flips, budget))
+    return _call_search(lists.address, (lists, candidates, ranking, syndrome, finite, flips, budget))

@@ -13,7 +13,7 @@ import numpy as np
 from ..._kernels.jit import step
 from ..._support.checks import Array
 from ...codes import Code
-from ..guessing import Frame, cost_of_flips, take_reliabilities
+from ..guessing import Ranking, cost_of_flips, take_reliabilities
 from ..information_sets import (
     MOST_BITS,
     Candidates,
@@ -77,16 +77,16 @@ def new_soft_outputs(frames: int, n: int, soft_output: bool, list_size: int) -> 
 
 
 @step
-def _log_odds_beyond(frame: Frame, usable: int, finite: int) -> tuple[float, float]:
+def _log_odds_beyond(ranking: Ranking, usable: int, finite: int) -> tuple[float, float]:
     """Return ln of the summed odds of all patterns on the ranks below `usable`, and of those above."""
     inside = everything = 0.0
     for rank in range(usable):
-        inside += math.log1p(math.exp(-frame.value[rank]))
-    for position in range(len(frame.columns)):
-        everything += math.log1p(math.exp(-np.float64(frame.reliability[position])))
+        inside += math.log1p(math.exp(-ranking.value[rank]))
+    for position in range(len(ranking.columns)):
+        everything += math.log1p(math.exp(-np.float64(ranking.reliability[position])))
     # Rounding must not swamp a very small remainder, which the first rank left out bounds.
     return inside, min(
-        max(everything - inside, 0.0), (finite - usable) * math.exp(-np.float64(frame.value[usable]))
+        max(everything - inside, 0.0), (finite - usable) * math.exp(-np.float64(ranking.value[usable]))
     )
 
 
@@ -97,15 +97,15 @@ def _add_logs(first: float, second: float) -> float:
 
 
 @step
-def survey_frame(survey: Survey, frame: Frame, llr: Array, syndrome: Any, flips: int) -> float:
-    """Return the chance that the word in `frame.flips` is right. With `flips` of -1 there is no such word."""
+def survey_frame(survey: Survey, ranking: Ranking, llr: Array, syndrome: Any, flips: int) -> float:
+    """Return the chance that the word in `ranking.flips` is right. With `flips` of -1 there is no such word."""
     lists, candidates, totals = survey.lists, survey.candidates, survey.totals[0]
-    finite = take_reliabilities(frame, llr)
+    finite = take_reliabilities(ranking, llr)
     usable = min(finite, MOST_BITS)
-    cost = cost_of_flips(frame, flips) if flips >= 0 else np.inf
-    unlisted = search_frame(lists, candidates, frame, syndrome, finite, flips, survey.budget)[2]
+    cost = cost_of_flips(ranking, flips) if flips >= 0 else np.inf
+    unlisted = search_frame(lists, candidates, ranking, syndrome, finite, flips, survey.budget)[2]
     if usable < finite:
-        inside, beyond = _log_odds_beyond(frame, usable, finite)
+        inside, beyond = _log_odds_beyond(ranking, usable, finite)
         checks = len(lists.basis.pivots)
         unlisted = _add_logs(unlisted, inside + beyond + np.log(-math.expm1(-beyond)) - checks * math.log(2))
     tally = candidates.tally[0]
@@ -121,7 +121,7 @@ def survey_frame(survey: Survey, frame: Frame, llr: Array, syndrome: Any, flips:
 
 
 @step
-def write_posteriors(survey: Survey, frame: Frame, llr: Array, posterior: Array) -> None:
+def write_posteriors(survey: Survey, ranking: Ranking, llr: Array, posterior: Array) -> None:
     candidates, totals, flipped = survey.candidates, survey.totals[0], survey.flipped
     for position in range(len(llr)):
         flipped[position] = 0.0
@@ -132,7 +132,7 @@ def write_posteriors(survey: Survey, frame: Frame, llr: Array, posterior: Array)
             flipped[candidates.positions[kept.row, flip]] += odds
     unlisted = max(totals.unlisted, _LEAST_SHARE)
     for position in range(len(llr)):
-        reliability = np.float64(frame.reliability[position])
+        reliability = np.float64(ranking.reliability[position])
         odds = math.exp(-reliability)
         stays = max(totals.listed - flipped[position], 0.0) * (1 + odds) + unlisted
         if flipped[position]:
@@ -144,13 +144,13 @@ def write_posteriors(survey: Survey, frame: Frame, llr: Array, posterior: Array)
 
 @step
 def write_soft_outputs(
-    survey: Survey, frame: Frame, llr: Array, confidence: float, soft: Any, row: int
+    survey: Survey, ranking: Ranking, llr: Array, confidence: float, soft: Any, row: int
 ) -> None:
     """Write what the survey found. A list's spare places hold the hard decision, with probability 0."""
     candidates, totals = survey.candidates, survey.totals[0]
     soft.confidence[row] = confidence
     if soft.llr.shape[1]:
-        write_posteriors(survey, frame, llr, soft.llr[row])
+        write_posteriors(survey, ranking, llr, soft.llr[row])
     for place in range(soft.words.shape[1]):
         word, kept = soft.words[row, place], candidates.kept[place]
         for position in range(len(llr)):

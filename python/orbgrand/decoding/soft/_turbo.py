@@ -26,7 +26,7 @@ from ..._kernels.simd import (
 from ..._support.checks import Array
 from ...codes import Code, CodeTables, ProductCode, syndrome_of, whole_syndrome
 from .._result import ABANDONED, FOUND, PROVEN
-from ..guessing import Frame, new_frame
+from ..guessing import Ranking, new_ranking
 from ._dual import LARGEST, MOST_CHECKS, Dual, dual_extrinsics, new_dual
 from ._scale import Waterfall, new_waterfall, scale_for
 from ._survey import Survey, new_survey, survey_frame, write_posteriors
@@ -48,7 +48,7 @@ class Side(NamedTuple):
     extrinsic: Array
     line: Array  # one word's soft bits, and their posteriors
     word: Array
-    frame: Frame
+    ranking: Ranking
     dual: Dual
 
 
@@ -73,7 +73,7 @@ def _new_side(code: Code, words: int) -> Side:
         extrinsic,
         np.zeros((2, code.n), np.float32),
         np.zeros(code.n, np.uint8),
-        new_frame(tables.columns, len(tables.words)),
+        new_ranking(tables.columns, len(tables.words)),
         new_dual(checks, code.n),
     )
 
@@ -97,8 +97,8 @@ def new_turbo(
 def _syndrome(side: Side, soft: Array) -> Any:
     syndrome = syndrome_of(side.code, soft, side.word)
     return (
-        whole_syndrome(side.code, side.word, side.frame.syndrome)
-        if len(side.frame.syndrome) > 1
+        whole_syndrome(side.code, side.word, side.ranking.syndrome)
+        if len(side.ranking.syndrome) > 1
         else syndrome
     )
 
@@ -124,8 +124,8 @@ def _surveyed_extrinsics(side: Side, surveys: tuple[Survey, ...] | None, turn: i
             for position in range(len(soft)):
                 soft[position] = min(max(side.prior[position, word], -60.0), 60.0)
             syndrome = _syndrome(side, soft)
-            survey_frame(surveys[turn], side.frame, soft, syndrome, -1 if syndrome else 0)
-            write_posteriors(surveys[turn], side.frame, soft, posterior)
+            survey_frame(surveys[turn], side.ranking, soft, syndrome, -1 if syndrome else 0)
+            write_posteriors(surveys[turn], side.ranking, soft, posterior)
             for position in range(len(soft)):
                 side.extrinsic[position, word] = min(
                     max(posterior[position] - soft[position], -LARGEST), LARGEST
