@@ -16,11 +16,9 @@ def ml_must_fail(sent: Any, llr: Any, codewords: Any, decoded: Any = True) -> Ar
     >>> ml_must_fail([[0, 0], [0, 0]], [[1, 2], [1, -2]], [[1, 1], [1, 1]]).tolist()
     [True, False]
     """
-    truth, found, soft = (
-        checks.bits("sent", sent),
-        checks.bits("codewords", codewords),
-        checks.numeric("llr", llr),
-    )
+    truth = checks.bits("sent", sent)
+    found = checks.bits("codewords", codewords)
+    soft = checks.numeric("llr", llr)
     if not truth.shape == found.shape == soft.shape:
         raise ValueError(
             f"sent, llr and codewords differ in shape: {truth.shape}, {soft.shape}, {found.shape}"

@@ -13,7 +13,9 @@ from .._support import checks
 from .._support.checks import Array
 from ..patterns import LONGEST_LIST, PatternList, lightest_patterns
 
-_FIT_POINTS, _STEPS = 200, 200
+_FIT_POINTS = 200
+_STEPS = 200  # of the integral over pairs
+_ROUNDING = 1e-12  # sums taken in another order differ in their last bit
 
 
 def exact_count(rank_weights: Any, m: Any) -> Array:
@@ -22,7 +24,7 @@ def exact_count(rank_weights: Any, m: Any) -> Array:
     >>> exact_count(range(1, 128), [0, 3, 10]).tolist()
     [1, 5, 43]
     """
-    limits = checks.numeric("m", m) * (1 + 1e-12)  # sums taken in another order differ in their last bit
+    limits = checks.numeric("m", m) * (1 + _ROUNDING)
     if not np.isfinite(limits).all():
         raise ValueError("m must be finite")
     for count in (*(4**power for power in range(5, 13)), LONGEST_LIST):
@@ -66,7 +68,7 @@ class GrowthCurve:
         if top <= 0:
             return cls.linear()
         m = np.linspace(patterns.totals[patterns.totals > 0][0] / top, 1, _FIT_POINTS)
-        counts = np.searchsorted(patterns.totals, m * top * (1 + 1e-12), "right")
+        counts = np.searchsorted(patterns.totals, m * top * (1 + _ROUNDING), "right")
 
         def misfit(x: Array) -> Array:  # in units of the heaviest pattern, which conditions the problem
             return np.log(cls(math.exp(x[0]), *x[1:]).count(m) / counts) * counts**0.25
@@ -83,7 +85,8 @@ class GrowthCurve:
 
     def count(self, m: Any) -> Array:
         """Return the estimate of O(m): the derivative's integral from 0, in closed form."""
-        reach, power = np.maximum(m, 0.0), 1 - self.d
+        reach = np.maximum(m, 0.0)
+        power = 1 - self.d
         series = special.hyp1f1(power / self.c, power / self.c + 1, np.minimum(self.b * reach**self.c, 600))
         return self.a * reach**power / power * series
 
@@ -91,7 +94,8 @@ class GrowthCurve:
         """Return the weight m at which the estimate reaches `count`."""
         from scipy import optimize
 
-        count, high = checks.positive("count", count), 1.0
+        count = checks.positive("count", count)
+        high = 1.0
         while self.count(high) < count:
             high *= 2
         return optimize.brentq(lambda m: self.count(m) - count, 0, high, xtol=1e-300, maxiter=2000)

@@ -12,7 +12,9 @@ from .._support.checks import Array
 @kernel
 def _sort_counting(values: Array, spare: Array) -> int:
     """Merge-sort. An item taken from a right half passes all that is left of the left half."""
-    pairs, width, size = 0, 1, len(values)
+    pairs = 0
+    width = 1
+    size = len(values)
     while width < size:
         for start in range(0, size, 2 * width):
             middle, stop = min(start + width, size), min(start + 2 * width, size)
@@ -25,7 +27,8 @@ def _sort_counting(values: Array, spare: Array) -> int:
                 else:
                     spare[place] = values[left]
                     left += 1
-        values, spare, width = spare, values, 2 * width
+        values, spare = spare, values
+        width *= 2
     return pairs
 
 

@@ -28,7 +28,8 @@ class RankChooser:
     def __init__(self, patterns: PatternList, soft_values: int = 1, curve: GrowthCurve | None = None) -> None:
         wanted = checks.whole("soft_values", soft_values, 1, max(_RANKS_TRIED))
         ranks = min(int(patterns.last.max()) + 1, _RANKS_TRIED[wanted])
-        self._patterns, self._digits = patterns, subset_digits(min(wanted, ranks))
+        self._patterns = patterns
+        self._digits = subset_digits(min(wanted, ranks))
         self._sets = np.array(list(itertools.combinations(range(ranks), len(self._digits))))
         sizes = [
             np.bincount(subsets_of(patterns, ranks), minlength=self._digits.shape[1]) for ranks in self._sets

@@ -51,7 +51,8 @@ def _fill_slots(wanted: Array, following: Array, slots: Array) -> None:
         while following[slot] != slot:
             following[slot] = following[following[slot]]
             slot = following[slot]
-        slots[slot], following[slot] = index, slot + 1
+        slots[slot] = index
+        following[slot] = slot + 1
 
 
 class Tuning:

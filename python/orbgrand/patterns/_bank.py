@@ -19,7 +19,12 @@ PATTERN_BUDGET = 10_000_000  # in all the lists of a bank: long lists make for f
 # Channel shapes for an unknown Eb/N0, as signal amplitude over noise deviation. The first has
 # reliabilities nearly linear in rank, which is also the shape that fading and dense constellations give.
 _AMPLITUDES = (1.0, 1.5, 1.8, 2.05, 2.3, 2.55, 2.8, 3.1, 3.4, 3.8, 4.4, 5.5)
+# For 1-line ORBGRAND: every small one, and ever fewer where a step of 1 barely changes the order.
 _INTERCEPTS = (*range(16), 17, 20, 24, 29, 36, 46, 60, 80, 120, 200, 400)
+
+# A frame's shape is read from its lowest twelfth and third. These limits keep a long frame's ranking short.
+_MOST_LOW_RANKS = 12
+_MOST_SHAPE_RANKS = 48
 
 
 @dataclass(frozen=True)
@@ -44,8 +49,8 @@ def affordable_lists(count: int) -> int:
 
 def shape_spans(n: int) -> tuple[Span, Span]:
     """Return the spans whose ratio tells a frame's shape: its lowest ranks, and its unit above them."""
-    split = min(max(n // 12, 1), 12)
-    return (0, split), (split, min(max(n // 3, 2), 48))
+    split = min(max(n // 12, 1), _MOST_LOW_RANKS)
+    return (0, split), (split, min(max(n // 3, 2), _MOST_SHAPE_RANKS))
 
 
 def _spread(options: tuple[float, ...], count: int) -> list[float]:

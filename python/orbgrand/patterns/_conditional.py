@@ -22,10 +22,13 @@ from ._posterior import (
     sample_reliabilities,
 )
 
-_RANKS = (0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 29, 41)
+_RANKS = (0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 29, 41)  # to choose from: neighbours say much the same
 _CELLS = {1: (24,), 2: (10, 8), 3: (6, 5, 4)}  # at each level, by number of features
 _FEWEST_SAMPLES = 128  # in a cell
-_TRIAL_SAMPLES, _TRIAL_PATTERNS = 8192, 10_000
+# These bound the time of comparing ranks.
+_TRIAL_SAMPLES = 8192
+_TRIAL_PATTERNS = 10_000
+_MOST_ERRORS = 4  # times the mean, in a frame's effort, so that a few hopeless frames do not set the cells
 
 
 def _cell_counts(levels: int, most: int) -> list[int]:
@@ -40,13 +43,15 @@ def _split(values: Array, cells: list[int], effort: Array) -> tuple[list[Array],
 
     Cells get equal shares of the search effort, so they are finer where the queries are spent.
     """
-    groups, edges = [np.arange(len(values))], []
+    groups = [np.arange(len(values))]
+    edges = []
     for column, count in zip(values.T, cells, strict=True):
         level, parts = [], []
         for group in groups:
             group = group[np.argsort(column[group], kind="stable")]
             share = np.cumsum(effort[group] + effort[group].mean())
             cuts = np.searchsorted(share, share[-1] * np.arange(1, count) / count)
+            # Make the cuts rise strictly, so that no cell is empty.
             cuts = np.maximum.accumulate(np.maximum(cuts - np.arange(1, count), 0)) + np.arange(1, count)
             level.append(column[group[cuts]])
             parts += np.split(group, cuts)
@@ -63,9 +68,9 @@ def _candidates(samples: Array, count: int) -> PatternList:
 
 
 def _effort(samples: Array) -> Array:
-    """Return a measure of each frame's search effort: its expected number of errors."""
+    """Return a measure of each frame's search effort: the square of its expected number of errors."""
     errors = (1 / (1 + np.exp(np.minimum(samples, 80)))).sum(axis=1, dtype=np.float64)
-    return np.minimum(errors, 4 * errors.mean()) ** 2
+    return np.minimum(errors, _MOST_ERRORS * errors.mean()) ** 2
 
 
 class _Trial:

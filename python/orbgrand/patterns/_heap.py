@@ -12,7 +12,8 @@ from .._kernels.jit import step
 from .._support.checks import Array
 
 # A heap entry's tag packs (flips, parent, last rank), so that ties go to the pattern with fewer flips.
-_FLIP, _PARENT = 1 << 48, 1 << 16
+_FLIP = 1 << 48
+_PARENT = 1 << 16
 
 
 class Enumeration(NamedTuple):
@@ -60,8 +61,11 @@ def _remove_top(state: Enumeration, size: int) -> int:
 @step
 def begin(state: Enumeration, weights: Array) -> int:
     """Record the empty pattern, and return the heap's size."""
-    state.parent[0], state.last[0], state.total[0] = 0, 0, 0.0
-    state.heap_total[1], state.heap_tag[1] = weights[0], _FLIP
+    state.parent[0] = 0
+    state.last[0] = 0
+    state.total[0] = 0.0
+    state.heap_total[1] = weights[0]
+    state.heap_tag[1] = _FLIP
     return 1
 
 
@@ -70,12 +74,16 @@ def advance(state: Enumeration, weights: Array, ranks: int, size: int, index: in
     """Record the lightest waiting pattern as number `index`, and return the heap's new size."""
     total, tag = state.heap_total[1], state.heap_tag[1]
     parent, last = tag % _FLIP // _PARENT, tag % _PARENT
-    state.parent[index], state.last[index], state.total[index] = parent, last, total
+    state.parent[index] = parent
+    state.last[index] = last
+    state.total[index] = total
     hole = _remove_top(state, size)
     if last + 1 == ranks:
         if hole < size:
             _rise(state, hole, state.heap_total[size], state.heap_tag[size])
         return size - 1
-    _rise(state, hole, state.total[parent] + weights[last + 1], tag + 1)
-    _rise(state, size + 1, total + weights[last + 1], tag + _FLIP + (index - parent) * _PARENT + 1)
+    moved_up = tag + 1
+    extended = tag + _FLIP + (index - parent) * _PARENT + 1
+    _rise(state, hole, state.total[parent] + weights[last + 1], moved_up)
+    _rise(state, size + 1, total + weights[last + 1], extended)
     return size + 1

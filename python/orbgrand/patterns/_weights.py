@@ -10,6 +10,7 @@ from .._support import checks
 from .._support.checks import Array
 
 _EBN0_LIMIT_DB = 60
+_GRID_POINTS = 4000  # for integrals over a reliability
 
 
 def checked_ebn0(ebn0_db: Any) -> float:
@@ -66,10 +67,12 @@ def odds_weights(n: int, mean: float) -> Array:
     from scipy.special import log_ndtr, logsumexp, ndtr
 
     deviation = math.sqrt(2 * checks.positive("mean", mean))
-    values = (np.arange(4000) + 0.5) / 4000 * (mean + 8 * deviation)
+    values = (np.arange(_GRID_POINTS) + 0.5) / _GRID_POINTS * (mean + 8 * deviation)
     near, far = (values - mean) / deviation, (-values - mean) / deviation
+    # Logarithms of the chance that |LLR| lies below each value, that it lies above, and of its density.
     below = np.log((ndtr(near) - ndtr(far)).clip(1e-300))
-    above, density = np.logaddexp(log_ndtr(-near), log_ndtr(far)), np.logaddexp(-(near**2) / 2, -(far**2) / 2)
+    above = np.logaddexp(log_ndtr(-near), log_ndtr(far))
+    density = np.logaddexp(-(near**2) / 2, -(far**2) / 2)
     weights = []
     for ranks in np.array_split(np.arange(checks.whole("n", n, 1)), n // 256 + 1):
         chances = ranks[:, None] * below + (n - 1 - ranks[:, None]) * above + density
