@@ -19,10 +19,12 @@ from ._endings import Endings, add_ending, cheapest_ending, new_endings
 from ._lookup import NONE, Lookup, first_candidate, new_lookup
 from ._ranking import Ranking, rank_up_to, sort_blocks
 
-_RANKS_AT_ONCE = 24
+_RANKS_AT_ONCE = 24  # ranked at a time, and the reach of the first pass
 _GROWTH = 1.4  # of the bound; a pass then has several times the stems of the one before
-_RANK_SPAN = 1 << 16
-_FIRST_REACH, _TINY = 1.001, 1e-46
+_RANK_SPAN = 1 << 16  # above every rank
+# The first bound lies just above a sum of two reliabilities, so that ties are within it, even ties at zero.
+_JUST_ABOVE = 1.001
+_TINY = 1e-46  # below every positive float32
 _SETTLED, _UNSETTLED, _OUT_OF_BUDGET = range(3)
 
 
@@ -41,7 +43,22 @@ class BoundScratch(NamedTuple):
     cost: Array
     left: Array  # what the stem leaves of the frame's syndrome
     origin: Array  # parent * _RANK_SPAN + added rank
-    living: Array  # two lists, used in turn, of the stems that can afford the next rank
+    extendable: Array  # the stems that can afford this rank, and the next: two rows that swap roles
+
+
+class _Pass(NamedTuple):
+    outcome: int  # _SETTLED, _UNSETTLED or _OUT_OF_BUDGET
+    lookups: int
+    known: int  # ranks
+    flips: int  # of the best pattern so far
+    cost: float
+
+
+class Guess(NamedTuple):
+    is_proven: bool  # no pattern is cheaper than the one found
+    queries: int
+    flips: int  # of that pattern, which is in `ranking.flips`; 0 if none was found
+    cleared: float  # the cost below which nothing matches
 
 
 def new_bound_search(
@@ -89,7 +106,8 @@ def _single_flip_is_best(ranking: Ranking, cost: float, distance: int) -> bool:
 @step
 def beats_every_rival(ranking: Ranking, flips: int, cost: float, distance: int, known: int) -> bool:
     """A rival flips at least distance - flips bits outside the pattern: is it dearer for those alone?"""
-    needed, rival = distance - flips, 0.0
+    needed = distance - flips
+    rival = 0.0
     for rank in range(known):
         if needed <= 0:
             break
@@ -107,7 +125,8 @@ def _write_stem(scratch: BoundScratch, ranking: Ranking, stem: int) -> int:
     flips = 0
     while stem:
         ranking.flips[flips] = ranking.position[scratch.origin[stem] % _RANK_SPAN]
-        stem, flips = scratch.origin[stem] // _RANK_SPAN, flips + 1
+        stem = scratch.origin[stem] // _RANK_SPAN
+        flips += 1
     return flips
 
 
@@ -139,41 +158,49 @@ def _one_pass(
     budget: int,
     flips: int,
     best: float,
-) -> tuple[int, int, int, int, float]:
-    """Search the stems within `bound`: (outcome, look-ups, ranks known, best pattern's flips, its cost)."""
-    living, endings, count, made = scratch.living, tables.endings, 1, 0
-    living[0, 0] = 0
+) -> _Pass:
+    """Search the stems within `bound` for a match cheaper than `best`, in at most `budget` look-ups."""
+    endings = tables.endings
+    scratch.extendable[0, 0] = 0
+    count = 1  # stems that can afford the rank in hand: at first, the empty one
+    made = 0
     for rank in range(finite - endings.size):
-        if rank + 4 > known:
+        if rank + 4 > known:  # this rank, the next, and an ending of two
             known = rank_up_to(ranking, known, min(known + _RANKS_AT_ONCE, finite))
-        value, column = np.float64(ranking.value[rank]), ranking.column[rank]
+        value = np.float64(ranking.value[rank])
+        column = ranking.column[rank]
         least, one_more = _least_completion(ranking, rank + 1, endings.size + 1, finite)
-        now, later, kept = living[rank & 1], living[~rank & 1], np.uint64(0)
+        now = scratch.extendable[rank & 1]
+        later = scratch.extendable[~rank & 1]
+        kept = np.uint64(0)
         affordable = min(count, budget - made)
         for index in range(affordable):
-            stem, made = now[index], made + 1
+            stem = now[index]
+            made += 1
             cost, left = scratch.cost[stem], scratch.left[stem]
             child = np.uint64(made)
-            scratch.cost[child], scratch.left[child] = cost + value, left ^ column
+            scratch.cost[child] = cost + value
+            scratch.left[child] = left ^ column
             scratch.origin[child] = np.int64(stem) * _RANK_SPAN + rank
             ending, last_cost = cheapest_ending(endings, ranking, left ^ column)
             if cost + value + last_cost < best:
                 flips, best = add_ending(endings, ranking, _write_stem(scratch, ranking, made), ending)
                 bound = min(bound, best)
                 if beats_every_rival(ranking, flips, best, tables.distance, known):
-                    return _SETTLED, made, known, flips, best
+                    return _Pass(_SETTLED, made, known, flips, best)
             # Both are written, and kept only by moving on: a branch here would be unpredictable.
             later[kept] = stem
-            kept += np.uint64(cost + least + (one_more if _needs_one_more(tables, left) else 0.0) < bound)
+            surplus = one_more if _needs_one_more(tables, left) else 0.0
+            kept += np.uint64(cost + least + surplus < bound)
             later[kept] = child
             surplus = one_more if _needs_one_more(tables, left ^ column) else 0.0
             kept += np.uint64(cost + value + least + surplus < bound)
         if affordable < count:
-            return _OUT_OF_BUDGET, made, known, flips, best
+            return _Pass(_OUT_OF_BUDGET, made, known, flips, best)
         count = np.int64(kept)
         if count == 0:
             break
-    return _SETTLED if bound >= best else _UNSETTLED, made, known, flips, best
+    return _Pass(_SETTLED if bound >= best else _UNSETTLED, made, known, flips, best)
 
 
 @step
@@ -185,9 +212,10 @@ def _branch_and_bound(
     finite: int,
     flips: int,
     best: float,
-) -> tuple[bool, int, int, float]:
+) -> Guess:
     """Improve on the pattern in `ranking.flips`, if any."""
-    queries, cleared, size = 2, 0.0, tables.endings.size
+    queries = 2  # the hard decision, and all single flips
+    size = tables.endings.size
     if size == 2:
         ending, cost = cheapest_ending(tables.endings, ranking, syndrome)
         queries += 1
@@ -196,35 +224,39 @@ def _branch_and_bound(
     sort_blocks(ranking)
     known = rank_up_to(ranking, 0, min(_RANKS_AT_ONCE, finite))
     if finite <= size or beats_every_rival(ranking, flips, best, tables.distance, known):
-        return True, queries, flips, best
+        return Guess(True, queries, flips, best)
     scratch.cost[0], scratch.left[0] = 0.0, syndrome
     # The first pass reaches a little way up the ranks, whatever the scale of the soft bits.
-    bound = (np.float64(ranking.value[0]) + ranking.value[known - 1]) * _FIRST_REACH + _TINY
+    bound = (np.float64(ranking.value[0]) + ranking.value[known - 1]) * _JUST_ABOVE + _TINY
     budget = min(tables.first_pass, tables.max_queries - queries)
+    cleared = 0.0
     while True:
-        bound = best if best < bound * _GROWTH**2 else bound
-        outcome, made, known, flips, best = _one_pass(
-            tables, scratch, ranking, finite, known, bound, budget, flips, best
-        )
-        queries += made
-        if outcome != _UNSETTLED or (finite < 32 and made == (1 << finite - size) - 1):
-            is_proven = outcome != _OUT_OF_BUDGET
-            return is_proven, queries, flips, best if is_proven else min(cleared, best)
-        cleared, bound, budget = bound, bound * _GROWTH, tables.max_queries - queries
+        if best < bound * _GROWTH**2:  # near enough to finish in one pass
+            bound = best
+        done = _one_pass(tables, scratch, ranking, finite, known, bound, budget, flips, best)
+        queries += done.lookups
+        known = done.known
+        flips = done.flips
+        best = done.cost
+        if done.outcome == _OUT_OF_BUDGET:
+            return Guess(False, queries, flips, min(cleared, best))
+        made_every_stem = finite < 32 and done.lookups == (1 << (finite - size)) - 1
+        if done.outcome == _SETTLED or made_every_stem:
+            return Guess(True, queries, flips, best)
+        cleared = bound
+        bound *= _GROWTH
+        budget = tables.max_queries - queries
 
 
 @step
 def bounded_search(
     tables: BoundTables, scratch: BoundScratch, ranking: Ranking, syndrome: Any, finite: int
-) -> tuple[bool, int, int, float]:
-    """Search for the cheapest match, and put the best one found in `ranking.flips`.
-
-    Returns (whether none is cheaper, queries, its flips or 0, the cost below which nothing matches).
-    """
+) -> Guess:
+    """Search for the cheapest match, and put the best one found in `ranking.flips`."""
     if tables.max_queries < 2:
-        return False, 1, 0, 0.0
+        return Guess(False, 1, 0, 0.0)
     ranking.flips[0], best = _cheapest_flip(tables.lookup, ranking, syndrome)
-    flips = int(best < np.inf)
+    flips = 1 if best < np.inf else 0
     if flips and _single_flip_is_best(ranking, best, tables.distance):
-        return True, 2, 1, best
+        return Guess(True, 2, 1, best)
     return _branch_and_bound(tables, scratch, ranking, syndrome, finite, flips, best)

@@ -24,7 +24,8 @@ class Endings(NamedTuple):
 
 def new_endings(code: Code, allow_pairs: bool) -> Endings:
     """Take pairs, unless they overflow the table or so crowd the syndromes that a look-up is slow."""
-    columns, room = code._tables.columns, min(NONE, 2 * 2 ** (code.n - code.k - code.is_even))
+    columns = code._tables.columns
+    room = min(NONE, 2 * 2 ** (code.n - code.k - code.is_even))
     size = 2 if allow_pairs and code.n * (code.n - 1) // 2 < room else 1
     first, second = np.triu_indices(code.n, 1) if size == 2 else (np.arange(code.n),) * 2
     syndromes = columns[first] ^ columns[second] if size == 2 else columns
@@ -39,9 +40,11 @@ def cheapest_ending(endings: Endings, ranking: Ranking, syndrome: Any) -> tuple[
     ending = np.uint64(min(first_candidate(endings.lookup, syndrome), len(endings.syndromes) - 1))
     while True:
         first, second = endings.positions[ending, 0], endings.positions[ending, 1]
+        # A single flip stands twice, and so counts by half.
         cost = (np.float64(ranking.reliability[first]) + ranking.reliability[second]) * (endings.size / 2)
         cost += _PENALTY[np.uint64(endings.syndromes[ending] != syndrome)]
-        best, least = np.int64(ending) if cost < least else best, min(cost, least)
+        best = np.int64(ending) if cost < least else best
+        least = min(cost, least)
         ending = np.uint64(endings.lookup.following[ending])
         if ending == NONE:
             return best, least
@@ -51,9 +54,14 @@ def cheapest_ending(endings: Endings, ranking: Ranking, syndrome: Any) -> tuple[
 def add_ending(endings: Endings, ranking: Ranking, flips: int, ending: int) -> tuple[int, float]:
     """Add an ending to the first `flips` of `ranking.flips`, where it may cancel: (flips, their cost)."""
     for member in range(endings.size):
-        position, place = endings.positions[ending, member], 0
+        position = endings.positions[ending, member]
+        place = 0
         while place < flips and ranking.flips[place] != position:
             place += 1
-        ranking.flips[place] = position if place == flips else ranking.flips[flips - 1]
-        flips += 1 if place == flips else -1
+        if place == flips:
+            ranking.flips[place] = position
+            flips += 1
+        else:
+            flips -= 1
+            ranking.flips[place] = ranking.flips[flips]
     return flips, cost_of_flips(ranking, flips)

@@ -43,7 +43,8 @@ def _search(tables: ListedTables, left: Array, ranking: Ranking, syndrome: Any, 
     rank_up_to(ranking, known, bank.stem_ranks[chosen])
     stems = bank.stems[chosen]
 
-    best, best_stem, best_position = bank.length, 0, 0
+    best = bank.length  # the earliest match's index in the list
+    best_stem = best_position = 0
     left[0] = syndrome
     number = next_hit(bank, stems, left, ranking, 0, best)
     while number >= 0:
@@ -51,7 +52,9 @@ def _search(tables: ListedTables, left: Array, ranking: Ranking, syndrome: Any, 
         while position != NONE:
             index = matching_child(bank, stems[number], ranking, left[number], position, finite)
             if 0 < index < best:
-                best, best_stem, best_position = index, number, position
+                best = index
+                best_stem = number
+                best_position = position
             position = np.int64(bank.lookup.following[position])
         number = next_hit(bank, stems, left, ranking, number + 1, best)
 

@@ -8,7 +8,9 @@ from ..._kernels.jit import kernel, step
 from ..._support.checks import Array
 
 NONE = 0xFFFF
-_GOLDEN = 0x9E3779B97F4A7C15
+_GOLDEN = 0x9E3779B97F4A7C15  # 2^64 over the golden ratio, the usual multiplier for hashing
+_SPARE_BITS = 7  # of a slot's number, beyond those that number the columns
+_MOST_BITS = 18  # half a megabyte of slots
 
 
 class Lookup(NamedTuple):
@@ -23,16 +25,19 @@ class Lookup(NamedTuple):
 @kernel
 def _chain(slots: Array, first: Array, following: Array) -> None:
     for position in range(len(slots) - 1, -1, -1):
-        following[position], first[slots[position]] = first[slots[position]], position
+        following[position] = first[slots[position]]
+        first[slots[position]] = position
 
 
 def new_lookup(columns: Array) -> Lookup:
     """Index the columns with about 128 slots each, so that a miss rarely finds a chain to walk."""
     checks = int(columns.max()).bit_length() or 1
-    bits = min(checks, len(columns).bit_length() + 7, 18)
-    multiplier = np.uint64(1 << 64 - bits if bits == checks else _GOLDEN)
+    bits = min(checks, len(columns).bit_length() + _SPARE_BITS, _MOST_BITS)
+    # Where every syndrome has a slot of its own, the multiplier only undoes the shift.
+    multiplier = np.uint64(1 << (64 - bits) if bits == checks else _GOLDEN)
     shift = np.uint64(64 - bits)
-    first, following = np.full(1 << bits, NONE, np.uint16), np.empty(len(columns), np.uint16)
+    first = np.full(1 << bits, NONE, np.uint16)
+    following = np.empty(len(columns), np.uint16)
     _chain((columns * multiplier) >> shift, first, following)
     return Lookup(multiplier, shift, first, following)
 

@@ -63,7 +63,8 @@ def printed_search(bank: Bank, settings: Settings) -> Search:
         values = ranking.value[: len(llr)].astype(float) / unit
         curve, chooser = tools(chosen)
         tuning = Tuning(bank.lists[chosen], values, chooser.choose(values))
-        plan.chosen[0], plan.order[:] = chosen, tuning.order(curve if settings.merge == "estimated" else None)
+        plan.chosen[0] = chosen
+        plan.order[:] = tuning.order(curve if settings.merge == "estimated" else None)
 
     tables = PlannedTables(np.array([p.parent for p in bank.lists]), np.array([p.last for p in bank.lists]))
     return Search(tables, lambda: Plan(np.full(1, -1), np.zeros(stems.length, np.int64)), make_plan)
@@ -77,14 +78,17 @@ def _search(tables: PlannedTables, plan: Plan, ranking: Ranking, syndrome: Any, 
         return ABANDONED, 0, 0
     _rank_all(ranking)
     for query in range(1, len(plan.order)):
-        index, left, flips = plan.order[query], syndrome, 0
+        index = plan.order[query]
+        left = syndrome
+        flips = 0
         if tables.last[chosen, index] >= finite:
             continue
         while index:
             rank = tables.last[chosen, index]
             left ^= ranking.column[rank]
             ranking.flips[flips] = ranking.position[rank]
-            index, flips = tables.parent[chosen, index], flips + 1
+            index = tables.parent[chosen, index]
+            flips += 1
         if left == 0:
             return FOUND, query + 1, flips
     return ABANDONED, len(plan.order), 0

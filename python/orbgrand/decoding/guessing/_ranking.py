@@ -23,17 +23,17 @@ from ..._kernels.simd import (
 )
 from ..._support.checks import Array
 
-INFINITY_BITS = 0x7F800000
+INFINITY_BITS = 0x7F800000  # of a float32; only NaNs have more, apart from the sign
 _PLACE = SORT_BLOCK - 1  # the low bits of a sort key, which carry the position within its block
 
 
 class Ranking(NamedTuple):
-    """Scratch space for the frame in hand. One thread owns it."""
+    """One frame's bits, by position and by rank, and the flips found for it. One thread owns it."""
 
     columns: Array  # of H, by position
     reliability: Array  # float32 |LLR| by position, then padding that sorts last
     magnitude: Array  # the same memory as int32
-    keys: Array
+    keys: Array  # sorted within each block: a magnitude's high bits, and then its place in the block
     heads: Array  # each sorted block's next unranked key
     position: Array  # by rank
     value: Array  # reliability by rank
@@ -47,7 +47,8 @@ Frame = Ranking
 
 def new_ranking(columns: Array, words: int = 1) -> Ranking:
     """Allocate the scratch space for a code with these columns, and so many words of syndrome."""
-    n, size = len(columns), padded(len(columns), SORT_BLOCK)
+    n = len(columns)
+    size = padded(len(columns), SORT_BLOCK)
     magnitude = aligned_zeros(size, np.int32)
     magnitude[:] = INFINITY_BITS + SORT_BLOCK * (1 + np.arange(size))
     return Ranking(
@@ -97,7 +98,8 @@ def forget_reliabilities(ranking: Ranking) -> None:
 @step
 def _settle_near_ties(ranking: Ranking, base: int) -> None:
     """Keys drop 7 bits of precision, so order the rare neighbours that they cannot tell apart exactly."""
-    keys, exact = ranking.keys, ranking.magnitude[base:]
+    keys = ranking.keys
+    exact = ranking.magnitude[base:]
     for start in range(base, base + SORT_BLOCK, LANES):
         close = lane_mask((load(keys, start) ^ load(keys, start + 1)) < SORT_BLOCK)
         while close:
@@ -139,7 +141,8 @@ def _next_of_blocks(ranking: Ranking) -> int:
 
 @step
 def _record(ranking: Ranking, rank: int, position: int) -> None:
-    place, source = np.uint64(rank), np.uint64(position)
+    place = np.uint64(rank)
+    source = np.uint64(position)
     ranking.position[place] = source
     ranking.value[place] = ranking.reliability[source]
     ranking.column[place] = ranking.columns[source]
@@ -160,7 +163,8 @@ def rank_up_to(ranking: Ranking, known: int, wanted: int) -> int:
 @step
 def rank_of(ranking: Ranking, position: int) -> int:
     """Return one position's rank by counting, without ranking the rest."""
-    magnitude, rank = ranking.magnitude[position], 0
+    magnitude = ranking.magnitude[position]
+    rank = 0
     for block in range(0, len(ranking.columns), LANES):
         others = load(ranking.magnitude, block)
         ahead = (others < magnitude) | ((others == magnitude) & (lane_numbers() < position - block))

@@ -26,6 +26,7 @@ from ._ranking import Ranking
 MOST_SOFT_VALUES = 3
 CANDIDATES = 64  # the most ranks, best single scores first, among which pairs and triples are sought
 REMEMBERED = 48  # joint counts are remembered for ranks below this
+_ROUNDING = 1e-5  # a margin on float32 scores, so that they stay upper bounds
 
 
 class Choice(NamedTuple):
@@ -109,11 +110,14 @@ def _flipping_all(bitsets: Array, remembered: Array, first: int, second: int, th
 @step
 def _joint_score(choice: Choice, count: int, bitsets: Array, remembered: Array, length: int) -> float:
     """Score `choice.trial`, whose deltas are filled in. Subset sizes come by inclusion and exclusion."""
-    sizes, trial, subsets = choice.sizes, choice.trial, 1 << count
+    sizes = choice.sizes
+    trial = choice.trial
+    subsets = 1 << count
     sizes[0] = length
     for subset in range(1, subsets):
         low = trial[lowest_one(subset)]
-        second, third = trial[1] if subset & 2 else low, trial[2] if subset & 4 else low
+        second = trial[1] if subset & 2 else low
+        third = trial[2] if subset & 4 else low
         sizes[subset] = _flipping_all(bitsets, remembered, low, second, third)
     for digit in range(count):
         for subset in range(subsets):
@@ -145,17 +149,22 @@ def choose_ranks(
     if count == 1:
         choice.ranks[0] = _take_best(choice)[0]
         return
-    ranks, own, best = choice.candidates, choice.candidate_scores, -1.0
+    ranks = choice.candidates
+    own = choice.candidate_scores
+    best = -1.0
+    is_triple = count == 3
     for newest in range(CANDIDATES):
         ranks[newest], score = _take_best(choice)
-        own[newest] = score / unit * (1 + 1e-5)  # a margin for the rounding of float32 scores
-        if score < 0 or (newest >= count and own[newest] + own[0] + own[1] * (count == 3) <= best):
+        own[newest] = score / unit * (1 + _ROUNDING)
+        if score < 0 or (newest >= count and own[newest] + own[0] + (own[1] if is_triple else 0.0) <= best):
             return
         for second in range(newest):
-            for third in range(second if count == 3 else 1):
-                if own[newest] + own[second] + own[third] * (count == 3) <= best:
+            for third in range(second if is_triple else 1):
+                if own[newest] + own[second] + (own[third] if is_triple else 0.0) <= best:
                     break
-                choice.trial[0], choice.trial[1], choice.trial[2] = ranks[newest], ranks[second], ranks[third]
+                choice.trial[0] = ranks[newest]
+                choice.trial[1] = ranks[second]
+                choice.trial[2] = ranks[third]
                 fill_deltas(choice, choice.trial, count, ranking, weights, unit)
                 joint = _joint_score(choice, count, bitsets, memo, length)
                 if joint > best:

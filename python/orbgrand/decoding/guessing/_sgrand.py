@@ -19,7 +19,7 @@ from ._ranking import Ranking, rank_up_to, sort_blocks
 from ._search import Answer, Search, searches_with
 
 _RANKS_AT_ONCE = 16
-_FIRST_FEW = 4
+_FIRST_FEW = 4  # queries made one by one: on a good channel most frames end within them
 _TIE = 1e-12  # costs this close may be equal, but for the order of adding them
 
 
@@ -58,7 +58,8 @@ def _write_flips(patterns: Enumeration, ranking: Ranking, index: int) -> int:
 
 @step
 def _one_by_one(scratch: SgrandScratch, ranking: Ranking, syndrome: Any, finite: int, limit: int) -> Answer:
-    patterns, left = scratch.patterns, scratch.left
+    patterns = scratch.patterns
+    left = scratch.left
     sort_blocks(ranking)
     known = rank_up_to(ranking, 0, min(_RANKS_AT_ONCE, limit + 2, finite))
     size = begin(patterns, ranking.value) if finite else 0
@@ -84,27 +85,39 @@ def _count_below(
 
     A pattern's extensions by one rank are counted at once, by finding where the ranks become too dear.
     """
-    low, high, known = cost * (1 - _TIE), cost * (1 + _TIE), 0
+    low = cost * (1 - _TIE)
+    high = cost * (1 + _TIE)
     sort_blocks(ranking)
+    known = 0
     while known < finite and (known == 0 or ranking.value[known - 1] <= high):
         known = rank_up_to(ranking, known, min(known + _RANKS_AT_ONCE, finite))
+
+    # Walk depth first. The pattern in hand has `depth` flips, costs `total`, and may add `rank` or a higher.
     cheaper = tied = depth = rank = 0
     total = 0.0
     while cheaper < limit:
-        first, size = rank - 1, known - rank + 1
+        # Bisect, without a branch, for the last rank that leaves it cheaper.
+        last = rank - 1
+        size = known - rank + 1
         while size > 1:
-            first += (size >> 1) * (total + ranking.value[np.uint64(first + (size >> 1))] < low)
+            last += (size >> 1) * (total + ranking.value[np.uint64(last + (size >> 1))] < low)
             size -= size >> 1
-        cheaper += first + 1 - rank
-        while first + 1 < known and total + ranking.value[np.uint64(first + 1)] <= high and tied < 2:
-            first, tied = first + 1, tied + 1
+        cheaper += last + 1 - rank
+        while last + 1 < known and total + ranking.value[np.uint64(last + 1)] <= high and tied < 2:
+            last += 1
+            tied += 1
+        # Back up to a pattern that can afford two more flips, and take the first of them.
         while not (rank + 1 < known and total + ranking.value[rank] + ranking.value[rank + 1] <= high):
             if depth == 0 or tied > 1:
                 return cheaper, tied
             depth -= 1
-            rank, total = scratch.path_rank[depth] + 1, scratch.path_cost[depth]
-        scratch.path_rank[depth], scratch.path_cost[depth] = rank, total
-        depth, total, rank = depth + 1, total + ranking.value[rank], rank + 1
+            rank = scratch.path_rank[depth] + 1
+            total = scratch.path_cost[depth]
+        scratch.path_rank[depth] = rank
+        scratch.path_cost[depth] = total
+        total += ranking.value[rank]
+        depth += 1
+        rank += 1
         if tied > 1:
             break
     return cheaper, tied
@@ -114,16 +127,16 @@ def _count_below(
 def _search(
     tables: SgrandTables, scratch: SgrandScratch, ranking: Ranking, syndrome: Any, finite: int
 ) -> Answer:
-    limit, answer = min(_FIRST_FEW, tables.max_queries), (ABANDONED, 1, 0)
-    for is_last in (False, True):
-        answer = _one_by_one(scratch, ranking, syndrome, finite, limit)
-        if is_last or answer[0] == PROVEN or limit == tables.max_queries:
-            break
+    limit = min(_FIRST_FEW, tables.max_queries)
+    while True:  # at most twice; a second call of `_one_by_one` would be inlined and compiled again
+        status, queries, flips = _one_by_one(scratch, ranking, syndrome, finite, limit)
+        if status == PROVEN or limit == tables.max_queries:
+            return status, queries, flips
         limit = tables.max_queries
-        proven, _, flips, cleared = bounded_search(tables.bound, scratch.bound, ranking, syndrome, finite)
-        cheaper, tied = _count_below(scratch, ranking, finite, cleared, limit - 1)
+        guess = bounded_search(tables.bound, scratch.bound, ranking, syndrome, finite)
+        cheaper, tied = _count_below(scratch, ranking, finite, guess.cleared, limit - 1)
         if cheaper >= limit - 1:
             return ABANDONED, limit, 0
-        if proven and flips and tied == 1:
-            return PROVEN, cheaper + 2, flips
-    return answer
+        if guess.is_proven and guess.flips and tied == 1:
+            return PROVEN, cheaper + 2, guess.flips  # with the hard decision, and the match itself
+        # Counting has not settled the order, as with a tie. Only the heap can.

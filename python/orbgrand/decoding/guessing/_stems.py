@@ -43,6 +43,7 @@ class Stems(NamedTuple):
 
 
 def _stems_of(patterns: PatternList, first_child: int) -> tuple[Array, Array]:
+    """Return one list's stems, and its other patterns' indices grouped by stem."""
     children = (np.argsort(patterns.parent[1:], kind="stable") + 1).astype(np.uint32)
     members, starts, counts = np.unique(patterns.parent[children], return_index=True, return_counts=True)
     order = np.argsort(children[starts])
@@ -100,7 +101,9 @@ def choose_list(bank: Stems, ranking: Ranking, finite: int) -> tuple[int, float]
     """Return the frame's list and its unit of reliability. It must be ranked to `feature_ranks`."""
     unit = _mean_value(ranking, bank.unit[0], bank.unit[1], finite) if bank.unit[1] else 1.0
     unit = unit if 0 < unit < np.inf else 1.0
-    node, level_start, level_size = 0, 0, 1
+    node = 0
+    level_start = 0
+    level_size = 1
     for level in range(len(bank.features)):
         branches = bank.features[level, 2]
         feature = _mean_value(ranking, bank.features[level, 0], bank.features[level, 1], finite) / unit

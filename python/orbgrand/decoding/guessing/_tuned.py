@@ -92,7 +92,7 @@ def _reach(totals: Array, delta: float, metric: float, match: int) -> int:
     if _ahead(totals[size] + delta, size, metric, match):
         size = len(totals)
     low = 0
-    while size > 1:
+    while size > 1:  # bisect without a branch
         middle = low + (size >> 1)
         low += (size >> 1) * _ahead(totals[np.uint64(middle)] + delta, middle, metric, match)
         size -= size >> 1
@@ -122,7 +122,8 @@ def _tune(
     tables: TunedTables, choice: Choice, ranking: Ranking, finite: int, chosen: int, unit: float
 ) -> int:
     """Choose the frame's tuned ranks and set the deltas. Return how many ranks are tuned."""
-    weights, bitsets = tables.weights[chosen], tables.bitsets[chosen]
+    weights = tables.weights[chosen]
+    bitsets = tables.bitsets[chosen]
     ranks = min(finite, tables.list_ranks[chosen], len(weights))
     count = min(tables.soft_values, ranks)
     score_ranks(choice, ranking, tables.coarse_weights[chosen], tables.spread[chosen], unit, ranks)
@@ -137,7 +138,9 @@ def _tune(
 def _search(
     tables: TunedTables, scratch: TunedScratch, ranking: Ranking, syndrome: Any, finite: int
 ) -> Answer:
-    bank, left, choice = tables.bank, scratch.left, scratch.choice
+    bank = tables.bank
+    left = scratch.left
+    choice = scratch.choice
     if finite == 0:
         return ABANDONED, bank.length, 0
     sort_blocks(ranking)
@@ -149,12 +152,17 @@ def _search(
         return FOUND, 2, 1
     rank_up_to(ranking, known, tables.list_ranks[chosen])
     count = _tune(tables, choice, ranking, finite, chosen, unit)
-    stems, totals, bitsets = bank.stems[chosen], tables.totals[chosen], tables.bitsets[chosen]
-    boldest = 0  # the subset that moves forward most
+    stems = bank.stems[chosen]
+    totals = tables.totals[chosen]
+    bitsets = tables.bitsets[chosen]
+    earliest = 0  # the subset that moves forward most
     for subset in range(1, 1 << count):
-        boldest = subset if choice.delta[subset] < choice.delta[boldest] else boldest
+        earliest = subset if choice.delta[subset] < choice.delta[earliest] else earliest
 
-    best, best_metric, best_stem, best_position, limit = 0, np.inf, 0, 0, bank.length
+    # Scan for the match of least tuned weight. No pattern from `limit` on could overtake it.
+    best = best_stem = best_position = 0
+    best_metric = np.inf
+    limit = bank.length
     left[0] = syndrome
     number = next_hit(bank, stems, left, ranking, 0, limit)
     while number >= 0:
@@ -164,16 +172,21 @@ def _search(
             if index:
                 metric = totals[index] + choice.delta[_subset_of(bitsets, choice, count, index)]
                 if _ahead(metric, index, best_metric, best):
-                    best, best_metric, best_stem, best_position = index, metric, number, position
-                    limit = _reach(totals, choice.delta[boldest], metric, index)
+                    best = index
+                    best_metric = metric
+                    best_stem = number
+                    best_position = position
+                    limit = _reach(totals, choice.delta[earliest], metric, index)
             position = np.int64(bank.lookup.following[position])
         number = next_hit(bank, stems, left, ranking, number + 1, limit)
 
     if best == 0:
         return ABANDONED, bank.length, 0
-    queries, own = 1, _subset_of(bitsets, choice, count, best)
+    # Count the patterns of each subset that the merge would have put before it.
+    queries = 1
+    own = _subset_of(bitsets, choice, count, best)
     for subset in range(1 << count):
-        if subset == own or subset == boldest:  # noqa: SIM109 (no tuple in a kernel)
+        if subset == own or subset == earliest:  # noqa: SIM109 (no tuple in a kernel)
             stop = best if subset == own else limit
         else:
             stop = _reach(totals, choice.delta[subset], best_metric, best)

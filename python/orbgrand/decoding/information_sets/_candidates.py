@@ -18,7 +18,7 @@ _TALLY = np.dtype(
     align=True,
 )
 _KEPT = np.dtype([("cost", "f8"), ("key", "u8"), ("flips", "i4"), ("row", "i4")], align=True)
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio, the usual multiplier for hashing
 
 
 class Candidates(NamedTuple):
@@ -40,11 +40,14 @@ def new_candidates(n: int, wanted: int = 1, room: int = 1, margin: float = 0.0) 
 @step
 def begin_candidates(candidates: Candidates) -> None:
     tally = candidates.tally[0]
-    tally.count, tally.limit, tally.spilled = 0, np.inf, np.inf
+    tally.count = 0
+    tally.limit = np.inf
+    tally.spilled = np.inf
 
 
 @step
 def spill(candidates: Candidates, cost: float) -> None:
+    """Add a codeword that is not kept to the summed odds of such codewords, if soft output needs them."""
     tally = candidates.tally[0]
     if candidates.margin and cost < np.inf:
         tally.spilled = min(cost, tally.spilled) - math.log1p(math.exp(-abs(cost - tally.spilled)))
@@ -52,6 +55,7 @@ def spill(candidates: Candidates, cost: float) -> None:
 
 @step
 def _key(positions: Array, flips: int) -> int:
+    """Hash a set of positions. A sum does not depend on their order, which differs from stage to stage."""
     key = np.uint64(0)
     for flip in range(flips):
         mixed = (np.uint64(positions[flip]) + np.uint64(1)) * _MIXER
@@ -63,7 +67,9 @@ def _key(positions: Array, flips: int) -> int:
 @step
 def offer(candidates: Candidates, positions: Array, flips: int, cost: float) -> None:
     """Keep a codeword if it is new and cheap enough. Of equal ones, the first stays ahead."""
-    tally, kept, key = candidates.tally[0], candidates.kept, _key(positions, flips)
+    tally = candidates.tally[0]
+    kept = candidates.kept
+    key = _key(positions, flips)
     for place in range(tally.count):
         if kept[place].key == key:
             return
@@ -78,7 +84,10 @@ def offer(candidates: Candidates, positions: Array, flips: int, cost: float) -> 
     while place and kept[place - 1].cost > cost:
         kept[place] = kept[place - 1]
         place -= 1
-    kept[place].cost, kept[place].key, kept[place].flips, kept[place].row = cost, key, flips, row
+    kept[place].cost = cost
+    kept[place].key = key
+    kept[place].flips = flips
+    kept[place].row = row
     for flip in range(flips):
         candidates.positions[row, flip] = positions[flip]
     if tally.count >= candidates.wanted:

@@ -37,7 +37,8 @@ class Basis(NamedTuple):
 
 
 def new_basis(code: Code, most: int) -> Basis:
-    columns, most = code._tables.words, min(most, code.n)
+    columns = code._tables.words
+    most = min(most, code.n)
     return Basis(
         columns,
         aligned_zeros(len(columns) * padded(most), np.uint64).reshape(len(columns), -1),
@@ -56,11 +57,9 @@ def new_basis(code: Code, most: int) -> Basis:
 def _first_one(words: Array, start: int) -> int:
     """Return the lowest set bit from `start` up, or -1."""
     for word in range(start >> 6, len(words)):
-        bits = (
-            words[word] >> np.uint64(start & 63) << np.uint64(start & 63)
-            if word == start >> 6
-            else words[word]
-        )
+        bits = words[word]
+        if word == start >> 6:
+            bits = bits >> np.uint64(start & 63) << np.uint64(start & 63)
         if bits:
             return 64 * word + lowest_one(bits)
     return -1
@@ -68,10 +67,14 @@ def _first_one(words: Array, start: int) -> int:
 
 @step
 def _top(words: Array, pivots: int) -> Any:
+    """Return the bits of the last 64 pivots, with the very last as the highest."""
     if pivots <= 64:
         return words[0] << np.uint64(64 - max(pivots, 1))
-    word, shift = (pivots - 64) >> 6, np.uint64(pivots & 63)
-    return words[word] >> shift | words[word + 1] << np.uint64(64) - shift if shift else words[word]
+    word = (pivots - 64) >> 6
+    shift = np.uint64(pivots & 63)
+    if not shift:
+        return words[word]
+    return (words[word] >> shift) | (words[word + 1] << (np.uint64(64) - shift))
 
 
 @step
@@ -81,18 +84,25 @@ def _make_pivot(basis: Basis, column: int, count: int, source: int, target: int)
     A syndrome with the bit `source` takes the column, and one with the bit `target` has that moved to
     `source`. Doing both at once saves a pass that would put the rows in order.
     """
-    reduced, change, syndrome = basis.reduced, basis.left, basis.syndrome
+    reduced = basis.reduced
+    change = basis.left
+    syndrome = basis.syndrome
     source_bit, target_bit = _ONE << np.uint64(source & 63), _ONE << np.uint64(target & 63)
     for word in range(len(reduced)):
         change[word] = reduced[word, column]
     change[target >> 6] ^= target_bit
-    has_source, has_target = syndrome[source >> 6] & source_bit != 0, syndrome[target >> 6] & target_bit != 0
+    has_source = syndrome[source >> 6] & source_bit != 0
+    has_target = syndrome[target >> 6] & target_bit != 0
+    # These bits are as good as random, so products stand in for branches.
     for word in range(len(reduced)):
         syndrome[word] ^= change[word] * np.uint64(has_source)
     syndrome[source >> 6] ^= source_bit * np.uint64(has_target)
     syndrome[target >> 6] ^= target_bit * np.uint64(has_target)
+    # Earlier columns are zero in both rows, so the work starts at this one's vector.
     if len(reduced) == 1:
-        row, taken, moved = reduced[0], change[0], source_bit ^ target_bit
+        row = reduced[0]
+        taken = change[0]
+        moved = source_bit ^ target_bit
         for block in range(column & -LANES, count, LANES):
             old = load(row, block)
             new = where((old & source_bit) == 0, old, old ^ taken)
@@ -110,11 +120,13 @@ def _make_pivot(basis: Basis, column: int, count: int, source: int, target: int)
 
 @step
 def _fill_prices(basis: Basis, pivots: int) -> None:
+    """Fill each byte's table by doubling: the values with a bit set are those below it, plus its cost."""
     for byte in range(max(64 - pivots, 0) >> 3, 8):
         row = basis.prices[byte]
         for bit in range(8):
             pivot = pivots - 64 + 8 * byte + bit
-            cost, size = basis.pivots[pivot].cost if pivot >= 0 else 0.0, 1 << bit
+            cost = basis.pivots[pivot].cost if pivot >= 0 else 0.0
+            size = 1 << bit
             if size < LANES:
                 for low in range(size):
                     row[np.uint64(size + low)] = row[np.uint64(low)] + cost
@@ -126,7 +138,9 @@ def _fill_prices(basis: Basis, pivots: int) -> None:
 @step
 def eliminate(basis: Basis, ranking: Ranking, order: Array, syndrome: Any) -> bool:
     """Reduce over the positions in `order`, and return whether flipping some of them can give a codeword."""
-    words, pivots, free = len(basis.columns), 0, 0
+    words = len(basis.columns)
+    pivots = 0
+    free = 0
     for word in range(words):
         basis.syndrome[word] = ranking.syndrome[word] if words > 1 else syndrome
         for column in range(len(order)):
@@ -134,7 +148,9 @@ def eliminate(basis: Basis, ranking: Ranking, order: Array, syndrome: Any) -> bo
     for column in range(len(order)):
         source = _first_one(basis.reduced[:, column], pivots) if pivots < len(basis.pivots) else -1
         entry = basis.free[free] if source < 0 else basis.pivots[pivots]
-        entry.cost, entry.position, entry.column = ranking.reliability[order[column]], order[column], column
+        entry.cost = ranking.reliability[order[column]]
+        entry.position = order[column]
+        entry.column = column
         if source < 0:
             free += 1
         else:
@@ -143,7 +159,9 @@ def eliminate(basis: Basis, ranking: Ranking, order: Array, syndrome: Any) -> bo
     for number in range(free):
         basis.free[number].top = _top(basis.reduced[:, basis.free[number].column], pivots)
     sizes = basis.sizes[0]
-    sizes.pivots, sizes.free, sizes.top = pivots, free, _top(basis.syndrome, pivots)
+    sizes.pivots = pivots
+    sizes.free = free
+    sizes.top = _top(basis.syndrome, pivots)
     _fill_prices(basis, pivots)
     return _first_one(basis.syndrome, pivots) < 0
 
@@ -170,7 +188,8 @@ def least_price(basis: Basis, top: Any) -> float:
 @step
 def complete(basis: Basis, chosen: int) -> tuple[int, float]:
     """Write to `flips` the pattern that the first `chosen` free positions fix: (its flips, its cost)."""
-    flips, cost = chosen, 0.0
+    flips = chosen
+    cost = 0.0
     for index in range(chosen):
         entry = basis.free[basis.chosen[index]]
         basis.flips[index] = entry.position
@@ -182,5 +201,7 @@ def complete(basis: Basis, chosen: int) -> tuple[int, float]:
         while left:
             entry = basis.pivots[64 * word + lowest_one(left)]
             basis.flips[flips] = entry.position
-            flips, cost, left = flips + 1, cost + entry.cost, left & left - _ONE
+            flips += 1
+            cost += entry.cost
+            left &= left - _ONE
     return flips, cost

@@ -16,11 +16,11 @@ from ..guessing import (
 )
 from ._candidates import Candidates, new_candidates, take_best
 from ._elimination import MOST_BITS
-from ._two_lists import TwoLists, new_two_lists, search_frame
+from ._two_lists import NO_WORD, TwoLists, new_two_lists, search_frame
 
-_FEW_CHECKS = 16
 # With few checks, guessing is always the quicker, except where a burst of weak bits swamps its first pass.
-_BURST_LOOKUPS = 2048
+_FEW_CHECKS = 16
+_BURST_LOOKUPS = 2048  # a first pass that needs more is taken for such a burst
 
 
 class MlTables(NamedTuple):
@@ -38,12 +38,19 @@ def ml_switches_early(code: Code) -> bool:
     return code.n - code.k > _FEW_CHECKS
 
 
+def _lookups_before_switching(code: Code, max_queries: int) -> int:
+    if code.n - code.k > MAX_CHECKS:
+        return 1  # guessing holds a syndrome in one word, so it gets only the hard decision
+    if not ml_switches_early(code):
+        return max_queries
+    # Guessing gets about half of the time that turning to an information set takes. That time has a fixed
+    # part, one for the positions eliminated, and one for those ranked.
+    return min(max_queries, 40 + min(code.n, MOST_BITS) // 2 + code.n // 4)
+
+
 def ml_search(code: Code, max_queries: int) -> Search:
-    checks, early = code.n - code.k, ml_switches_early(code)
-    # Guessing gets about half of the time that an elimination takes.
-    lookups = min(max_queries, 40 + min(code.n, MOST_BITS) // 2 + code.n // 4) if early else max_queries
     first_pass = _BURST_LOOKUPS if max_queries > 2 * _BURST_LOOKUPS else max_queries
-    tables, new_guessing = new_bound_search(code, lookups if checks <= MAX_CHECKS else 1, first_pass)
+    tables, new_guessing = new_bound_search(code, _lookups_before_switching(code, max_queries), first_pass)
     return Search(
         MlTables(tables, max_queries),
         lambda: MlScratch(new_guessing(), new_two_lists(code, max_queries), new_candidates(code.n)),
@@ -52,13 +59,21 @@ def ml_search(code: Code, max_queries: int) -> Search:
 
 @searches_with(MlTables)
 def _search(tables: MlTables, scratch: MlScratch, ranking: Ranking, syndrome: Any, finite: int) -> Answer:
-    proven, queries, flips, _ = bounded_search(tables.guessing, scratch.guessing, ranking, syndrome, finite)
-    if not proven and queries < tables.max_queries:
-        best, budget = scratch.candidates, tables.max_queries - queries
-        more, proven, _ = search_frame(
-            scratch.lists, best, ranking, syndrome, finite, flips if flips else -1, budget
+    guess = bounded_search(tables.guessing, scratch.guessing, ranking, syndrome, finite)
+    is_proven = guess.is_proven
+    queries = guess.queries
+    flips = guess.flips
+    if not is_proven and queries < tables.max_queries:
+        best = scratch.candidates
+        budget = tables.max_queries - queries
+        outcome = search_frame(
+            scratch.lists, best, ranking, syndrome, finite, flips if flips else NO_WORD, budget
         )
-        queries, flips = queries + more, take_best(best, ranking)
-        cost, distance = best.tally[0].limit, tables.guessing.distance
-        proven = proven or beats_every_rival(ranking, flips, cost, distance, min(finite, MOST_BITS))
-    return (PROVEN if proven else FOUND) if flips else ABANDONED, queries, flips
+        queries += outcome.queries
+        flips = take_best(best, ranking)
+        is_proven = outcome.is_complete or beats_every_rival(
+            ranking, flips, best.tally[0].limit, tables.guessing.distance, min(finite, MOST_BITS)
+        )
+    if not flips:
+        return ABANDONED, queries, flips
+    return PROVEN if is_proven else FOUND, queries, flips

@@ -50,7 +50,8 @@ def osd_search(code: Code, max_queries: int, order: int) -> Search:
 
 
 def gcd_search(code: Code, max_queries: int, fixed: bool) -> Search:
-    pivots = code._tables.check_positions[: None if fixed else 0].copy()
+    check_positions = code._tables.check_positions
+    pivots = check_positions.copy() if fixed else np.empty(0, check_positions.dtype)
 
     def new_scratch() -> GcdScratch:
         return GcdScratch(
@@ -74,26 +75,31 @@ def _try_chosen(basis: Basis, best: Candidates, chosen: int) -> None:
 @step
 def _answer(best: Candidates, ranking: Ranking, proven: bool, queries: int) -> Answer:
     flips = take_best(best, ranking)
-    return (PROVEN if proven else FOUND) if flips else ABANDONED, queries, flips
+    if not flips:
+        return ABANDONED, queries, flips
+    return PROVEN if proven else FOUND, queries, flips
 
 
 @step
 def _patterns_of_weight(scratch: OsdScratch, weight: int, budget: int) -> int:
     """Try the patterns of `weight` free flips that could win. Return the budget left, or -1."""
-    basis, tally, free = scratch.basis, scratch.best.tally[0], scratch.basis.sizes[0].free
-    depth, number = 0, 0
-    scratch.cost[0], scratch.top[0] = 0.0, basis.sizes[0].top
+    basis = scratch.basis
+    tally = scratch.best.tally[0]
+    free = scratch.basis.sizes[0].free
+    depth = 0
+    number = 0
+    scratch.cost[0] = 0.0
+    scratch.top[0] = basis.sizes[0].top
     while depth >= 0:
         if number < free and scratch.cost[depth] + (weight - depth) * basis.free[number].cost < tally.limit:
             basis.chosen[depth] = number
-            cost, top = (
-                scratch.cost[depth] + basis.free[number].cost,
-                scratch.top[depth] ^ basis.free[number].top,
-            )
+            cost = scratch.cost[depth] + basis.free[number].cost
+            top = scratch.top[depth] ^ basis.free[number].top
             number += 1
             if depth + 1 < weight:
                 depth += 1
-                scratch.cost[depth], scratch.top[depth] = cost, top
+                scratch.cost[depth] = cost
+                scratch.top[depth] = top
                 continue
             budget -= 1
             if budget < 0:
@@ -109,18 +115,21 @@ def _patterns_of_weight(scratch: OsdScratch, weight: int, budget: int) -> int:
 @searches_with(OsdTables)
 def _osd(tables: OsdTables, scratch: OsdScratch, ranking: Ranking, syndrome: Any, finite: int) -> Answer:
     """Ordered statistics decoding (Fossorier and Lin, 1995)."""
-    basis, budget = scratch.basis, tables.max_queries - 2
+    basis = scratch.basis
+    budget = tables.max_queries - 2
     sort_blocks(ranking)
     rank_up_to(ranking, 0, finite)
     if budget < 0 or not eliminate(basis, ranking, ranking.position[:finite], syndrome):
         return ABANDONED, 1, 0
     begin_candidates(scratch.best)
     _try_chosen(basis, scratch.best, 0)
-    free, heavier = basis.sizes[0].free, 0.0
+    free = basis.sizes[0].free
+    heavier = 0.0
     for weight in range(1, min(tables.order, free) + 1):
         budget = _patterns_of_weight(scratch, weight, budget)
         if budget < 0:
             return _answer(scratch.best, ranking, False, tables.max_queries)
+    # Any pattern that was not tried has more free flips, and costs at least the cheapest of those.
     for number in range(tables.order + 1):
         heavier += basis.free[number].cost if number < free else np.inf
     return _answer(scratch.best, ranking, heavier >= scratch.best.tally[0].limit, tables.max_queries - budget)
@@ -129,7 +138,9 @@ def _osd(tables: OsdTables, scratch: OsdScratch, ranking: Ranking, syndrome: Any
 @searches_with(GcdTables)
 def _gcd(tables: GcdTables, scratch: GcdScratch, ranking: Ranking, syndrome: Any, finite: int) -> Answer:
     """Guessing codeword decoding (Ma, 2024): cheapest first, until the free flips alone cost too much."""
-    basis, patterns, count = scratch.basis, scratch.patterns, len(tables.fixed_pivots)
+    basis = scratch.basis
+    patterns = scratch.patterns
+    count = len(tables.fixed_pivots)
     sort_blocks(ranking)
     rank_up_to(ranking, 0, finite)
     for pivot in range(count):
@@ -142,10 +153,12 @@ def _gcd(tables: GcdTables, scratch: GcdScratch, ranking: Ranking, syndrome: Any
         return ABANDONED, 1, 0
     begin_candidates(scratch.best)
     _try_chosen(basis, scratch.best, 0)
-    free, tally = basis.sizes[0].free, scratch.best.tally[0]
+    free = basis.sizes[0].free
+    tally = scratch.best.tally[0]
     for number in range(free):
         scratch.costs[number] = basis.free[number].cost
-    size, index = begin(patterns, scratch.costs) if free else 0, 1
+    size = begin(patterns, scratch.costs) if free else 0
+    index = 1
     scratch.top[0] = basis.sizes[0].top
     while size and patterns.heap_total[1] < tally.limit:
         if index + 2 > tables.max_queries:
@@ -153,10 +166,12 @@ def _gcd(tables: GcdTables, scratch: GcdScratch, ranking: Ranking, syndrome: Any
         size = advance(patterns, scratch.costs, free, size, index)
         scratch.top[index] = scratch.top[patterns.parent[index]] ^ basis.free[patterns.last[index]].top
         if patterns.total[index] + price(basis, scratch.top[index]) < tally.limit:
-            chosen, ancestor = 0, index
+            chosen = 0
+            ancestor = index
             while ancestor:
                 basis.chosen[chosen] = patterns.last[ancestor]
-                chosen, ancestor = chosen + 1, patterns.parent[ancestor]
+                chosen += 1
+                ancestor = patterns.parent[ancestor]
             _try_chosen(basis, scratch.best, chosen)
         index += 1
     return _answer(scratch.best, ranking, True, index + 1)

@@ -43,21 +43,23 @@ class _Draws(NamedTuple):
 @step
 def _span(walk: _Walk, mixes: Array) -> tuple[int, float]:
     """Fill `vectors`: (how many, by how much the subcode outnumbers the words that they span)."""
-    basis, most = walk.basis, len(walk.vectors)
+    basis = walk.basis
+    most = len(walk.vectors)
     pivots, free = basis.sizes[0].pivots, basis.sizes[0].free
     for row in range(min(free, most)):
         vector = walk.vectors[row]
         for word in range(len(vector)):
             vector[word] = 0
         for number in range(free):
-            if (
-                number == row
-                if free <= most
-                else mixes[row, number >> 6] >> np.uint64(number & 63) & _ONE != 0
-            ):
+            if free <= most:
+                is_included = number == row
+            else:
+                is_included = (mixes[row, number >> 6] >> np.uint64(number & 63)) & _ONE != 0
+            if is_included:
                 for word in range(min(len(basis.reduced), len(vector))):
                     vector[word] ^= basis.reduced[word, basis.free[number].column]
-                vector[pivots + number >> 6] ^= _ONE << np.uint64(pivots + number & 63)
+                bit = pivots + number
+                vector[bit >> 6] ^= _ONE << np.uint64(bit & 63)
     return min(free, most), 2.0**free / (2.0**most - 1) if free > most else 1.0
 
 
@@ -69,7 +71,8 @@ def _walk(walk: _Walk, dimensions: int, weight: int, wanted: int) -> None:
     for each in range(len(walk.counts)):
         walk.counts[each] = 0
     for number in range(1, 1 << dimensions):
-        vector, ones = walk.vectors[np.uint64(lowest_one(number))], 0
+        vector = walk.vectors[np.uint64(lowest_one(number))]
+        ones = 0
         for word in range(len(walk.word)):
             walk.word[word] ^= vector[word]
             ones += count_ones(walk.word[word])
@@ -80,8 +83,11 @@ def _walk(walk: _Walk, dimensions: int, weight: int, wanted: int) -> None:
 
 @kernel
 def _draw(walk: _Walk, scales: Array, scores: Array, draws: _Draws) -> None:
-    order, size, basis = walk.order, draws.shuffles.shape[1], walk.basis
+    order = walk.order
+    size = draws.shuffles.shape[1]
+    basis = walk.basis
     for row in range(len(draws.totals)):
+        # Draw the set of positions, and walk its subcode.
         for place in range(len(order)):
             order[place] = place
         for place in range(size):
@@ -90,11 +96,14 @@ def _draw(walk: _Walk, scales: Array, scores: Array, draws: _Draws) -> None:
         eliminate(basis, walk.ranking, order[:size], np.uint64(0))
         dimensions, factor = _span(walk, draws.mixes[row])
         _walk(walk, dimensions, -1, 0)
+        # Estimate the sums over the whole code.
         total = 0.0
         for weight in range(1, size + 1):
             total += walk.counts[weight] * scales[weight] * scores[weight]
             draws.counts[weight] += walk.counts[weight] * scales[weight] * factor
-        draws.totals[row], left = total * factor, total * draws.picks[row]
+        draws.totals[row] = total * factor
+        # Pick a word in proportion to its term, and walk again as far as that word.
+        left = total * draws.picks[row]
         for weight in range(1, size + 1):
             each = scales[weight] * scores[weight]
             if left < walk.counts[weight] * each:
@@ -117,7 +126,8 @@ def draw_light_words(
     code: Code, scores: Array, dimensions: int, count: int, rng: np.random.Generator
 ) -> LightWords:
     """Draw a word from each of `count` subcodes, in proportion to `scores[its weight]` over its chance."""
-    n, dimensions = code.n, min(dimensions, code.k)
+    n = code.n
+    dimensions = min(dimensions, code.k)
     size = n - code.k + dimensions
     limbs = -(-size // 64)
     walk = _Walk(

@@ -1,7 +1,7 @@
 """Exact extrinsic soft bits for a code with few checks, from its dual (Hartmann and Rudolph, 1976).
 
-With t = P(0) - P(1) for each bit, a dual word stands for the product of its bits' t. Those products come from
-one pass of butterflies, and their sums by bit from a second: a Walsh-Hadamard transform. Each lane of a
+A bit's *bias* is t = P(0) - P(1), and a dual word stands for the product of its bits' t. Those products come
+from one pass of butterflies, and their sums by bit from a second: a Walsh-Hadamard transform. Each lane of a
 vector is a word of its own, so nothing branches.
 """
 
@@ -27,7 +27,8 @@ from ..._support.checks import Array
 
 MOST_CHECKS = 9  # the work doubles with each
 LARGEST = 20.0  # of an extrinsic soft bit
-_LEAST, _SUREST = 1e-3, 24.0  # of the soft bits taken in: t is divided by
+_LEAST = 1e-3  # magnitude of a soft bit taken in, since a sum is divided by its t
+_SUREST = 24.0  # the most that `exponential` takes
 _ROUNDING = 1e-12  # of the sums, for each dual word
 
 
@@ -36,7 +37,7 @@ class Dual(NamedTuple):
 
     inside: Array  # by dual word: the product over its bits, and later the transform
     outside: Array  # and over the other bits
-    contrasts: Array  # t, by position
+    biases: Array  # t, by position
 
 
 def new_dual(checks: int, n: int) -> Dual:
@@ -46,17 +47,19 @@ def new_dual(checks: int, n: int) -> Dual:
 
 
 @step
-def _take_contrasts(dual: Dual, columns: Array, words: int, soft: Array, lane: int) -> None:
+def _take_biases(dual: Dual, columns: Array, words: int, soft: Array, lane: int) -> None:
+    """Store each position's t, and in `outside` the product of t over the positions with each column."""
     for word in range(words):
         store(dual.outside, word * LANES, splat(1.0))
     for position in range(len(columns)):
         llr = load(soft[position], lane)
-        odds = as_float64(exponential(maximum(minimum(minimum(llr, llr * -1), -_LEAST), -_SUREST)))
-        contrast = (odds - 1) / (odds + 1)
-        contrast = where(llr > 0, contrast, contrast * -1)
-        store(dual.contrasts, position * LANES, contrast)
+        minus_magnitude = minimum(llr, llr * -1)
+        odds = as_float64(exponential(maximum(minimum(minus_magnitude, -_LEAST), -_SUREST)))
+        bias = (odds - 1) / (odds + 1)
+        bias = where(llr > 0, bias, bias * -1)
+        store(dual.biases, position * LANES, bias)
         place = np.int64(columns[position]) * LANES
-        store(dual.outside, place, load(dual.outside, place) * contrast)
+        store(dual.outside, place, load(dual.outside, place) * bias)
 
 
 @step
@@ -67,6 +70,7 @@ def _paired(inside: Any, outside: Any, other_inside: Any, other_outside: Any) ->
 
 @step
 def _multiply_out(dual: Dual, size: int) -> None:
+    """Turn the products by column into products by dual word, a check at a time."""
     inside, outside = dual.inside, dual.outside
     for low in range(0, size, 2 * LANES):
         first, second = load(outside, low), load(outside, low + LANES)
@@ -92,6 +96,7 @@ def _multiply_out(dual: Dual, size: int) -> None:
 
 @step
 def _transform(values: Array, size: int) -> None:
+    """Finish the Walsh-Hadamard transform that `_multiply_out` began."""
     gap = LANES
     while gap < max(size // 2, 2 * LANES):
         for start in range(0, size, 2 * gap):
@@ -108,18 +113,17 @@ def dual_extrinsics(
     """`soft` and `extrinsic` have a row a position, and `count` words side by side."""
     words = 1 << checks
     for lane in range(0, count, LANES):
-        _take_contrasts(dual, columns, words, soft, lane)
+        _take_biases(dual, columns, words, soft, lane)
         _multiply_out(dual, words * LANES)
         _transform(dual.inside, words * LANES)
-        total, floor = load(dual.inside, 0), _ROUNDING * words
+        total = load(dual.inside, 0)
+        floor = _ROUNDING * words
         for position in range(len(columns)):
             signed = load(dual.inside, np.int64(columns[position]) * LANES)
-            without, within = total + signed, (total - signed) / load(dual.contrasts, position * LANES)
-            ratio = as_float32(maximum(without - within, 0.0) + floor) / as_float32(
-                maximum(without + within, 0.0) + floor
-            )
-            store(
-                extrinsic[position],
-                lane,
-                logarithm(minimum(maximum(ratio, np.exp(-LARGEST)), np.exp(LARGEST))),
-            )
+            # Twice the sums over the dual words without this bit, and with it but for its own t.
+            without = total + signed
+            within = (total - signed) / load(dual.biases, position * LANES)
+            one = as_float32(maximum(without - within, 0.0) + floor)
+            zero = as_float32(maximum(without + within, 0.0) + floor)
+            ratio = minimum(maximum(one / zero, np.exp(-LARGEST)), np.exp(LARGEST))
+            store(extrinsic[position], lane, logarithm(ratio))

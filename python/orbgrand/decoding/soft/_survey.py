@@ -16,6 +16,7 @@ from ...codes import Code
 from ..guessing import Ranking, cost_of_flips, take_reliabilities
 from ..information_sets import (
     MOST_BITS,
+    NO_WORD,
     Candidates,
     TwoLists,
     new_candidates,
@@ -24,7 +25,8 @@ from ..information_sets import (
 )
 
 MOST_LISTED = 256
-_MARGIN, _ROOM = 9.0, 32  # rivals are sought down to exp(-_MARGIN) of the best word's odds
+_MARGIN = 9.0  # rivals are sought down to exp(-_MARGIN) of the best word's odds: about 1 in 8,000
+_ROOM = 32  # rivals kept with their flips; any more count among the unlisted
 _LEAST_SHARE = 1e-14  # of the unlisted codewords, which keeps a posterior finite
 
 _TOTALS = np.dtype([("least", "f8"), ("listed", "f8"), ("unlisted", "f8")], align=True)
@@ -70,7 +72,7 @@ def new_survey(
 def new_soft_outputs(frames: int, n: int, soft_output: bool, list_size: int) -> SoftOutputs:
     return SoftOutputs(
         np.empty(frames),
-        np.empty((frames, n * soft_output), np.float32),
+        np.empty((frames, n if soft_output else 0), np.float32),
         np.empty((frames, list_size, n), np.uint8),
         np.empty((frames, list_size)),
     )
@@ -85,9 +87,8 @@ def _log_odds_beyond(ranking: Ranking, usable: int, finite: int) -> tuple[float,
     for position in range(len(ranking.columns)):
         everything += math.log1p(math.exp(-np.float64(ranking.reliability[position])))
     # Rounding must not swamp a very small remainder, which the first rank left out bounds.
-    return inside, min(
-        max(everything - inside, 0.0), (finite - usable) * math.exp(-np.float64(ranking.value[usable]))
-    )
+    most = (finite - usable) * math.exp(-np.float64(ranking.value[usable]))
+    return inside, min(max(everything - inside, 0.0), most)
 
 
 @step
@@ -98,20 +99,26 @@ def _add_logs(first: float, second: float) -> float:
 
 @step
 def survey_frame(survey: Survey, ranking: Ranking, llr: Array, syndrome: Any, flips: int) -> float:
-    """Return the chance that the word in `ranking.flips` is right. With `flips` of -1 there is no such word."""
-    lists, candidates, totals = survey.lists, survey.candidates, survey.totals[0]
+    """Return the chance that the word in `ranking.flips` is right. `flips` may be NO_WORD, which is -1."""
+    lists = survey.lists
+    candidates = survey.candidates
+    totals = survey.totals[0]
     finite = take_reliabilities(ranking, llr)
     usable = min(finite, MOST_BITS)
-    cost = cost_of_flips(ranking, flips) if flips >= 0 else np.inf
-    unlisted = search_frame(lists, candidates, ranking, syndrome, finite, flips, survey.budget)[2]
-    if usable < finite:
+    cost = cost_of_flips(ranking, flips) if flips != NO_WORD else np.inf
+    unlisted = search_frame(
+        lists, candidates, ranking, syndrome, finite, flips, survey.budget
+    ).log_unlisted_odds
+    if usable < finite:  # add the codewords that flip a bit which the search left out
         inside, beyond = _log_odds_beyond(ranking, usable, finite)
         checks = len(lists.basis.pivots)
-        unlisted = _add_logs(unlisted, inside + beyond + np.log(-math.expm1(-beyond)) - checks * math.log(2))
+        left_out = inside + beyond + np.log(-math.expm1(-beyond))  # ln(e^inside (e^beyond - 1))
+        unlisted = _add_logs(unlisted, left_out - checks * math.log(2))
     tally = candidates.tally[0]
     unlisted = _add_logs(unlisted, -tally.spilled)
     totals.least = min(candidates.kept[0].cost if tally.count else np.inf, -unlisted)
-    totals.listed, totals.unlisted = 0.0, 1.0
+    totals.listed = 0.0
+    totals.unlisted = 1.0
     if totals.least == np.inf:  # no codeword agrees with the certain bits
         return 0.0
     for place in range(tally.count):
@@ -122,7 +129,13 @@ def survey_frame(survey: Survey, ranking: Ranking, llr: Array, syndrome: Any, fl
 
 @step
 def write_posteriors(survey: Survey, ranking: Ranking, llr: Array, posterior: Array) -> None:
-    candidates, totals, flipped = survey.candidates, survey.totals[0], survey.flipped
+    """Write each bit's LLR: the odds of the codewords that keep it against those that flip it.
+
+    The unlisted odds are split between the two as 1 to exp(-reliability).
+    """
+    candidates = survey.candidates
+    totals = survey.totals[0]
+    flipped = survey.flipped
     for position in range(len(llr)):
         flipped[position] = 0.0
     for place in range(candidates.tally[0].count):
@@ -152,7 +165,8 @@ def write_soft_outputs(
     if soft.llr.shape[1]:
         write_posteriors(survey, ranking, llr, soft.llr[row])
     for place in range(soft.words.shape[1]):
-        word, kept = soft.words[row, place], candidates.kept[place]
+        word = soft.words[row, place]
+        kept = candidates.kept[place]
         for position in range(len(llr)):
             word[position] = llr[position] > 0
         soft.probabilities[row, place] = 0.0

@@ -27,24 +27,35 @@ from ..._support.checks import Array
 from ...codes import Code, CodeTables, ProductCode, syndrome_of, whole_syndrome
 from .._result import ABANDONED, FOUND, PROVEN
 from ..guessing import Ranking, new_ranking
+from ..information_sets import NO_WORD
 from ._dual import LARGEST, MOST_CHECKS, Dual, dual_extrinsics, new_dual
 from ._scale import Waterfall, new_waterfall, scale_for
 from ._survey import Survey, new_survey, survey_frame, write_posteriors
 
-# Of the extrinsic soft bits that is passed on. Less for a short component, and where they are not exact.
-_SHARE, _CAUTIOUS_SHARE, _SHORT = 0.6, 0.55, 16
-_SURVEY_QUERIES, _SURVEY_MARGIN, _SURVEY_ROOM = 64, 6.0, 8
+# Rows and columns soon hear their own opinions back, so only a share of the extrinsic soft bits is passed on.
+# `benchmarks/turbo_constants.py` sweeps both shares.
+_SHARE = 0.6
+_REDUCED_SHARE = 0.55  # for a short component, and where the soft bits are not exact
+_SHORT = 16  # bits
+
+# A survey runs for each word of each pass, so it is far smaller than one for soft output.
+_SURVEY_QUERIES = 64
+_SURVEY_MARGIN = 6.0
+_SURVEY_ROOM = 8
+_SUREST_SURVEYED = 60.0  # no bit is certain to a survey: infinity less infinity is no extrinsic soft bit
+
 _FIRM = 1.0  # a codeword with a weaker posterior than this must last for a second pass
+_FAINTEST = 1e-30  # stands for an erasure, and keeps its hard decision through a change of sign
 
 
 class Side(NamedTuple):
     """The rows, or the columns."""
 
     code: CodeTables  # without its coset
-    is_small: bool
+    is_small: bool  # enough for `dual`
     share: float
     channel: Array
-    prior: Array
+    prior: Array  # the channel plus the other side's share; after a pass, the posterior
     extrinsic: Array
     line: Array  # one word's soft bits, and their posteriors
     word: Array
@@ -60,14 +71,15 @@ class Turbo(NamedTuple):
 
 
 def _new_side(code: Code, words: int) -> Side:
-    tables, checks = code._tables, code.n - code.k
+    tables = code._tables
+    checks = code.n - code.k
     channel, prior, extrinsic = (
-        aligned_zeros(code.n * padded(words), np.float32).reshape(code.n, -1) for _ in "123"
+        aligned_zeros(code.n * padded(words), np.float32).reshape(code.n, -1) for _ in range(3)
     )
     return Side(
         tables._replace(coset=np.uint64(0), cosets=0 * tables.cosets),
         checks <= MOST_CHECKS,
-        _SHARE if checks <= MOST_CHECKS and code.n > _SHORT else _CAUTIOUS_SHARE,
+        _SHARE if checks <= MOST_CHECKS and code.n > _SHORT else _REDUCED_SHARE,
         channel,
         prior,
         extrinsic,
@@ -105,11 +117,14 @@ def _syndrome(side: Side, soft: Array) -> Any:
 
 @step
 def _errors_seen(turbo: Turbo, llr: Array) -> float:
-    """Return the share of wrong bits, by the share of rows that are codewords."""
+    """Return the share of wrong bits, by the share of rows that are codewords: exp(-width errors)."""
     rows = turbo.sides[0]
-    line, width, clean = rows.line[0], len(rows.word), 0
+    line = rows.line[0]
+    width = len(rows.word)
+    clean = 0
     for start in range(0, len(llr), width):
-        soft, signs = llr[start : start + width], turbo.signs[start : start + width]
+        soft = llr[start : start + width]
+        signs = turbo.signs[start : start + width]
         for column in range(width):
             line[column] = signs[column] if soft[column] > 0 else -signs[column]
         clean += _syndrome(rows, line) == 0
@@ -117,19 +132,19 @@ def _errors_seen(turbo: Turbo, llr: Array) -> float:
 
 
 @step
-def _surveyed_extrinsics(side: Side, surveys: tuple[Survey, ...] | None, turn: int, count: int) -> None:
+def _surveyed_extrinsics(side: Side, surveys: tuple[Survey, ...] | None, which: int, count: int) -> None:
     if surveys is not None:
-        soft, posterior = side.line[0], side.line[1]
+        soft = side.line[0]
+        posterior = side.line[1]
         for word in range(count):
             for position in range(len(soft)):
-                soft[position] = min(max(side.prior[position, word], -60.0), 60.0)
+                soft[position] = min(max(side.prior[position, word], -_SUREST_SURVEYED), _SUREST_SURVEYED)
             syndrome = _syndrome(side, soft)
-            survey_frame(surveys[turn], side.ranking, soft, syndrome, -1 if syndrome else 0)
-            write_posteriors(surveys[turn], side.ranking, soft, posterior)
+            survey_frame(surveys[which], side.ranking, soft, syndrome, NO_WORD if syndrome else 0)
+            write_posteriors(surveys[which], side.ranking, soft, posterior)
             for position in range(len(soft)):
-                side.extrinsic[position, word] = min(
-                    max(posterior[position] - soft[position], -LARGEST), LARGEST
-                )
+                extrinsic = posterior[position] - soft[position]
+                side.extrinsic[position, word] = min(max(extrinsic, -LARGEST), LARGEST)
 
 
 @step
@@ -148,39 +163,72 @@ def _is_codeword(side: Side, other: Side, posterior: Array) -> bool:
 
 @step
 def _weakest(side: Side, count: int) -> float:
+    """Return the least magnitude among the posteriors of a side's `count` words."""
     weakest = splat(np.float32(np.inf))
     for position in range(len(side.word)):
         for block in range(0, count, LANES):
             soft = load(side.prior[position], block)
-            weakest = minimum(
-                weakest, where(lane_numbers() < count - block, maximum(soft, soft * -1), np.inf)
-            )
+            magnitude = where(lane_numbers() < count - block, maximum(soft, soft * -1), np.inf)
+            weakest = minimum(weakest, magnitude)
     return -largest(weakest * -1)
 
 
 @step
-def _one_pass(side: Side, other: Side, surveys: tuple[Survey, ...] | None, turn: int) -> None:
+def _one_pass(side: Side, other: Side, surveys: tuple[Survey, ...] | None, which: int) -> None:
     """Decode one side's words. `prior` then holds their posteriors, and the other side's is ready."""
-    n, count = len(side.word), len(other.word)
+    n = len(side.word)
+    count = len(other.word)
     if side.is_small:
         dual_extrinsics(
             side.dual, side.code.columns, len(side.code.check_positions), side.prior, count, side.extrinsic
         )
     else:
-        _surveyed_extrinsics(side, surveys, turn, count)
+        _surveyed_extrinsics(side, surveys, which, count)
     share = np.float32(side.share)
     for position in range(n):
         for block in range(0, count, LANES):
-            store(
-                side.prior[position],
-                block,
-                load(side.prior[position], block) + load(side.extrinsic[position], block),
-            )
+            posterior = load(side.prior[position], block) + load(side.extrinsic[position], block)
+            store(side.prior[position], block, posterior)
     for word in range(count):
         for position in range(n):
             other.prior[word, position] = (
                 other.channel[word, position] + share * side.extrinsic[position, word]
             )
+
+
+@step
+def _take_frame(turbo: Turbo, llr: Array, scale: float) -> None:
+    """Give both sides the frame as true LLRs, with the code's offset taken off so that it is linear."""
+    rows, columns = turbo.sides
+    width, height = len(rows.word), len(columns.word)
+    for row in range(height):
+        for column in range(width):
+            place = np.uint64(row * width + column)
+            value = 0.0 if np.isnan(llr[place]) else llr[place] * scale
+            if not abs(value) > _FAINTEST:
+                value = _FAINTEST if llr[place] > 0 else -_FAINTEST
+            value *= turbo.signs[place]
+            columns.channel[row, column] = columns.prior[row, column] = value
+            rows.channel[column, row] = rows.prior[column, row] = value
+
+
+@step
+def _write_word(turbo: Turbo, passes: int, llr: Array, scale: float, word: Array, posterior: Array) -> int:
+    """Write the last pass's word and, if there is room, its posteriors at the input's scale. Count flips."""
+    rows, columns = turbo.sides
+    width, height = len(rows.word), len(columns.word)
+    rows_came_last = passes & 1
+    flips = 0
+    for row in range(height):
+        for column in range(width):
+            place = np.uint64(row * width + column)
+            value = rows.prior[column, row] if rows_came_last else columns.prior[row, column]
+            value *= turbo.signs[place]
+            word[place] = value > 0
+            flips += word[place] != (llr[place] > 0)
+            if len(posterior):
+                posterior[place] = value / scale
+    return flips
 
 
 @kernel
@@ -189,34 +237,31 @@ def decode_products(
 ) -> None:
     """Decode every row of `llr`. `posteriors` has empty rows unless they are wanted."""
     rows, columns = turbo.sides
-    width, height = len(rows.word), len(columns.word)
+    least_passes = 2 if posteriors.shape[1] else 0  # a posterior must have heard both sides
     for frame in range(len(llr)):
-        soft, word = llr[frame], outputs.words[frame]
+        soft = llr[frame]
         scale = scale_for(turbo.waterfall, soft, _errors_seen(turbo, soft))
-        for row in range(height):
-            for column in range(width):
-                place = np.uint64(row * width + column)
-                value = 0.0 if np.isnan(soft[place]) else soft[place] * scale
-                value = value if abs(value) > 1e-30 else 1e-30 * (1 if soft[place] > 0 else -1)
-                columns.channel[row, column] = columns.prior[row, column] = value * turbo.signs[place]
-                rows.channel[column, row] = rows.prior[column, row] = value * turbo.signs[place]
-        is_clean = is_done = _is_codeword(columns, rows, columns.prior)
-        passes, is_firm = 0, is_clean
-        while passes < turbo.most_passes and not (is_firm and (passes >= 2 or not posteriors.shape[1])):
-            side, other = turbo.sides[passes & 1], turbo.sides[~passes & 1]
-            _one_pass(side, other, surveys, passes & 1)
-            was_done, is_done, passes = is_done, _is_codeword(side, other, side.prior), passes + 1
-            is_firm = is_done and (was_done or _weakest(side, len(other.word)) > _FIRM)
-        flips = 0
-        for row in range(height):
-            for column in range(width):
-                place = np.uint64(row * width + column)
-                value = (rows.prior[column, row] if passes & 1 else columns.prior[row, column]) * turbo.signs[
-                    place
-                ]
-                word[place] = value > 0
-                flips += word[place] != (soft[place] > 0)
-                if posteriors.shape[1]:
-                    posteriors[frame, place] = value / scale
-        outputs.status[frame] = ABANDONED if not is_done else PROVEN if is_clean else FOUND
-        outputs.queries[frame], outputs.flips[frame] = 1 + passes, flips
+        _take_frame(turbo, soft, scale)
+
+        came_clean = _is_codeword(columns, rows, columns.prior)
+        is_codeword = came_clean
+        is_firm = came_clean
+        passes = 0
+        while passes < turbo.most_passes and not (is_firm and passes >= least_passes):
+            which = passes & 1
+            side = turbo.sides[which]
+            other = turbo.sides[1 - which]
+            _one_pass(side, other, surveys, which)
+            passes += 1
+            was_codeword = is_codeword
+            is_codeword = _is_codeword(side, other, side.prior)
+            is_firm = is_codeword and (was_codeword or _weakest(side, len(other.word)) > _FIRM)
+
+        outputs.flips[frame] = _write_word(
+            turbo, passes, soft, scale, outputs.words[frame], posteriors[frame]
+        )
+        outputs.queries[frame] = 1 + passes
+        if is_codeword:
+            outputs.status[frame] = PROVEN if came_clean else FOUND
+        else:
+            outputs.status[frame] = ABANDONED
