@@ -19,7 +19,7 @@ from ._ranking import Ranking, rank_up_to, sort_blocks
 from ._search import Answer, Search, searches_with
 
 _RANKS_AT_ONCE = 16
-_FIRST_FEW = 4  # queries made one by one: on a good channel most frames end within them
+_FIRST_FEW = 4  # queries made one by one, which spares an easy frame the search and the count
 _TIE = 1e-12  # costs this close may be equal, but for the order of adding them
 
 

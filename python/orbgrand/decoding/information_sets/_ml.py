@@ -43,8 +43,7 @@ def _lookups_before_switching(code: Code, max_queries: int) -> int:
         return 1  # guessing holds a syndrome in one word, so it gets only the hard decision
     if not ml_switches_early(code):
         return max_queries
-    # Guessing gets about half of the time that turning to an information set takes. That time has a fixed
-    # part, one for the positions eliminated, and one for those ranked.
+    # Guessing gets about half of the time that an elimination takes. This line is a rough model of that time.
     return min(max_queries, 40 + min(code.n, MOST_BITS) // 2 + code.n // 4)
 
 

@@ -1,12 +1,13 @@
 """What a stage of the two-list search has left uncovered, and whether that is worth another stage.
 
-A stage covers a pattern if both of its halves are listed. A pattern's *odds* are exp(-cost): with true LLRs,
-its probability over that of no flip at all. Summed over all patterns on some positions, the odds are the
-product of 1 + exp(-cost) over those positions. Taking away the listed patterns' odds leaves those of the
-uncovered ones, without visiting any. In a random code, one pattern in 2^pivots gives a codeword.
+A pattern of flips falls into two guessed *halves*, and the pivots outside the window. A stage *covers* it if
+both halves are listed. Its *cost* is the sum of |LLR| over its flips, and its *odds* are exp(-cost): with
+true LLRs, its probability over that of no flip at all. Summed over all patterns on some positions, the odds
+are the product of 1 + exp(-cost) over those positions. Taking away the listed patterns' odds leaves those of
+the uncovered ones, without visiting any. In a random code, one pattern in 2^pivots gives a codeword.
 
 Soft output needs those odds as they are. The stopping rule needs the *number* of uncovered patterns that cost
-less than the best codeword, and takes Chernoff's bound on it. For any *tilt* t > 0,
+less than the *limit*, the best codeword's cost, and takes Chernoff's bound on it. For any *tilt* t > 0,
 
     patterns cheaper than the limit <= exp(t limit) * sum of exp(-t cost).
 
@@ -39,12 +40,14 @@ from ._halves import Halves
 
 # The search stops once it expects fewer better codewords than its *risk*. A stage takes time in proportion to
 # its lists, so the risk that is worth one grows with them. `benchmarks/stopping_rule.py` sweeps these four.
+# On BCH codes, ten times this risk still adds no errors, and a hundred times adds 1 to 2%.
 _RISK_A_PATTERN = 1.5e-6
-_MOST_RISK = 0.05
+_MOST_RISK = 0.05  # a plain cap, which only lists of over 30,000 patterns reach
 # A code with e^x times a random code's light words has more close rivals than one pattern in 2^pivots. The
-# expected number is raised by exp(slope (x - allowance)), where that is above 1.
+# expected number is raised by exp(slope (x - allowance)), where that is above 1. Without this, Reed-Muller
+# (128,64) has 7% more errors; a steeper slope only adds queries.
 _LIGHT_WORD_SLOPE = 0.6
-_LIGHT_WORD_ALLOWANCE = 2.0
+_LIGHT_WORD_ALLOWANCE = 2.0  # spares codes that are nearly random, such as extended BCH with x = 0.8
 
 # Every tilt gives a valid bound, so a poor search for it can only cost a needless stage.
 _FIRST_EXPONENT_A_PIVOT = 0.35  # about ln(2) / 2: at first, exp(t limit) is the square root of 2^pivots

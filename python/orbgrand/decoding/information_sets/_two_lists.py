@@ -36,7 +36,7 @@ from ._stopping import Stopping, log_unlisted_odds, may_stop, new_stopping
 
 NO_WORD = -1  # in place of a number of flips
 
-_FIRST_SIZE = 24  # L in the first stage: short, since most frames end there
+_FIRST_SIZE = 24  # L in the first stage: short, so that an easy frame is quick
 _GROWTH = 4  # of L, so that all the earlier stages together take a third of the last one's work
 _LONGEST_LIST = 2**21  # bounds a thread's memory, whatever the budget
 _OVERSHOOT = 3  # a list's bound is an estimate, so the list may run to this many times L before it is cut

@@ -25,8 +25,10 @@ from ..._kernels.simd_math import exponential
 from ..._support.checks import Array
 from ...codes import Code
 
-# The waterfall ends this far above the capacity of BPSK, and nearer as the code grows: the gap in dB falls as
-# a power of the length. `benchmarks/turbo_constants.py` measures both.
+# The waterfall ends about this far above the capacity of BPSK, and nearer as the code grows: the gap in dB
+# falls as a power of the length. `benchmarks/turbo_constants.py` shows the waterfalls of codes from 256 to
+# 16,384 bits, and sweeps the gap and the power. Both are tuned choices. Too small a gap costs errors, up to
+# twice as many at 1 dB less, while up to 1 dB more changes them by under a third.
 _GAP_DB = 1.9
 _GAP_LENGTH = 1024  # bits, at which the gap is _GAP_DB
 _GAP_EXPONENT = 0.2
@@ -45,9 +47,10 @@ _FITTING_STEPS = 5
 _NOISE_LIKE = 0.25
 _TOLERANCE = 0.05
 _MOST_STEPS = 80
-_LARGEST_FACTOR = 1e36  # one more step stays within float32
+_LARGEST_FACTOR = 1e36  # so that the factor stays within float32
 
-# Step 3 leans towards the waterfall: a frame counts as better only if it shows under half of its errors.
+# Step 3 leans towards the waterfall, since a frame's checks give its errors only roughly: it counts as better
+# only if it shows under half of the waterfall's. This margin and the next limit are plain choices.
 _ERROR_MARGIN = 2.0
 # Clipped or hard soft bits have little spread, however many are wrong. So the spread may show a frame to have
 # at most this many times fewer errors than the waterfall.

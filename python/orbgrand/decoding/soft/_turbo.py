@@ -32,8 +32,10 @@ from ._dual import LARGEST, MOST_CHECKS, Dual, dual_extrinsics, new_dual
 from ._scale import Waterfall, new_waterfall, scale_for
 from ._survey import Survey, new_survey, survey_frame, write_posteriors
 
-# Rows and columns soon hear their own opinions back, so only a share of the extrinsic soft bits is passed on.
-# `benchmarks/turbo_constants.py` sweeps both shares.
+# After the first iteration, a side's input holds some of its own earlier output, and its soft bits overstate
+# the evidence. So only a share of them is passed on. `benchmarks/turbo_constants.py` sweeps both shares. Each
+# is a compromise: a larger first one gains high on the waterfall, but no longer at a BLER of 2e-3, and the
+# second would be larger for a short component and smaller for a surveyed one.
 _SHARE = 0.6
 _REDUCED_SHARE = 0.55  # for a short component, and where the soft bits are not exact
 _SHORT = 16  # bits
