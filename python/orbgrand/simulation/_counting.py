@@ -2,8 +2,6 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,16 +9,25 @@ import numpy as np
 from .._kernels.jit import kernel
 from .._support.checks import Array
 from ..analysis import ml_must_fail
-from ..decoding import Decoder
+from ..decoding import Decoder, DecodeResult
 from ._result import Counts, Weights, query_histogram
+from .importance import Blame, DrawnFrames
 
 
 class Frames(NamedTuple):
     messages: Array
     words: Array
     llr: Array
-    weigh: Callable[[Array, Array], Array] | None = None  # under importance sampling: see `Drawn`
-    unseen_rate: float = 0.0
+    drawn: DrawnFrames | None = None  # under importance sampling
+
+
+class _Errors(NamedTuple):
+    """The frames in error, a row each."""
+
+    rows: Array
+    is_undetected: Array
+    is_ml_error: Array
+    bit_errors: Array
 
 
 @kernel
@@ -32,36 +39,55 @@ def _mark_differing(first: Array, second: Array, differs: Array) -> None:
         differs[row] = mismatch
 
 
-def count(decoder: Decoder, frames: Frames, part: slice) -> Counts:
-    messages, words, llr = frames.messages[part], frames.words[part], frames.llr[part]
-    started = time.perf_counter()
-    result = decoder.decode(llr)
-    seconds, differs = time.perf_counter() - started, np.empty(len(words), bool)
-    _mark_differing(result.codewords, words, differs)
+def _find_errors(decoder: Decoder, frames: Frames, result: DecodeResult) -> _Errors:
+    differs = np.empty(len(frames.words), bool)
+    _mark_differing(result.codewords, frames.words, differs)
     rows = np.flatnonzero(differs | ~result.decoded)
-    is_wrong, is_ml_error, bit_errors, weights = (
-        result.decoded[rows],
-        np.zeros(0, bool),
-        np.zeros(0, int),
-        Weights(),
+    is_undetected = result.decoded[rows]
+    if not len(rows):  # the usual case, which is worth keeping quick
+        return _Errors(rows, is_undetected, np.zeros(0, bool), np.zeros(0, int))
+    found = result.codewords[rows]
+    is_ml_error = ml_must_fail(frames.words[rows], frames.llr[rows], found, is_undetected)
+    bit_errors = (decoder.code.messages(found) != frames.messages[rows]).sum(axis=1)
+    return _Errors(rows, is_undetected, is_ml_error, bit_errors)
+
+
+def _summed(weights: Array, errors: _Errors, result: DecodeResult, unseen: float) -> Weights:
+    return Weights(
+        errors=float(weights.sum()),
+        squared=float((weights**2).sum()),
+        fourth=float((weights**4).sum()),
+        undetected=float((weights * errors.is_undetected).sum()),
+        ml_errors=float((weights * errors.is_ml_error).sum()),
+        bit_errors=float((weights * errors.bit_errors).sum()),
+        unseen=unseen,
+        rejected=float((weights * result.rejected[errors.rows]).sum()),
     )
-    if len(rows):
-        is_ml_error = ml_must_fail(words[rows], llr[rows], result.codewords[rows], is_wrong)
-        bit_errors = (decoder.code.messages(result.codewords[rows]) != messages[rows]).sum(axis=1)
-        if frames.weigh:
-            own = frames.weigh(rows + part.start, (result.codewords[rows] ^ words[rows]) * is_wrong[:, None])
-            sums = (own, own**2, own**4, own * is_wrong, own * is_ml_error, own * bit_errors)
-            weights = Weights(*(float(values.sum()) for values in sums))
-    queries = result.queries[: 0 if frames.weigh else None]  # those of drawn frames say nothing of true ones
+
+
+def count(decoder: Decoder, blame: Blame | None, batch: Frames, part: slice) -> Counts:
+    """Decode a part of a batch. The decoder has a `blame` under importance sampling."""
+    frames = Frames(batch.messages[part], batch.words[part], batch.llr[part])
+    started = time.perf_counter()
+    result = decoder.decode(frames.llr)
+    seconds = time.perf_counter() - started
+    errors = _find_errors(decoder, frames, result)
+    queries = result.queries
+    weights = Weights()
+    if batch.drawn and blame:
+        queries = queries[:0]  # those of drawn frames say nothing of true ones
+        blamed = blame.rivals(frames.words, frames.llr, result, errors.rows)
+        unseen = batch.drawn.mixture.rivals.unseen_rates[blame.margin] * len(frames.words)
+        weights = _summed(batch.drawn.weigh(errors.rows + part.start, blamed), errors, result, unseen)
     return Counts(
-        frames=len(words),
-        undetected=int(is_wrong.sum()),
-        abandoned=int((~is_wrong).sum()),
-        ml_errors=int(is_ml_error.sum()),
-        bit_errors=int(bit_errors.sum()),
+        frames=len(frames.words),
+        undetected=int(errors.is_undetected.sum()),
+        abandoned=int((~errors.is_undetected).sum()),
+        ml_errors=int(errors.is_ml_error.sum()),
+        bit_errors=int(errors.bit_errors.sum()),
         queries=int(queries.sum()),
         squared_queries=int(queries @ queries),
         query_histogram=query_histogram(queries, decoder.max_queries) if len(queries) else Counter(),
         decode_seconds=seconds,
-        weights=replace(weights, unseen=frames.unseen_rate * len(words)),
+        weights=weights,
     )

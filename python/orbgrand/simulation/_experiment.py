@@ -6,26 +6,30 @@ import threading
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._support import checks
+from .._support.pacing import Pacer
 from .._support.version import VERSION
 from ..codes import Code, ProductCode
 from ..decoding import ALGORITHMS, MAX_QUERIES, TURBO, Decoder, answers_version
 from ..patterns import llr_mean
+from ._bounds import LONGEST_SAMPLED_PRODUCT
 from ._channel import Channel
 from ._counting import Frames, count
 from ._fingerprint import DEFAULTS, fingerprint, in_use
 from ._result import Counts, Result
-from .importance import Sampler
+from .importance import Blame, DrawnFrames, Mixture, fit_mixture
 
 Algorithms = str | Sequence[str] | Mapping[str, Mapping[str, Any]]
 
-_BATCH_BITS, _BATCH_QUERIES = 2**18, 2**27  # a batch fits in the cache, and shrinks as frames may get slow
-_preparing, _piloting = threading.Lock(), threading.Lock()
 SAMPLINGS = ("plain", "importance")
+
+# A batch fits in the cache, and shrinks as frames may get slow. Its size decides a seed's frames.
+_BATCH_BITS, _BATCH_QUERIES = 2**18, 2**27
+_SMALLEST_BATCH, _LARGEST_BATCH = 16, 4096  # frames: each batch has its overhead, and a run stops at its end
 _PILOT = 2**63  # its place among the batches' seeds
 # A slow batch is counted in slices, and a task ends early, so that nothing holds up saving or Ctrl-C.
 _FIRST_SLICE_QUERIES, _SLICE_SECONDS, _TASK_SECONDS = 2**22, 0.3, 1.0
@@ -33,11 +37,23 @@ _FIRST_SLICE_QUERIES, _SLICE_SECONDS, _TASK_SECONDS = 2**22, 0.3, 1.0
 
 @dataclass
 class _Point:
+    """What the threads of a process share at one Eb/N0."""
+
     decoders: list[Decoder]
-    slice_frames: int
-    sampler: Sampler | None = None
+    blames: list[Blame]  # one for each decoder under importance sampling, and otherwise none
+    pacer: Pacer
+    mixture: Mixture | None = None  # once the pilot has run
 
 
+class Work(NamedTuple):
+    """What one task has done."""
+
+    batches: list[list[Counts]]  # each batch's counts, by algorithm
+    seconds: float
+
+
+_preparing = threading.Lock()
+_piloting = threading.Lock()
 _prepared: dict[tuple[str, float], _Point] = {}
 
 
@@ -81,6 +97,30 @@ def _decoder_options(*layers: Mapping[str, Any]) -> dict[str, Any]:
     return in_use({key: np.asarray(value).tolist() for key, value in options.items()})
 
 
+def _counts_version(code: Code, options: Mapping[str, Any], sampling: str) -> int:
+    """Return a number that grows whenever a release changes a decoder's counts for a seed.
+
+    The weighing of rejected frames is in its second version, which adds one to that of the decoder's answers.
+    """
+    version = answers_version(code, options)
+    if sampling == "importance" and options["min_confidence"]:
+        return version + 1
+    return version
+
+
+def _check_importance_sampling(code: Code, channel: Channel) -> None:
+    if not channel.is_gaussian:
+        raise ValueError(
+            f"importance sampling needs BPSK or QPSK over AWGN, not {channel.modulation}, "
+            f"{channel.kind}: its weights hold only for independent Gaussian soft bits"
+        )
+    if isinstance(code, ProductCode) and code.n > LONGEST_SAMPLED_PRODUCT:
+        raise ValueError(
+            "importance sampling cannot find the light words of a product code of over "
+            f"{LONGEST_SAMPLED_PRODUCT} bits"
+        )
+
+
 class Experiment:
     """Frames come in batches, each seeded by its own number, so that any worker can make any of them."""
 
@@ -98,53 +138,55 @@ class Experiment:
         if not algorithms:
             raise ValueError("name at least one algorithm")
         self.sampling = checks.choice("sampling", sampling, SAMPLINGS)
-        if self.sampling == "importance" and not channel.is_gaussian:
-            raise ValueError(
-                f"importance sampling needs BPSK or QPSK over AWGN, not {channel.modulation}, "
-                f"{channel.kind}: its weights hold only for independent Gaussian soft bits"
-            )
-        if self.sampling == "importance" and isinstance(code, ProductCode) and code.n > 128:
-            raise ValueError(
-                "importance sampling cannot find the light words of a product code of over 128 bits"
-            )
+        if self.sampling == "importance":
+            _check_importance_sampling(code, channel)
         shared = {"ebn0_db": None, **options} if blind or not channel.is_gaussian else options
         self.options = {label: _decoder_options(shared, own) for label, own in algorithms.items()}
-        self.code, self.channel, self.seed = code, channel, checks.whole("seed", seed, 0)
+        self.code = code
+        self.channel = channel
+        self.seed = checks.whole("seed", seed, 0)
         most_queries = max(own["max_queries"] for own in self.options.values())
-        self.batch = max(min(_BATCH_BITS // code.n, _BATCH_QUERIES // most_queries, 4096), 16)
+        fitting = min(_BATCH_BITS // code.n, _BATCH_QUERIES // most_queries)
+        self.batch = max(min(fitting, _LARGEST_BATCH), _SMALLEST_BATCH)
+        self._first_slice = _FIRST_SLICE_QUERIES // most_queries
         self._settings = [self.options, channel.modulation, channel.kind, self.seed, self.batch]
-        self._settings += [self.sampling] * (self.sampling != "plain")
-        self._first_slice = max(_FIRST_SLICE_QUERIES // most_queries, 1)
-        self._answers = {label: answers_version(code, own) for label, own in self.options.items()}
-        self.fingerprint = fingerprint(code, self._settings, self._answers)
+        if self.sampling != "plain":  # the first result files knew no other, and do not name it
+            self._settings.append(self.sampling)
+        self._versions = {
+            label: _counts_version(code, own, self.sampling) for label, own in self.options.items()
+        }
+        self.fingerprint = fingerprint(code, self._settings, self._versions)
         self.version = VERSION
 
     def changed_decoders(self, stored: str) -> list[str]:
-        """If this experiment had the fingerprint `stored` in an earlier release, name what has changed."""
-        names = [own["algorithm"] for own in self.options.values()]
-        kinds = sorted(set(zip(names, self._answers.values(), strict=True)))
+        """If this experiment had the fingerprint `stored` in an earlier release, name what has changed.
+
+        All earlier versions are tried. Decoders of one algorithm and version are taken to share their past.
+        """
+        kind_of = {label: (own["algorithm"], self._versions[label]) for label, own in self.options.items()}
+        kinds = sorted(set(kind_of.values()))
         for versions in itertools.product(*(range(1, latest + 1) for _, latest in kinds)):
-            earlier = dict(zip(kinds, versions, strict=True))
-            answers = {
-                label: earlier[name, now]
-                for name, (label, now) in zip(names, self._answers.items(), strict=True)
-            }
-            if fingerprint(self.code, self._settings, answers) == stored:
-                return [label for label in answers if answers[label] != self._answers[label]]
+            by_kind = dict(zip(kinds, versions, strict=True))
+            earlier = {label: by_kind[kind] for label, kind in kind_of.items()}
+            if fingerprint(self.code, self._settings, earlier) == stored:
+                return [label for label in earlier if earlier[label] != self._versions[label]]
         return []
 
     def blank_results(self, ebn0_db: float) -> list[Result]:
         """Return each algorithm's result before any frame."""
-        link = (self.code.name, self.code.k, self.channel.modulation, self.channel.kind, self.seed)
         return [
             Result(
-                label,
-                ebn0_db,
-                Counts(),
-                "unfinished",
-                *link,
-                json.dumps({"ebn0_db": ebn0_db} | own),
-                self.fingerprint,
+                algorithm=label,
+                ebn0_db=ebn0_db,
+                counts=Counts(),
+                stopped="unfinished",
+                code=self.code.name,
+                k=self.code.k,
+                modulation=self.channel.modulation,
+                channel=self.channel.kind,
+                seed=self.seed,
+                decoder=json.dumps({"ebn0_db": ebn0_db} | own),
+                fingerprint=self.fingerprint,
                 sampling=self.sampling,
                 n=self.code.n,
             )
@@ -157,52 +199,69 @@ class Experiment:
         with _preparing:
             if key not in _prepared:
                 _prepared.clear()
-                told: dict[str, Any] = {"ebn0_db": ebn0_db}
-                made = [Decoder(self.code, **told | own) for own in self.options.values()]
-                for decoder in made:
-                    decoder.decode(np.zeros((0, self.code.n), np.float32))
-                _prepared[key] = _Point(made, self._first_slice)
+                _prepared[key] = self._new_point(ebn0_db)
             return _prepared[key]
 
+    def _new_point(self, ebn0_db: float) -> _Point:
+        keywords: list[dict[str, Any]] = [{"ebn0_db": ebn0_db} | own for own in self.options.values()]
+        decoders = [Decoder(self.code, **own) for own in keywords]
+        for decoder in decoders:
+            decoder.decode(np.zeros((0, self.code.n), np.float32))  # compiles it
+        blames = [Blame(self.code, own) for own in keywords] if self.sampling == "importance" else []
+        return _Point(decoders, blames, Pacer(_SLICE_SECONDS, self.batch, self._first_slice))
+
     def _random(self, ebn0_db: float, batch: int) -> np.random.Generator:
-        return np.random.Generator(np.random.SFC64([self.seed, round((ebn0_db + 1000) * 1e6), batch]))
+        point_number = round((ebn0_db + 1000) * 1e6)  # a seed must be whole, and not negative
+        return np.random.Generator(np.random.SFC64([self.seed, point_number, batch]))
+
+    def _run_pilot_once(self, point: _Point, ebn0_db: float) -> None:
+        with _piloting:
+            if point.mixture is None:
+                mean = llr_mean(self.code.rate, ebn0_db)
+                rng = self._random(ebn0_db, _PILOT)
+                point.mixture = fit_mixture(self.code, point.decoders, point.blames, mean, self.batch, rng)
 
     def _frames(self, point: _Point, ebn0_db: float, batch: int) -> Frames:
-        rng, bits = self._random(ebn0_db, batch), self.batch * self.code.k
-        messages = np.unpackbits(np.frombuffer(rng.bytes(bits // 8 + 1), np.uint8), count=bits).reshape(
-            self.batch, -1
-        )
+        rng = self._random(ebn0_db, batch)
+        bits = self.batch * self.code.k
+        packed = np.frombuffer(rng.bytes(bits // 8 + 1), np.uint8)
+        messages = np.unpackbits(packed, count=bits).reshape(self.batch, -1)
         words = self.code.encode(messages)
-        if point.sampler:
-            drawn = point.sampler.draw(words, rng)
-            return Frames(messages, words, drawn.llr, drawn.weigh, point.sampler.unseen_rate)
+        if point.mixture:
+            drawn = DrawnFrames(point.mixture, words, rng)
+            return Frames(messages, words, drawn.llr, drawn)
         return Frames(messages, words, self.channel.transmit(words, self.code.rate, ebn0_db, rng))
 
-    def run(self, ebn0_db: float, start: int, stop: int) -> tuple[list[list[Counts]], float]:
-        """Decode frames from `start` towards `stop`: (each batch's counts by algorithm, seconds taken).
-
-        If they are slow it ends early, maybe within a batch.
-        """
+    def run(self, ebn0_db: float, start: int, stop: int) -> Work:
+        """Decode frames from `start` towards `stop`. If they are slow it ends early, maybe within a batch."""
         if self.version != VERSION:
             raise ValueError(f"a worker has gr-orbgrand {VERSION}, but the client has {self.version}")
         point = self.prepare(ebn0_db)
-        with _piloting:
-            if self.sampling == "importance" and point.sampler is None:
-                mean, rng = llr_mean(self.code.rate, ebn0_db), self._random(ebn0_db, _PILOT)
-                point.sampler = Sampler(self.code, point.decoders, mean, self.batch, rng)
-        started, batches = time.perf_counter(), []
-        while start < stop and time.perf_counter() < started + _TASK_SECONDS:
-            batch, place = divmod(start, self.batch)
-            frames, end = self._frames(point, ebn0_db, batch), min(stop - start + place, self.batch)
-            slices: list[list[Counts]] = []
-            while place < end and not (slices and time.perf_counter() > started + _TASK_SECONDS):
-                part, before = slice(place, min(place + point.slice_frames, end)), time.perf_counter()
-                slices.append([count(decoder, frames, part) for decoder in point.decoders])
-                affordable = (part.stop - place) * _SLICE_SECONDS / (time.perf_counter() - before)
-                point.slice_frames, place = (
-                    max(int(min(affordable, 4 * point.slice_frames, 2**20)), 1),
-                    part.stop,
-                )
-            batches.append([sum(own[1:], own[0]) for own in zip(*slices, strict=True)])
-            start = batch * self.batch + place
-        return batches, time.perf_counter() - started
+        if self.sampling == "importance":
+            self._run_pilot_once(point, ebn0_db)
+        started = time.perf_counter()
+        deadline = started + _TASK_SECONDS
+        batches = []
+        while start < stop and time.perf_counter() < deadline:
+            batch, first = divmod(start, self.batch)
+            end = min(first + stop - start, self.batch)
+            counts = _count_in_slices(point, self._frames(point, ebn0_db, batch), first, end, deadline)
+            batches.append(counts)
+            start += counts[0].frames
+        return Work(batches, time.perf_counter() - started)
+
+
+def _count_in_slices(point: _Point, frames: Frames, first: int, end: int, deadline: float) -> list[Counts]:
+    """Return each decoder's counts from frame `first` up to `end`, or the slice that passes the deadline."""
+    slices: list[list[Counts]] = []
+    while first < end:
+        part = slice(first, min(first + point.pacer.frames, end))
+        started = time.perf_counter()
+        pairs = itertools.zip_longest(point.decoders, point.blames)
+        slices.append([count(decoder, blame, frames, part) for decoder, blame in pairs])
+        now = time.perf_counter()
+        point.pacer.record(part.stop - first, now - started)
+        first = part.stop
+        if now > deadline:
+            break
+    return [sum(own[1:], own[0]) for own in zip(*slices, strict=True)]

@@ -87,6 +87,19 @@ def _mended_histogram(row: dict[str, Any]) -> dict[str, str]:
     return {"query_histogram": f"1x{frames}"} if frames == queries > 0 else {}
 
 
+def _with_rejections(row: dict[str, Any]) -> dict[str, Any]:
+    """Complete a row that was written before the weights of rejected frames had a column.
+
+    Importance sampling then missed most rejections. So with `min_confidence`, as much is taken to be unseen
+    as was seen, which marks the result unreliable.
+    """
+    row = row | {"weighted_rejected": 0}
+    threshold = re.search(r'"min_confidence": *(\d[\d.]*)', _value(row, "decoder", "str"))
+    if threshold and float(threshold[1]) > 0:
+        row["weighted_unseen"] = _value(row, "weighted_errors", "float")
+    return row
+
+
 def _result(row: Any) -> Result:
     def values(cls: Any) -> dict[str, Any]:
         return {
@@ -99,8 +112,10 @@ def _result(row: Any) -> Result:
         raise ValueError("it is not a row of results")
     if (version := _value(row, "format_version", "int")) not in (1, VERSION):
         raise ValueError(f"its format version is {version}, and this release reads up to {VERSION}")
-    row = _ADDED_IN_2 | row if version == 1 else row
-    row = row | _mended_histogram(row) if version == 1 else row
+    if version == 1:
+        row = _ADDED_IN_2 | row | _mended_histogram(row)
+    if "weighted_rejected" not in row:
+        row = _with_rejections(row)
     weights = Weights(*(_value(row, f"weighted_{name}", "float") for name in vars(Weights())))
     result = Result(counts=Counts(**values(Counts), weights=weights), **values(Result))
     checks.choice("sampling", result.sampling, ("plain", "importance"))

@@ -37,6 +37,7 @@ class Weights:
     ml_errors: float = 0.0
     bit_errors: float = 0.0
     unseen: float = 0.0  # an estimate of the errors due to light codewords that the draws cannot find
+    rejected: float = 0.0
 
     def __add__(self, other: Weights) -> Weights:
         return Weights(*map(sum, zip(vars(self).values(), vars(other).values(), strict=True)))

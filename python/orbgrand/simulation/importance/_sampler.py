@@ -1,10 +1,29 @@
-"""The mixture that frames are drawn from, and the pilot that chooses its shares.
+"""Drawing frames from a mixture, weighing their errors, and the pilot run that chooses the mixture.
 
-A frame that was moved towards a rival counts only for a decoder that gives that very rival. So a wrong word's
-weight needs only the density of its own parts and the random ones, and no sum over all codewords.
+**Drawing.** A frame starts as one of the true channel, in signed LLRs (positive where the hard decision is
+right). One part of the mixture is chosen, by the parts' shares, and moves the frame towards an error. A
+*random part* lowers a few random positions. A *rival part* draws a light codeword, the frame's *aim*, and
+lowers the positions in which that rival differs from the sent word.
+
+**Weighing.** An error weighs the frame's true density over its density under the mixture. The latter would be
+a sum over every codeword that might have been the aim. To avoid that sum, each error is blamed on one rival,
+or on none, and an aimed frame counts only if it is blamed on its own aim. An error that counts can then have
+come only from a random part or from its own rival, so
+
+    weight = factor / (sum over the parts of share * density),
+
+where each density is relative to the true channel's, and those of the rival parts include the chance of that
+rival. This chance is known only on average over the draws, and the draw's `factor` makes up for it. For a
+frame of a random part the factor is 1.
+
+**The pilot.** Any shares give an unbiased estimate, but good ones give it with far less work. `fit_mixture`
+starts with broad shares, and repeats three stages: it draws and decodes frames, estimates each decoder's
+error rate from all errors so far, and takes the shares that would have estimated those rates most cheaply.
+It stops once every decoder has enough errors. Its frames are not counted in the results.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,103 +31,192 @@ from ..._support.checks import Array
 from ...codes import Code
 from ...decoding import Decoder
 from ...modem import normals
+from ._blame import Blame
 from ._rivals import Rivals
 from ._shifts import Shifts
 
-_PILOT_BATCHES, _FEWEST_ROUNDS, _MOST_ROUNDS = 3, 2, 12
-_ENOUGH_ERRORS = 60  # effective ones, for every decoder
-_TRUE_SHARE, _SPREAD_SHARE = 0.03, 0.15  # of the final mixture, in case the pilot has missed something
+# These bear on the time that a run takes, and never on its mean. A change to any of them changes the frames
+# that a seed gives, so that stored runs could not be resumed.
+_BATCHES_A_ROUND = 3  # the parts are many, and each needs frames enough to show its errors
+_FEWEST_ROUNDS = 2  # so that fitted shares are tried once, and not only the broad ones
+_MOST_ROUNDS = 12  # bounds the pilot's time where errors stay out of reach
+_ENOUGH_ERRORS = 60  # effective ones, for every decoder: twice what a reliable result needs
+_FREE_COST = 8  # in ordinary frames: a dearer part starts with less share, so that it cannot stall the pilot
+_FITTING_STEPS = 60  # the fit need not converge, since it is flattened afterwards
+_LEAST_DENSITY = 1e-100  # its square is still a float, so an error whose parts lose all share divides by it
+_FLATTENING = 0.7  # a power on the fitted shares, which follow the pilot's few errors too closely
+_BROAD_SHARE = 0.15  # keeps every part in use, for errors of a kind that the pilot has missed
+_TRUE_SHARE = 0.03  # of the true channel: no error then weighs more than about 40 times its factor
 
 
-def _best_shares(densities: Array, needs: Array, costs: Array) -> Array:
-    """Minimise the work times sum(needs / (densities @ shares)), the estimates' summed relative variance."""
+class Mixture(NamedTuple):
+    """The parts, random ones first, and the share of the frames that each draws."""
+
+    mean: float  # of the true channel's signed LLRs
+    shifts: Shifts
+    rivals: Rivals
+    shares: Array
+
+
+class CountedErrors(NamedTuple):
+    """Those of some errors that count."""
+
+    is_counted: Array  # for each error given
+    factors: Array  # for each that counts
+    densities: Array  # a row for each that counts: each part's density over the true one
+
+
+class DrawnFrames:
+    """Frames of a mixture for some sent words, which can say what a decoder's errors on them weigh.
+
+    Attributes:
+        mixture
+        llr: the soft bits, for the decoders.
+    """
+
+    def __init__(self, mixture: Mixture, sent: Array, rng: np.random.Generator) -> None:
+        self.mixture = mixture
+        noise = normals(rng, sent.size).reshape(sent.shape)
+        self._signed = noise * np.float32((2 * mixture.mean) ** 0.5) + np.float32(mixture.mean)
+        parts = rng.choice(len(mixture.shares), len(sent), p=mixture.shares)
+        self._is_aimed = parts >= mixture.shifts.parts
+
+        aimed = self._signed[self._is_aimed]
+        aims = mixture.rivals.move(aimed, parts[self._is_aimed] - mixture.shifts.parts, rng)
+        self._signed[self._is_aimed] = aimed
+        self._aims = np.zeros_like(sent)
+        self._aims[self._is_aimed] = aims.rivals
+        self._factors = np.ones(len(sent))
+        self._factors[self._is_aimed] = aims.factors
+
+        others = self._signed[~self._is_aimed]
+        mixture.shifts.move(others, parts[~self._is_aimed], rng)
+        self._signed[~self._is_aimed] = others
+
+        self.llr = np.where(sent, self._signed, -self._signed)
+        self._known_densities = np.full((len(sent), mixture.shifts.parts), np.nan)
+
+    def _random_densities(self, rows: Array) -> Array:
+        """They are costly and the same for every decoder, so each frame's are computed at most once."""
+        new = rows[np.isnan(self._known_densities[rows, 0])]
+        self._known_densities[new] = self.mixture.shifts.densities(self._signed[new])
+        return self._known_densities[rows]
+
+    def counted(self, rows: Array, blamed: Array) -> CountedErrors:
+        """Sift the errors in `rows`. `blamed` marks where each one's rival differs from the sent word."""
+        is_on_target = ~self._is_aimed[rows] | (blamed == self._aims[rows]).all(axis=1)
+        is_counted = is_on_target & (self._factors[rows] > 0)  # a draw that found no rival has a factor of 0
+        rows = rows[is_counted]
+        rival_densities = self.mixture.rivals.densities(self._signed[rows], blamed[is_counted])
+        densities = np.hstack([self._random_densities(rows), rival_densities])
+        return CountedErrors(is_counted, self._factors[rows], densities)
+
+    def weigh(self, rows: Array, blamed: Array) -> Array:
+        """Return the weights of the errors in `rows`: 0 for those that do not count."""
+        errors = self.counted(rows, blamed)
+        weights = np.zeros(len(rows))
+        weights[errors.is_counted] = errors.factors / (errors.densities @ self.mixture.shares)
+        return weights
+
+
+class _PilotErrors(NamedTuple):
+    """The errors that count, of all decoders: a row each."""
+
+    decoder_numbers: Array
+    factors: Array
+    densities: Array
+
+
+def fit_mixture(
+    code: Code,
+    decoders: Sequence[Decoder],
+    blames: Sequence[Blame],
+    mean: float,
+    batch: int,
+    rng: np.random.Generator,
+) -> Mixture:
+    """Run the pilot, and return one mixture that serves all the decoders. `batch` is in frames."""
+    shifts = Shifts(code.n, mean)
+    rivals = Rivals(code, mean, [blame.margin for blame in blames], rng)
+    costs = np.repeat([1, rivals.cost], [shifts.parts, rivals.parts])
+    broad_shares = _broad_shares(shifts, rivals, costs)
+    mixture = Mixture(mean, shifts, rivals, broad_shares)
+
+    frames_a_round = batch * _BATCHES_A_ROUND
+    frames_by_part = np.zeros(len(costs))  # expected, in all rounds: together they are one larger mixture
+    collected: list[_PilotErrors] = []
+    for rounds in range(1, _MOST_ROUNDS + 1):
+        collected += _draw_errors(code, decoders, blames, mixture, frames_a_round, rng)
+        frames_by_part += frames_a_round * mixture.shares
+        errors = _PilotErrors(*map(np.concatenate, zip(*collected, strict=True)))
+        if not len(errors.factors):
+            continue
+        weights = errors.factors / (errors.densities @ frames_by_part)
+        rates = np.bincount(errors.decoder_numbers, weights)[errors.decoder_numbers]  # of each one's decoder
+        fitted_shares = _cheapest_shares(errors, weights, rates, costs)
+        mixture = mixture._replace(shares=_hedged(fitted_shares, broad_shares))
+        if rounds >= _FEWEST_ROUNDS and _has_enough_errors(errors, weights / rates, len(decoders)):
+            break
+    return mixture
+
+
+def _broad_shares(shifts: Shifts, rivals: Rivals, costs: Array) -> Array:
+    """Give the random parts one half and the rival parts the other, or less if they are dear."""
+    kinds = [shifts.parts, rivals.parts]
+    parts_of_its_kind = np.repeat(kinds, kinds)
+    shares = 1 / (parts_of_its_kind * np.maximum(costs / _FREE_COST, 1))
+    return shares / shares.sum()
+
+
+def _draw_errors(
+    code: Code,
+    decoders: Sequence[Decoder],
+    blames: Sequence[Blame],
+    mixture: Mixture,
+    frames: int,
+    rng: np.random.Generator,
+) -> list[_PilotErrors]:
+    """Draw frames, and return each decoder's errors on them."""
+    sent = code.encode(rng.integers(0, 2, (frames, code.k), np.uint8))
+    drawn = DrawnFrames(mixture, sent, rng)
+    errors = []
+    for number, (decoder, blame) in enumerate(zip(decoders, blames, strict=True)):
+        result = decoder.decode(drawn.llr)
+        rows = np.flatnonzero((result.codewords != sent).any(axis=1) | ~result.decoded)
+        counted = drawn.counted(rows, blame.rivals(sent, drawn.llr, result, rows))
+        errors.append(_PilotErrors(np.full(len(counted.factors), number), counted.factors, counted.densities))
+    return errors
+
+
+def _cheapest_shares(errors: _PilotErrors, weights: Array, rates: Array, costs: Array) -> Array:
+    """Return the shares that minimise a frame's work times the sum of the estimates' relative variances.
+
+    Under new shares an error would weigh factor / (densities @ shares). Times its weight in the pilot, and
+    over its decoder's rate squared, that is its term in the sum. At the minimum, every part in use lowers the
+    sum equally for its cost. So each step raises the shares of the parts that lower it most.
+    """
+    # Densities span hundreds of decades, so each error's are scaled to a largest of 1.
+    largest = errors.densities.max(axis=1)
+    densities = errors.densities / largest[:, None]
+    numerators = weights / rates * (errors.factors / largest / rates)
+    numerators /= numerators.max()
     shares = np.full(len(costs), 1 / len(costs))
-    for _ in range(60):
-        shares *= np.sqrt((needs / (densities @ shares + 1e-100) ** 2) @ densities / costs)
+    for _ in range(_FITTING_STEPS):
+        gains = (numerators / (densities @ shares + _LEAST_DENSITY) ** 2) @ densities
+        shares *= np.sqrt(gains / costs)  # the root makes one step exact for parts that do not overlap
         shares /= shares.sum()
     return shares
 
 
-class Drawn:
-    """Soft bits for some codewords, which can say what a decoder's errors on them weigh."""
-
-    def __init__(
-        self,
-        shifts: Shifts,
-        rivals: Rivals,
-        shares: Array,
-        mean: float,
-        words: Array,
-        rng: np.random.Generator,
-    ):
-        self._shifts, self._rivals, self._shares = shifts, rivals, shares
-        signed = normals(rng, words.size).reshape(words.shape) * np.float32((2 * mean) ** 0.5) + np.float32(
-            mean
-        )
-        parts = rng.choice(len(shares), len(words), p=shares)
-        self._is_aimed = aimed = parts >= shifts.parts
-        self._aims, self._factors = np.zeros_like(words), np.ones(len(words))
-        own, others = signed[aimed], signed[~aimed]
-        self._aims[aimed], self._factors[aimed] = rivals.move(own, parts[aimed] - shifts.parts, rng)
-        shifts.move(others, parts[~aimed], rng)
-        signed[aimed], signed[~aimed] = own, others
-        self._signed, self.llr = signed, np.where(words, signed, -signed)
-        self._random_densities = np.full((len(words), shifts.parts), np.nan)  # shared by the decoders
-
-    def densities(self, rows: Array, wrong_by: Array) -> tuple[Array, Array]:
-        """Return the errors' factors, and for those that count, each part's density over the true one.
-
-        `wrong_by` marks where a wrong word differs from the sent one, and is all zeros for an abandoned
-        frame.
-        """
-        factors = self._factors[rows] * (~self._is_aimed[rows] | (wrong_by == self._aims[rows]).all(axis=1))
-        rows, wrong_by = rows[factors > 0], wrong_by[factors > 0]
-        new = rows[np.isnan(self._random_densities[rows, 0])]
-        self._random_densities[new] = self._shifts.densities(self._signed[new])
-        return factors, np.hstack(
-            [self._random_densities[rows], self._rivals.densities(self._signed[rows], wrong_by)]
-        )
-
-    def weigh(self, rows: Array, wrong_by: Array) -> Array:
-        weights, densities = self.densities(rows, wrong_by)
-        weights[weights > 0] /= densities @ self._shares
-        return weights
+def _hedged(fitted_shares: Array, broad_shares: Array) -> Array:
+    """Return shares that also serve the errors which the pilot has seen seldom, or not at all."""
+    flattened = fitted_shares**_FLATTENING
+    shares = flattened / flattened.sum() + _BROAD_SHARE * broad_shares
+    shares[0] += _TRUE_SHARE  # part 0 moves nothing
+    return shares / shares.sum()
 
 
-class Sampler:
-    """The pilot's frames choose the shares, and are not counted."""
-
-    def __init__(
-        self, code: Code, decoders: Sequence[Decoder], mean: float, batch: int, rng: np.random.Generator
-    ) -> None:
-        self._mean, self._shifts, self._rivals = mean, Shifts(code.n, mean), Rivals(code, mean, rng)
-        self.unseen_rate = self._rivals.unseen_rate
-        sizes = [self._shifts.parts, self._rivals.parts]
-        costs = np.repeat([1, self._rivals.cost], sizes)
-        broad = 1 / (np.repeat(sizes, sizes) * np.maximum(costs / 8, 1))
-        self._shares = broad = broad / broad.sum()
-        count, drawn_shares = batch * _PILOT_BATCHES, np.zeros(len(broad))
-        errors: list[tuple[Array, Array, Array]] = []  # their decoders, factors and densities
-        for rounds in range(1, _MOST_ROUNDS + 1):
-            words = code.encode(rng.integers(0, 2, (count, code.k), np.uint8))
-            drawn, drawn_shares = self.draw(words, rng), drawn_shares + count * self._shares
-            for number, result in enumerate(decoder.decode(drawn.llr) for decoder in decoders):
-                wrong_by = (result.codewords ^ words) * result.decoded[:, None]
-                rows = np.flatnonzero(wrong_by.any(axis=1) | ~result.decoded)
-                factors, densities = drawn.densities(rows, wrong_by[rows])
-                errors.append((np.full(len(densities), number), factors[factors > 0], densities))
-            owners, factors, densities = map(np.concatenate, zip(*errors, strict=True))
-            if len(owners):
-                weights, peaks = factors / (densities @ drawn_shares), densities.max(axis=1)
-                rates = np.bincount(owners, weights)[owners]
-                needs = weights / rates * (factors / peaks / rates)
-                shares = _best_shares(densities / peaks[:, None], needs / needs.max(), costs)
-                shares = shares**0.7 / (shares**0.7).sum() + _SPREAD_SHARE * broad  # a pilot overfits
-                shares[0] += _TRUE_SHARE
-                self._shares = shares / shares.sum()
-                spread = np.bincount(owners, (weights / rates) ** 2, len(decoders))
-                if rounds >= _FEWEST_ROUNDS and 0 < spread.min() <= spread.max() < 1 / _ENOUGH_ERRORS:
-                    break
-
-    def draw(self, words: Array, rng: np.random.Generator) -> Drawn:
-        return Drawn(self._shifts, self._rivals, self._shares, self._mean, words, rng)
+def _has_enough_errors(errors: _PilotErrors, relative_weights: Array, decoders: int) -> bool:
+    """A decoder's relative weights sum to 1, and their squares to 1 over its effective errors."""
+    squares = np.bincount(errors.decoder_numbers, relative_weights**2, decoders)
+    return bool(0 < squares.min() <= squares.max() < 1 / _ENOUGH_ERRORS)
