@@ -78,6 +78,8 @@ def count(decoder: Decoder, blame: Blame | None, batch: Frames, part: slice) -> 
         queries = queries[:0]  # those of drawn frames say nothing of true ones
         blamed = blame.rivals(frames.words, frames.llr, result, errors.rows)
         unseen = batch.drawn.mixture.rivals.unseen_rates[blame.margin] * len(frames.words)
+        if blame.abandons_near_rivals:
+            unseen += batch.drawn.weight_out_of_reach(errors.rows[~errors.is_undetected] + part.start)
         weights = _summed(batch.drawn.weigh(errors.rows + part.start, blamed), errors, result, unseen)
     return Counts(
         frames=len(frames.words),

@@ -7,6 +7,9 @@ then comes out far too low, and nothing in its weights shows that. So the rule f
 - A wrong word is blamed on itself, whether it is given out or rejected.
 - Where the sent word is found but rejected, the likeliest other word that the decoder lists is blamed.
 - An abandoned frame is blamed on no rival: the search has run out before it came to any codeword.
+
+The last does not hold for `turbo`, which may also waver between the sent word and a rival, and has no list to
+name it by. The rate of such frames is estimated apart, and makes a result unreliable if it matters.
 """
 
 import math
@@ -18,7 +21,7 @@ import numpy as np
 
 from ..._support.checks import Array
 from ...codes import Code
-from ...decoding import Decoder, DecodeResult
+from ...decoding import TURBO, Decoder, DecodeResult
 
 
 def _rejection_margin(min_confidence: float) -> float:
@@ -34,10 +37,12 @@ class Blame:
     Attributes:
         margin: the LLR by which the sent word must beat a rival for the frame to be decoded: ln(t / (1 - t))
             for a `min_confidence` of t, and at least 0.
+        abandons_near_rivals: whether a rival may cause an abandoned frame, though none is blamed.
     """
 
     def __init__(self, code: Code, options: Mapping[str, Any]) -> None:
         self.margin = _rejection_margin(options["min_confidence"])
+        self.abandons_near_rivals = options["algorithm"] == TURBO
         # A rejected frame holds only its hard decision. The same decoder, rejecting nothing, shows the cause.
         self._lenient: Decoder | None = None
         if options["min_confidence"]:

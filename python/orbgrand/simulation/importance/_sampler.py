@@ -48,6 +48,8 @@ _FLATTENING = 0.7  # a power on the fitted shares, which follow the pilot's few 
 _BROAD_SHARE = 0.15  # keeps every part in use, for errors of a kind that the pilot has missed
 _TRUE_SHARE = 0.03  # of the true channel: no error then weighs more than about 40 times its factor
 
+_OUT_OF_REACH = 0.01  # of the rival parts' density: in a run of a few hundred errors, a handful at most
+
 
 class Mixture(NamedTuple):
     """The parts, random ones first, and the share of the frames that each draws."""
@@ -117,6 +119,18 @@ class DrawnFrames:
         weights = np.zeros(len(rows))
         weights[errors.is_counted] = errors.factors / (errors.densities @ self.mixture.shares)
         return weights
+
+    def weight_out_of_reach(self, rows: Array) -> float:
+        """Return what the errors in `rows`, though blamed on no rival, would weigh if blamed on their aims.
+
+        Only those are summed that the random parts all but never draw, and that the estimate therefore lacks.
+        """
+        rows = rows[self._is_aimed[rows]]
+        errors = self.counted(rows, self._aims[rows])
+        by_part = errors.densities * self.mixture.shares
+        random = by_part[:, : self.mixture.shifts.parts].sum(axis=1)
+        aimed = by_part[:, self.mixture.shifts.parts :].sum(axis=1)
+        return float((errors.factors / (random + aimed))[random < _OUT_OF_REACH * aimed].sum())
 
 
 class _PilotErrors(NamedTuple):
