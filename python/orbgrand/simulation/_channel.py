@@ -13,9 +13,10 @@ CHANNELS = ("awgn", "rayleigh")
 
 @kernel
 def _noise_to_llr(bits: Array, mean: float, values: Array) -> None:
-    deviation, one = np.float32(np.sqrt(2 * mean)), np.float32(mean)
+    deviation = np.float32(np.sqrt(2 * mean))
+    level = np.float32(mean)
     for index in range(len(bits)):
-        values[index] = values[index] * deviation + (one if bits[index] else -one)
+        values[index] = values[index] * deviation + (level if bits[index] else -level)
 
 
 def _complex_normal(rng: np.random.Generator, count: int, power: float) -> Array:
@@ -43,18 +44,17 @@ class Channel:
 
     def transmit(self, codewords: Array, rate: float, ebn0_db: float, rng: np.random.Generator) -> Array:
         """Return float32 LLRs in the shape of `codewords`, whose bits are sent one after another."""
-        bits, mean = checks.bits("codewords", codewords).ravel(), llr_mean(rate, ebn0_db)
+        bits = checks.bits("codewords", codewords).ravel()
+        mean = llr_mean(rate, ebn0_db)
         if (self.modulation, self.kind) == ("bpsk", "awgn"):
             llr = normals(rng, len(bits))
             _noise_to_llr(bits, mean, llr)
             return llr.reshape(np.shape(codewords))
         points = self._demapper.constellation
-        symbols = points.map(
-            np.append(bits, rng.integers(0, 2, -len(bits) % points.bits_per_symbol, np.uint8))
-        )
+        padding = rng.integers(0, 2, -len(bits) % points.bits_per_symbol, np.uint8)
+        symbols = points.map(np.append(bits, padding))
         noise_power = 4 / (mean * points.bits_per_symbol)
         gains = _complex_normal(rng, len(symbols), 1) if self.kind == "rayleigh" else None
-        received = (symbols if gains is None else symbols * gains) + _complex_normal(
-            rng, len(symbols), noise_power
-        )
+        faded = symbols if gains is None else symbols * gains
+        received = faded + _complex_normal(rng, len(symbols), noise_power)
         return self._demapper.demap(received, noise_power, gains)[: len(bits)].reshape(np.shape(codewords))

@@ -27,7 +27,8 @@ _FORMULA = tuple("=+-@\t\r'")  # text that begins so is given an apostrophe, whi
 
 
 def _row(result: Result) -> dict[str, Any]:
-    counts, figures = result.counts, {name: getattr(result, name) for name in _FIGURES}
+    counts = result.counts
+    figures = {name: getattr(result, name) for name in _FIGURES}
     row = figures | vars(result) | vars(counts)
     row |= {name: None for name in figures if "queries" in name and not result.has_queries}
     row |= {f"weighted_{name}": value for name, value in vars(counts.weights).items()}
@@ -49,7 +50,8 @@ def result_suffix(path: Path) -> str:
 
 
 def save_results(path: Path, results: list[Result]) -> None:
-    rows, text = [_row(result) for result in results], io.StringIO()
+    rows = [_row(result) for result in results]
+    text = io.StringIO()
     if result_suffix(path) == ".json":
         json.dump({"format": FORMAT, "version": VERSION, "results": rows}, text, indent=1)
     else:
@@ -65,12 +67,8 @@ def _value(row: dict[str, Any], name: str, kind: str) -> Any:
     text = str(row[name]).strip()
     try:
         if kind.startswith("Counter"):
-            return Counter(
-                {
-                    int(queries): int(frames)
-                    for queries, frames in (re.split("[:x]", pair.lower()) for pair in text.split())
-                }
-            )
+            pairs = (re.split("[:x]", pair.lower()) for pair in text.split())
+            return Counter({int(queries): int(frames) for queries, frames in pairs})
         if kind == "str":
             return text
         value = int(text) if kind == "int" and text.isdigit() else float(text.replace(",", "."))
@@ -135,21 +133,23 @@ def _from_cells(row: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _rows(text: str) -> list[tuple[str, Any]]:
-    """Return each row with its place in the file."""
-    if text.lstrip().startswith(("{", "[")):
-        document = json.loads(text)
-        if (
-            not isinstance(document, dict)
-            or document.get("format") != FORMAT
-            or not isinstance(document.get("results"), list)
-        ):
-            raise ValueError("it is not a result file of orbgrand simulate")
-        version = {"format_version": document.get("version")}
-        return [
-            (f"result {place}", row | version if isinstance(row, dict) else row)
-            for place, row in enumerate(document["results"], 1)
-        ]
+def _json_rows(text: str) -> list[tuple[str, Any]]:
+    document = json.loads(text)
+    if (
+        not isinstance(document, dict)
+        or document.get("format") != FORMAT
+        or not isinstance(document.get("results"), list)
+    ):
+        raise ValueError("it is not a result file of orbgrand simulate")
+    version = {"format_version": document.get("version")}
+    return [
+        (f"result {place}", row | version if isinstance(row, dict) else row)
+        for place, row in enumerate(document["results"], 1)
+    ]
+
+
+def _csv_rows(text: str) -> list[tuple[str, Any]]:
+    """A spreadsheet may have put lines above the heading, and changed the delimiter."""
     lines = text.splitlines(keepends=True)
     first = next((place for place, line in enumerate(lines) if "format_version" in line.lower()), None)
     if first is None:
@@ -165,6 +165,11 @@ def _rows(text: str) -> list[tuple[str, Any]]:
     ]
 
 
+def _rows(text: str) -> list[tuple[str, Any]]:
+    """Return each row with its place in the file."""
+    return _json_rows(text) if text.lstrip().startswith(("{", "[")) else _csv_rows(text)
+
+
 def load_results(path: str | os.PathLike[str]) -> list[Result]:
     """Read a CSV or JSON file that `simulate` wrote."""
     results: dict[tuple[str, float, str], Result] = {}
@@ -175,11 +180,10 @@ def load_results(path: str | os.PathLike[str]) -> list[Result]:
         for place, row in _rows(text):
             place += ": "
             result = _result(row)
-            if (
-                results.setdefault((result.algorithm, result.ebn0_db, result.fingerprint), result)
-                is not result
-            ):
+            key = (result.algorithm, result.ebn0_db, result.fingerprint)
+            if key in results:
                 raise ValueError("it repeats an earlier row")
+            results[key] = result
         if not results:
             raise ValueError("it holds no results")
     except OSError as error:

@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,31 @@ from ._result import MEASURED, Counts, Result
 from ._run import simulate
 
 _POINTS = np.arange(0, 14.1, 0.5)
-_LEAST_BLER, _MOST_BLER = 3e-5, 0.9
+_LEAST_BLER, _MOST_BLER = 3e-5, 0.9  # the span of a reference curve
+# A reference is simulated beside a live link, so each point takes little time, on one thread.
+_LIMITS: dict[str, Any] = {"min_errors": 200, "max_seconds": 2, "workers": 1}
+_FEWEST_ERRORS = 10  # a point with fewer is too rough to draw, and ends its curve
+
+
+def _measured_result(name: str, ebn0_db: float, counts: ErrorCounts, code: str, k: int) -> Result:
+    return Result(
+        algorithm=name,
+        ebn0_db=ebn0_db,
+        counts=Counts(
+            frames=counts.frames,
+            undetected=counts.wrong,
+            abandoned=counts.abandoned + counts.lost,
+            bit_errors=counts.bit_errors,
+        ),
+        stopped="unfinished",
+        code=code,
+        k=k,
+        modulation="link",
+        channel=MEASURED,
+        seed=0,
+        decoder="{}",
+        fingerprint=MEASURED,
+    )
 
 
 def save_measured(
@@ -34,12 +59,7 @@ def save_measured(
     if not path.parent.is_dir():
         raise ValueError(f"{path}: there is no such folder")
     results = [
-        Result(
-            name,
-            ebn0_db,
-            Counts(counts.frames, counts.wrong, counts.abandoned + counts.lost, 0, counts.bit_errors),
-            *("unfinished", code, k, "link", MEASURED, 0, "{}", MEASURED),
-        )
+        _measured_result(name, ebn0_db, counts, code, k)
         for name, points in curves
         for ebn0_db, counts in points.items()
     ]
@@ -67,11 +87,11 @@ class ReferenceCurves:
                 for point in _POINTS:
                     if self._stopped:
                         return
-                    limits = {"min_errors": 200, "max_seconds": 2, "workers": 1, "blind": True}
-                    [result] = simulate(code, algorithm, point, **limits)  # type: ignore[arg-type]
-                    if result.block_errors < 10:
+                    [result] = simulate(code, algorithm, point, blind=True, **_LIMITS)
+                    if result.block_errors < _FEWEST_ERRORS:
                         break
-                    self._results = self._results + [result] * (result.bler < _MOST_BLER)
+                    if result.bler < _MOST_BLER:
+                        self._results = [*self._results, result]  # a new list: another thread reads it
                     if result.bler < _LEAST_BLER:
                         break
 

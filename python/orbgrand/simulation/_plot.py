@@ -3,7 +3,7 @@
 import itertools
 import os
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,21 +12,30 @@ from .._support.figures import new_figure, save_figure
 from ..codes import code
 from ._bounds import normal_approximation, uncoded_bler, union_bound
 from ._files import load_results
-from ._result import Result
+from ._result import Z_95, Result
 
 REFERENCES = ("uncoded", "normal", "union")
-# The axis' title, and a result's (value, lower end, upper end).
-QUANTITIES: dict[str, tuple[str, Callable[[Result], tuple[float, float, float]]]] = {
-    "bler": ("Block error rate, with 95% intervals", lambda r: (r.bler, r.bler_low, r.bler_high)),
-    "ber": ("Bit error rate", lambda r: (r.ber, r.ber, r.ber)),
-    "queries": (
-        "Mean queries, with 95% intervals",
-        lambda r: (
-            r.mean_queries,
-            max(r.mean_queries - 1.96 * r.mean_queries_error, 1),
-            r.mean_queries + 1.96 * r.mean_queries_error,
-        ),
-    ),
+
+
+class _Bar(NamedTuple):
+    """A value with the ends of its interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+def _queries_bar(result: Result) -> _Bar:
+    reach = Z_95 * result.mean_queries_error
+    return _Bar(result.mean_queries, max(result.mean_queries - reach, 1), result.mean_queries + reach)
+
+
+_Measure = Callable[[Result], _Bar]
+# The axis' title, and what to draw of a result.
+QUANTITIES: dict[str, tuple[str, _Measure]] = {
+    "bler": ("Block error rate, with 95% intervals", lambda r: _Bar(r.bler, r.bler_low, r.bler_high)),
+    "ber": ("Bit error rate", lambda r: _Bar(r.ber, r.ber, r.ber)),
+    "queries": ("Mean queries, with 95% intervals", _queries_bar),
 }
 
 
@@ -49,12 +58,12 @@ def _curves(results: list[Result]) -> tuple[str, dict[str, list[Result]]]:
     for key in dict.fromkeys((result.algorithm, result.fingerprint) for result in results):
         points = [runs[key][value] for value in sorted(runs[key])]
         label = ", ".join([key[0], *itertools.compress(_descriptions(points[0]), varies)])
-        label += ", importance" * (is_mixed and all(own.sampling != "plain" for own in points))
+        if is_mixed and all(own.sampling != "plain" for own in points):
+            label += ", importance"
         labels = itertools.chain([label], (f"{label} ({number})" for number in itertools.count(2)))
         curves[next(name for name in labels if name not in curves)] = points
-    return ", ".join(
-        text for text, differs in zip(_descriptions(results[0]), varies, strict=True) if not differs
-    ), curves
+    common = [text for text, differs in zip(_descriptions(results[0]), varies, strict=True) if not differs]
+    return ", ".join(common), curves
 
 
 def _plain(text: str) -> str:
@@ -70,7 +79,7 @@ def _add_references(axes: Any, results: list[Result], names: list[str]) -> None:
     points = np.linspace(min(own.ebn0_db for own in results) - 0.1, max(own.ebn0_db for own in results) + 0.1)
     sizes = {own.code: own for own in sorted(results, key=lambda own: own.n)}
     for (spec, result), colour in zip(sizes.items(), itertools.cycle(("black", "teal", "purple", "brown"))):
-        whose = f", {_plain(spec)}" * (len(sizes) > 1)
+        whose = f", {_plain(spec)}" if len(sizes) > 1 else ""
         try:
             own = code(spec) if "union" in names or ("normal" in names and not result.n) else None
         except ValueError as error:
@@ -78,29 +87,45 @@ def _add_references(axes: Any, results: list[Result], names: list[str]) -> None:
                 f"the reference curve needs the code {spec}, which cannot be made: {error}"
             ) from None
         if "uncoded" in names:
-            axes.plot(
-                points,
-                uncoded_bler(result.k, points),
-                "-",
-                color=colour,
-                alpha=0.4,
-                label=f"uncoded BPSK{whose}",
-            )
+            rates = uncoded_bler(result.k, points)
+            axes.plot(points, rates, "-", color=colour, alpha=0.4, label=f"uncoded BPSK{whose}")
         if "normal" in names:
             rates = normal_approximation(own.n if own else result.n, result.k, points)
             axes.plot(points, rates, "-.", color=colour, linewidth=1, label=f"normal approximation{whose}")
         if own and "union" in names:
             rates, is_exact = union_bound(own, points)
-            axes.plot(
-                points,
-                rates,
-                ":",
-                color=colour,
-                label=f"union bound{'' if is_exact else ' (sampled weights)'}{whose}",
-            )
+            label = "union bound" if is_exact else "union bound (sampled weights)"
+            axes.plot(points, rates, ":", color=colour, label=label + whose)
     axes.set_yscale("log")
     least = min(own.bler_low or own.bler_high for own in results)
     axes.set_ylim(max(axes.get_ylim()[0], least / 100), min(axes.get_ylim()[1], 1.5))
+
+
+def _add_curve(axes: Any, label: str, marker: str, points: list[Result], measure: _Measure) -> None:
+    bars = {point.ebn0_db: measure(point) for point in points}
+    drawn = {ebn0_db: bar for ebn0_db, bar in bars.items() if bar.value}
+    values = [bar.value for bar in drawn.values()]
+    below = [abs(bar.value - bar.low) for bar in drawn.values()]
+    above = [abs(bar.value - bar.high) for bar in drawn.values()]
+    style = {"marker": marker, "markersize": 4, "linewidth": 1.1, "capsize": 2}
+    line = axes.errorbar(list(drawn), values, [below, above], label=_plain(label), **style)[0]
+    bounds = {ebn0_db: bar.high for ebn0_db, bar in bars.items() if not bar.value and 0 < bar.high < 1}
+    if bounds:
+        axes.plot(list(bounds), list(bounds.values()), "v", color=line.get_color(), markerfacecolor="none")
+
+
+def _mark_unreliable(axes: Any, results: list[Result], measure: _Measure) -> None:
+    marked = [own for own in results if not own.reliable and measure(own).value]
+    if marked:
+        places = [own.ebn0_db for own in marked]
+        values = [measure(own).value for own in marked]
+        axes.plot(places, values, "rx", markersize=10, label="unreliable: too few weights")
+
+
+def _add_ml_bound(axes: Any, curves: Iterable[list[Result]]) -> None:
+    points = max(curves, key=lambda points: sum(point.ml_bound for point in points))
+    bounds = [point.ml_bound or float("nan") for point in points]
+    axes.plot([point.ebn0_db for point in points], bounds, "k--", label="ML lower bound")
 
 
 def plot_results(
@@ -125,18 +150,8 @@ def plot_results(
     heading, curves = _curves(begun)
     figure, axes = new_figure()
     for (label, points), marker in zip(curves.items(), itertools.cycle("osD^xP*h+")):
-        rows = [(point.ebn0_db, *measure(point)) for point in points]
-        x, y, low, high = ([row[column] for row in rows if row[1]] for column in range(4))
-        bars = [[abs(value - end) for value, end in zip(y, ends, strict=True)] for ends in (low, high)]
-        line = axes.errorbar(
-            x, y, bars, marker=marker, markersize=4, linewidth=1.1, capsize=2, label=_plain(label)
-        )[0]
-        bounds = [(row[0], row[3]) for row in rows if 0 < row[3] < 1 and not row[1]]
-        if bounds:
-            axes.plot(*zip(*bounds, strict=True), "v", color=line.get_color(), markerfacecolor="none")
-    doubtful = [(own.ebn0_db, measure(own)[0]) for own in begun if not own.reliable and measure(own)[0]]
-    if doubtful:
-        axes.plot(*zip(*doubtful, strict=True), "rx", markersize=10, label="unreliable: too few weights")
+        _add_curve(axes, label, marker, points, measure)
+    _mark_unreliable(axes, begun, measure)
     if references := [checks.choice("reference curve", name, REFERENCES) for name in references]:
         if quantity != "bler":
             raise ValueError("the reference curves are for the BLER")
@@ -144,13 +159,7 @@ def plot_results(
     if ml_bound:
         if quantity != "bler" or len({_descriptions(result) for result in begun}) > 1:
             raise ValueError("the ML bound is for the BLER of one code on one channel")
-        points = max(curves.values(), key=lambda points: sum(point.ml_bound for point in points))
-        axes.plot(
-            [p.ebn0_db for p in points],
-            [p.ml_bound or float("nan") for p in points],
-            "k--",
-            label="ML lower bound",
-        )
+        _add_ml_bound(axes, curves.values())
     axes.set(xlabel="Eb/N0 (dB)", ylabel=title, title=_plain(heading), yscale="log")
     axes.legend(fontsize="small")
     if path is not None:

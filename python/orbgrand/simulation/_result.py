@@ -11,19 +11,28 @@ import numpy as np
 from .._support.checks import Array
 from .._support.statistics import bler_interval
 
-_LEAST_EFFECTIVE, _MOST_VARIANCE_OF_VARIANCE = 30, 0.1
-_MOST_UNSEEN = 0.05
+Z_95 = 1.96  # the standard errors on each side of a 95% interval
+# What importance sampling's interval needs in order to be reliable.
+_LEAST_EFFECTIVE = 30  # errors: the usual least for taking a mean to be normal
+_MOST_VARIANCE_OF_VARIANCE = 0.1  # relative: about as if ten equal weights made up the interval's width
+_MOST_UNSEEN = 0.05  # of the BLER: half of the default precision
+_HISTOGRAM_DIGITS = 5  # binary ones, so that rounding up adds at most 1/16
 MEASURED = "measured"  # the channel of a result that a live link gave; it has no query counts
 
 
 def query_histogram(queries: Array, limit: int) -> Counter[int]:
     """Count frames by their queries, rounded up to five binary digits but not past the limit."""
     searched = queries[queries > 1]
-    steps = np.maximum(np.frexp(searched)[1] - 5, 0)
-    values, counts = np.unique(np.minimum(-(-searched >> steps) << steps, limit), return_counts=True)
-    return Counter(dict(zip(values.tolist(), counts.tolist(), strict=True))) + Counter(
-        {1: len(queries) - len(searched)}
-    )
+    dropped_digits = np.maximum(np.frexp(searched)[1] - _HISTOGRAM_DIGITS, 0)
+    rounded_up = -(-searched >> dropped_digits) << dropped_digits
+    values, counts = np.unique(np.minimum(rounded_up, limit), return_counts=True)
+    histogram = Counter(dict(zip(values.tolist(), counts.tolist(), strict=True)))
+    return histogram + Counter({1: len(queries) - len(searched)})
+
+
+def _reproducible(value: float) -> float:
+    """Round off the digits of a weighted figure that depend on how its frames were sliced."""
+    return float(f"{value:.9e}")
 
 
 @dataclass(frozen=True)
@@ -36,7 +45,9 @@ class Weights:
     undetected: float = 0.0
     ml_errors: float = 0.0
     bit_errors: float = 0.0
-    unseen: float = 0.0  # an estimate of the errors due to light codewords that the draws cannot find
+    unseen: float = (
+        0.0  # an estimate of the errors that the draws cannot find, such as those of rare light words
+    )
     rejected: float = 0.0
 
     def __add__(self, other: Weights) -> Weights:
@@ -120,7 +131,7 @@ class Result:
         return self.counts.block_errors
 
     def _rate(self, count: int, weight: float) -> float:
-        return self._per_frame(count) if self.sampling == "plain" else float(f"{self._per_frame(weight):.9e}")
+        return self._per_frame(count) if self.sampling == "plain" else _reproducible(self._per_frame(weight))
 
     @property
     def bler(self) -> float:
@@ -132,7 +143,8 @@ class Result:
         if not self.effective_errors:
             return 0.0, 1.0
         # Weights are skewed, so the interval is laid out evenly on a scale of logarithms.
-        factor = math.exp(1.96 * math.sqrt(max(1 / self.effective_errors - 1 / self.frames, 0)))
+        relative_variance = max(1 / self.effective_errors - 1 / self.frames, 0)
+        factor = math.exp(Z_95 * math.sqrt(relative_variance))
         return self.bler / factor, min(self.bler * factor, 1.0)
 
     @property
@@ -151,23 +163,27 @@ class Result:
         if self.sampling == "plain":
             return self.block_errors
         weights = self.counts.weights
-        return float(f"{weights.errors**2 / weights.squared:.9e}") if weights.squared else 0.0
+        return _reproducible(weights.errors**2 / weights.squared) if weights.squared else 0.0
 
     @property
     def _has_enough(self) -> bool:
+        """Whether the weights are many enough, and even enough, for their variance to be known."""
+        if self.sampling == "plain":
+            return True
         weights = self.counts.weights
         is_even = 0 < weights.fourth < _MOST_VARIANCE_OF_VARIANCE * weights.squared**2
-        return self.sampling == "plain" or (self.effective_errors >= _LEAST_EFFECTIVE and is_even)
+        return self.effective_errors >= _LEAST_EFFECTIVE and is_even
 
     @property
     def reliable(self) -> bool:
         """False where the weights cannot support the interval.
 
-        They may be too few, a few may rule its width, or the code's lightest words may be out of reach.
+        They may be too few, a few may rule its width, or errors of some kind may be out of the draws' reach.
         """
+        if self.sampling == "plain":
+            return True
         weights = self.counts.weights
-        is_whole = weights.unseen < _MOST_UNSEEN * weights.errors
-        return self._has_enough and (self.sampling == "plain" or is_whole)
+        return self._has_enough and weights.unseen < _MOST_UNSEEN * weights.errors
 
     @property
     def undetected_rate(self) -> float:
@@ -194,9 +210,8 @@ class Result:
     @property
     def mean_queries_error(self) -> float:
         """The standard error of `mean_queries`."""
-        return math.sqrt(
-            self._per_frame(max(self._per_frame(self.counts.squared_queries) - self.mean_queries**2, 0))
-        )
+        variance = max(self._per_frame(self.counts.squared_queries) - self.mean_queries**2, 0)
+        return math.sqrt(self._per_frame(variance))
 
     def query_quantile(self, share: float) -> int:
         """Return the queries within which this share of the frames ended, rounded up by at most 7%."""

@@ -18,12 +18,15 @@ from .._support import checks
 from .._support.storage import sole_writer
 from ..patterns import checked_ebn0
 from ._channel import Channel
-from ._experiment import Algorithms, Experiment
+from ._experiment import Algorithms, Experiment, Work
 from ._files import load_results, save_results
 from ._result import Counts, Result
 from ._workers import Workers, cluster_workers, local_workers
 
-_TASK_SECONDS, _REPORT_SECONDS = 0.2, 1.0
+_TASK_SECONDS = 0.2  # long beside the cost of handing a task over, and little to waste when a point ends
+_REPORT_SECONDS = 1.0
+_TASKS_A_WORKER = 2  # one in hand and one waiting, so that no worker stands idle
+_DEFAULT_ERRORS, _DEFAULT_PRECISION = 100, 0.1  # of plain sampling, and of importance sampling
 
 
 class _Limits(NamedTuple):
@@ -49,47 +52,69 @@ class _Limits(NamedTuple):
         return "time" if frames and point[0].seconds >= self.seconds else "unfinished"
 
 
+class _Task(NamedTuple):
+    """The frames from `start` up to `stop`, as handed to a worker."""
+
+    future: "futures.Future[Work]"
+    start: int
+    stop: int
+
+
+def _wait_for(task: _Task, workers: Workers) -> Work:
+    while not (task.future.done() or futures.wait([task.future], _REPORT_SECONDS).done):
+        workers.size()  # raises if they have gone
+    try:
+        return task.future.result()
+    except futures.CancelledError as error:
+        raise ConnectionError("the cluster dropped the work; a rerun resumes") from error
+
+
+def _next_task_frames(frames: int, seconds: float, batch: int) -> int:
+    """Aim at `_TASK_SECONDS`, but grow slowly, so that a point which ends early wastes little."""
+    affordable = int(_TASK_SECONDS * frames / seconds)
+    return max(min(frames + frames // 4 + batch, affordable), 1)
+
+
 def _batches(
     experiment: Experiment, workers: Workers, ebn0_db: float, start: int, stop: int
 ) -> Iterator[list[Counts]]:
     """Yield each batch's counts in order, however the workers finish."""
-    running: deque[tuple[futures.Future[Any], int, int]] = deque()
+    running: deque[_Task] = deque()
     frames_a_task = 1
 
-    def submitted(first: int, last: int) -> tuple[futures.Future[Any], int, int]:
-        return workers.executor.submit(experiment.run, ebn0_db, first, last), first, last
+    def submitted(first: int, end: int) -> _Task:
+        return _Task(workers.executor.submit(experiment.run, ebn0_db, first, end), first, end)
 
     try:
         while running or start < stop:
-            while len(running) < 2 * workers.size() and start < stop:
-                end = min(((start + frames_a_task - 1) // experiment.batch + 1) * experiment.batch, stop)
+            while len(running) < _TASKS_A_WORKER * workers.size() and start < stop:
+                last_batch = (start + frames_a_task - 1) // experiment.batch
+                end = min((last_batch + 1) * experiment.batch, stop)
                 running.append(submitted(start, end))
                 start = end
-            task, first, last = running[0]
-            while not (task.done() or futures.wait([task], _REPORT_SECONDS).done):
-                workers.size()
-            try:
-                batches, seconds = running.popleft()[0].result()
-            except futures.CancelledError as error:
-                raise ConnectionError("the cluster dropped the work; a rerun resumes") from error
-            done = sum(batch[0].frames for batch in batches)
-            if first + done < last:
-                running.appendleft(submitted(first + done, last))
-            frames_a_task = max(min(done * 5 // 4 + experiment.batch, int(_TASK_SECONDS * done / seconds)), 1)
-            yield from batches
+            work = _wait_for(running[0], workers)
+            task = running.popleft()
+            done = sum(batch[0].frames for batch in work.batches)
+            if task.start + done < task.stop:  # it ended early, and its rest comes next
+                running.appendleft(submitted(task.start + done, task.stop))
+            frames_a_task = _next_task_frames(done, work.seconds, experiment.batch)
+            yield from work.batches
     finally:
-        for task, _, _ in running:
-            task.cancel()
+        for task in running:
+            task.future.cancel()
 
 
 def _advance(
     experiment: Experiment, workers: Workers, limits: _Limits, point: list[Result]
 ) -> Iterator[list[Result]]:
     """Yield one Eb/N0's results about once a second, and when a limit is reached."""
-    stopped, origin, reported = limits.reached(point, experiment.batch), None, time.monotonic()
+    stopped = limits.reached(point, experiment.batch)
     if stopped == "unfinished":
+        origin = None  # of the point's time, set at the first batch: preparing the decoders is not counted
+        reported = time.monotonic()
         for batch in _batches(experiment, workers, point[0].ebn0_db, point[0].frames, limits.frames):
-            origin = origin or time.monotonic() - point[0].seconds  # preparing the decoders is not counted
+            if origin is None:
+                origin = time.monotonic() - point[0].seconds
             seconds = time.monotonic() - origin
             point = [
                 replace(own, counts=own.counts + more, seconds=seconds, stopped=stopped)
@@ -102,6 +127,13 @@ def _advance(
                 yield point
                 reported = time.monotonic()
     yield [replace(own, stopped=stopped) for own in point]
+
+
+def _first_difference(stored: Result, ours: Result) -> str:
+    for name in ("algorithm", "code", "modulation", "channel", "seed", "sampling", "decoder"):
+        if getattr(stored, name) != getattr(ours, name):
+            return f"{name} {getattr(stored, name)}"
+    return "other algorithms or another matrix"
 
 
 def _stored_points(path: Path, experiment: Experiment) -> dict[float, list[Result]]:
@@ -120,17 +152,10 @@ def _stored_points(path: Path, experiment: Experiment) -> dict[float, list[Resul
                     f"{path} cannot be resumed: the answers of {', '.join(changed)} have changed since the "
                     f"release that wrote it. It is left as it is, and still opens and plots; {advice}"
                 )
-            names = ("algorithm", "code", "modulation", "channel", "seed", "sampling", "decoder")
-            changes = [
-                f"{name} {getattr(result, name)}"
-                for name in names
-                if getattr(result, name) != getattr(ours, name)
-            ]
-            cause = changes[0] if changes else "other algorithms or another matrix"
+            cause = _first_difference(result, ours)
             raise ValueError(f"{path} holds results for other settings ({cause}); {advice}")
-        if any(
-            getattr(stored.get((ebn0_db, own.algorithm)), "frames", None) != result.frames for own in blank
-        ):
+        point = [stored.get((ebn0_db, own.algorithm)) for own in blank]
+        if any(row is None or row.frames != result.frames for row in point):
             raise ValueError(f"{path}: rows for {ebn0_db:g} dB are missing or changed; {advice}")
     return {
         ebn0_db: [replace(stored[ebn0_db, label], n=experiment.code.n) for label in experiment.options]
@@ -192,7 +217,10 @@ def simulate(
     if not wanted:
         raise ValueError("give at least one Eb/N0")
     if precision is None and min_errors is None:
-        precision, min_errors = (None, 100) if experiment.sampling == "plain" else (0.1, 0)
+        if experiment.sampling == "plain":
+            min_errors = _DEFAULT_ERRORS
+        else:
+            precision = _DEFAULT_PRECISION
     limits = _Limits(
         checks.whole("min_errors", min_errors or 0, 0),
         None if precision is None else checks.real("precision", precision, 1e-4, 1),
@@ -209,7 +237,8 @@ def simulate(
     with contextlib.ExitStack() as stack:
         if path:
             stack.enter_context(sole_writer(path))
-            points |= _stored_points(path, experiment) if path.exists() and not overwrite else {}
+            if path.exists() and not overwrite:
+                points |= _stored_points(path, experiment)
         experiment.prepare(wanted[0])  # a bad option is refused before the file is touched
         pool = stack.enter_context(cluster_workers(scheduler) if scheduler else local_workers(workers))
         save()

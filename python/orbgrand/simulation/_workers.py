@@ -4,12 +4,13 @@ import contextlib
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._support import checks
 from .._support.machine import usable_cores
 
 _CONNECT_SECONDS, _PATIENCE_SECONDS = 10, 60
+_ASKING_SECONDS = 1  # between two questions to a scheduler about its workers
 
 
 class Workers(NamedTuple):
@@ -28,6 +29,32 @@ def local_workers(workers: int | None) -> Iterator[Workers]:
         executor.shutdown(wait=False, cancel_futures=True)
 
 
+class _ClusterSize:
+    """Counts a cluster's threads when called, and raises once waiting for them has become pointless."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client = client
+        self._address = address
+        self._threads = 0
+        self._asked = 0.0
+        self._seen = time.monotonic()  # when there last was a worker
+
+    def __call__(self) -> int:
+        if time.monotonic() > self._asked + _ASKING_SECONDS:
+            self._asked = time.monotonic()
+            try:
+                self._threads = sum(self._client.nthreads().values())
+            except Exception as error:
+                raise ConnectionError(f"the Dask scheduler at {self._address} has gone") from error
+        if self._threads:
+            self._seen = time.monotonic()
+        if time.monotonic() > self._seen + _PATIENCE_SECONDS:
+            raise ConnectionError(
+                f"the Dask scheduler at {self._address} has had no worker for {_PATIENCE_SECONDS} s"
+            )
+        return max(self._threads, 1)
+
+
 @contextlib.contextmanager
 def cluster_workers(address: str) -> Iterator[Workers]:
     """Dask itself runs a lost worker's tasks again elsewhere."""
@@ -39,21 +66,5 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except OSError as error:
         raise ConnectionError(f"no Dask scheduler answers at {address}") from error
-    asked, seen, threads = 0.0, time.monotonic(), 0
-
-    def count() -> int:
-        nonlocal asked, seen, threads
-        if time.monotonic() > asked + 1:
-            try:
-                asked, threads = time.monotonic(), sum(client.nthreads().values())
-            except Exception as error:
-                raise ConnectionError(f"the Dask scheduler at {address} has gone") from error
-        seen = time.monotonic() if threads else seen
-        if time.monotonic() > seen + _PATIENCE_SECONDS:
-            raise ConnectionError(
-                f"the Dask scheduler at {address} has had no worker for {_PATIENCE_SECONDS} s"
-            )
-        return max(threads, 1)
-
     with client:
-        yield Workers(client.get_executor(pure=False, retries=2), count)
+        yield Workers(client.get_executor(pure=False, retries=2), _ClusterSize(client, address))

@@ -27,7 +27,7 @@ class _Part(NamedTuple):
 
     near: float  # the shift of most of the rival's positions
     far: float  # that of the few others
-    count: int  # how many those are
+    few: int  # how many those are
 
 
 class Aims(NamedTuple):
@@ -133,7 +133,7 @@ class Rivals:
             self._dimensions = _cheapest_dimensions(code, trials, union_bound)
         self._near = np.array([part.near for part in parts], float)
         self._far = np.array([part.far for part in parts], float)
-        self._counts = np.array([part.count for part in parts], int)
+        self._counts = np.array([part.few for part in parts], int)
 
         self._scores = _scores(chances, words_by_weight)
         heaviest = code.n - code.k + self._dimensions
