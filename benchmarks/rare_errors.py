@@ -8,6 +8,8 @@ from common import CODE, table
 from scipy import stats
 
 import orbgrand
+from orbgrand.codes import weight_distribution
+from orbgrand.patterns import llr_mean
 from orbgrand.simulation import simulate, union_bound
 
 SEEDS = 200
@@ -31,6 +33,14 @@ def perfect_code(spec: str, corrected: int, ebn0_db: float) -> float:
     return stats.binom.sf(corrected, code.n, stats.norm.sf((2 * code.rate * 10 ** (ebn0_db / 10)) ** 0.5))
 
 
+def rejection_bound(spec: str, threshold: float, ebn0_db: float) -> float:
+    """A rival causes an error or a rejection where the sent word leads it by less than ln(t / (1 - t))."""
+    code = orbgrand.code(spec)
+    leads = np.arange(1, code.n + 1) * llr_mean(code.rate, ebn0_db)
+    chances = stats.norm.cdf(np.log(threshold / (1 - threshold)), leads, np.sqrt(2 * leads))
+    return weight_distribution(code)[1:] @ chances
+
+
 def coverage() -> Iterator[list[object]]:
     cases = [
         ("hamming:63,57", "grand", 12.0, perfect_code("hamming:63,57", 1, 12)),
@@ -38,6 +48,7 @@ def coverage() -> Iterator[list[object]]:
         ("bch:7,1", "ml", 13.0, stats.norm.sf((2 * 10**1.3) ** 0.5)),
         ("bch:127,113", "ml", 9.0, float(union_bound(CODE, 9.0)[0])),
         ("ebch:32,16", "ml", 9.0, float(union_bound(orbgrand.code("ebch:32,16"), 9.0)[0])),
+        ("ebch:32,16", "ml:min_confidence=0.99", 9.0, rejection_bound("ebch:32,16", 0.99, 9)),
     ]
     for spec, algorithm, ebn0_db, rate in cases:
         results = [

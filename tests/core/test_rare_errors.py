@@ -4,6 +4,7 @@ import csv
 import itertools
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +17,8 @@ from orbgrand.codes import weight_distribution
 from orbgrand.decoding import draw_light_words
 from orbgrand.patterns import llr_mean, odds_weights, sample_reliabilities
 from orbgrand.simulation import (
+    Counts,
+    Result,
     load_results,
     normal_approximation,
     plot_results,
@@ -23,7 +26,10 @@ from orbgrand.simulation import (
     uncoded_bler,
     union_bound,
 )
-from orbgrand.simulation.importance._shifts import density_ratios
+from orbgrand.simulation._result import Weights
+from orbgrand.simulation.importance import DrawnFrames, Mixture
+from orbgrand.simulation.importance._rivals import Rivals
+from orbgrand.simulation.importance._shifts import Shifts, density_ratios
 
 RUN = {
     "code": "bch:31,21",
@@ -90,6 +96,100 @@ def test_every_algorithm_agrees_with_plain_sampling():
         spread = counted.block_errors**-0.5
         assert agrees(weighted, counted.bler, spread) and math.isnan(weighted.mean_queries)
         assert weighted.ber == pytest.approx(counted.ber, rel=0.35)
+
+
+@pytest.mark.parametrize("threshold", [0.5, 0.9, 0.999999])
+def test_rejections_meet_their_union_bound(threshold):
+    """A rival causes an error or a rejection where the sent word leads it by less than ln(t / (1 - t))."""
+    code = orbgrand.code("ebch:32,16")
+    leads = np.arange(1, code.n + 1) * llr_mean(code.rate, 11)
+    chances = stats.norm.cdf(math.log(threshold / (1 - threshold)), leads, np.sqrt(2 * leads))
+    [result] = simulate(code, "ml", 11, min_confidence=threshold, sampling="importance", max_frames=20_000)
+    assert result.reliable and agrees(result, weight_distribution(code)[1:] @ chances)
+
+
+def test_rejecting_only_adds_errors():
+    algorithms = ["ml", "ml:min_confidence=0.9"]
+    lenient, strict = simulate("ebch:64,39", algorithms, 9, sampling="importance", max_frames=4096)
+    assert strict.undetected_rate < lenient.bler < strict.bler
+    weights = strict.counts.weights
+    assert weights.errors == pytest.approx(weights.undetected + weights.rejected, rel=1e-6, abs=0)
+
+
+def test_rejections_agree_with_plain_sampling():
+    algorithms = ["ml:min_confidence=0.9999", "orbgrand:min_confidence=0.9"]
+    run = {"code": "bch:31,21", "algorithms": algorithms, "ebn0_db": 5, "max_queries": 60}
+    for weighted, counted in zip(simulate(**run, sampling="importance"), simulate(**run), strict=True):
+        assert weighted.reliable and agrees(weighted, counted.bler, counted.block_errors**-0.5)
+
+
+def test_turbo_is_unreliable_where_it_gives_up_near_rivals():
+    algorithms = ["turbo", "turbo:iterations=2"]
+    patient, hasty = simulate("product:hamming:8,4", algorithms, 10, sampling="importance", max_frames=20_000)
+    assert patient.reliable and hasty.effective_errors > 100 and not hasty.reliable
+
+
+def test_a_run_that_missed_its_rejections_is_marked_and_left_alone(tmp_path):
+    """The stored files hold these runs, stopped at 4,096 frames by a release that weighed no rejections."""
+    stored = Path(__file__).parent / "stored"
+    path = tmp_path / "r.csv"
+    path.write_bytes(before := (stored / "importance-rejecting.csv").read_bytes())
+    assert [result.reliable for result in load_results(path)] == [True, False]
+    with pytest.raises(ValueError, match=r"answers of ml:min_confidence=0\.9 have changed"):
+        simulate(**RUN | {"algorithms": ["ml", "ml:min_confidence=0.9"], "ebn0_db": 11}, output=path)
+    assert path.read_bytes() == before
+
+    path.write_bytes((stored / "importance.csv").read_bytes())
+    run = RUN | {"max_frames": 8192}
+    for resumed, straight in zip(simulate(**run, output=path), simulate(**run), strict=True):
+        assert resumed.frames == 8192 and resumed.block_errors == straight.block_errors
+        assert resumed.bler == pytest.approx(straight.bler, rel=1e-4, abs=0)  # last digits vary by machine
+
+
+def test_a_run_with_rejections_resumes(tmp_path):
+    run = RUN | {"algorithms": "ml:min_confidence=0.9"}
+    simulate(**run, max_frames=1001, output=tmp_path / "r.csv")
+    assert simulate(**run, output=tmp_path / "r.csv") == simulate(**run) == load_results(tmp_path / "r.csv")
+    assert load_results(tmp_path / "r.csv")[0].reliable
+
+
+def test_the_weights_make_up_for_rivals_that_are_drawn_unevenly():
+    """The event is that a rival of the least weight wins. Its rate, summed over them, has a closed form."""
+    code, rng, frames = orbgrand.code("random:40,20"), np.random.default_rng(0), 20_000
+    mean, distance = llr_mean(code.rate, 10), code.minimum_distance
+    shifts, rivals = Shifts(code.n, mean), Rivals(code, mean, [0.0], rng)
+    rivals._dimensions = 6  # most of these subcodes hold no such rival, so the factors are far from 1
+    shares = np.repeat([0, 1 / rivals.parts], [shifts.parts, rivals.parts])
+    drawn = DrawnFrames(Mixture(mean, shifts, rivals, shares), np.zeros((frames, code.n), np.uint8), rng)
+    aims = drawn._aims
+    rows = np.flatnonzero((aims.sum(axis=1) == distance) & ((aims * drawn.llr).sum(axis=1) > 0))
+    weights = drawn.weigh(rows, aims[rows])
+    rate = weight_distribution(code)[distance] * stats.norm.sf((distance * mean / 2) ** 0.5)
+    assert abs(weights.sum() - frames * rate) < 4 * (weights @ weights) ** 0.5 < 0.8 * frames * rate
+
+
+def with_weights(weights, frames):
+    """A result whose errors have these weights."""
+    sums = Weights(*(float((weights**power).sum()) for power in (1, 2, 4)))
+    counts = Counts(frames, len(weights), weights=sums)
+    return Result(
+        "ml", 9.0, counts, "frames", "golay", 12, "bpsk", "awgn", 0, "{}", "", sampling="importance"
+    )
+
+
+def test_the_interval_holds_the_rate_95_times_in_100():
+    rng, trials, frames, share = np.random.default_rng(0), 2000, 1000, 0.3
+    counts = rng.binomial(frames, share, trials)
+    results = [with_weights(rng.exponential(1e-9, errors), frames) for errors in counts]
+    held = np.mean([own.bler_low < share * 1e-9 < own.bler_high for own in results])
+    assert abs(held - 0.95) < 4 * (0.95 * 0.05 / trials) ** 0.5
+
+
+def test_few_or_ruling_weights_make_a_point_unreliable():
+    even = np.full(1000, 1e-9)
+    ruled = with_weights(np.append(even, 50e-9), 10_000)  # one weight is 70% of the squares
+    assert ruled.effective_errors > 300 and not ruled.reliable
+    assert with_weights(even[:40], 10_000).reliable and not with_weights(even[:20], 10_000).reliable
 
 
 def test_precision_stops_plain_sampling():
