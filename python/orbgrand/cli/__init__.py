@@ -13,6 +13,9 @@ from .._support.version import VERSION
 
 __all__ = ["main"]
 
+_BAD_INPUT = 2  # as argparse has it
+_INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports them: 128 and the signal's number
+
 _COMMANDS = {
     "info": "describe a code",
     "decode": "decode a file of soft bits",
@@ -45,32 +48,35 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
+def _explained(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status: 2 for bad input. Ctrl-C exits with 130."""
     words = list(sys.argv[1:] if argv is None else argv)
     arguments = _parser(words).parse_args(words)
     prefix = f"orbgrand {arguments.command}:"
+
+    def show_warning(message: object, *_: object, **__: object) -> None:
+        print(prefix, "warning:", message, file=sys.stderr)
+
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(
-                prefix, "warning:", message, file=sys.stderr
-            )
+            warnings.showwarning = show_warning
             status = arguments.run(arguments) or 0
         sys.stdout.flush()
         return status
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return _BROKEN_PIPE
     except (ValueError, OSError) as error:
-        filename = getattr(error, "filename", None)
-        print(
-            prefix,
-            f"{filename}: {error.strerror}" if filename and isinstance(error, OSError) else error,
-            file=sys.stderr,
-        )
-        return 2
+        print(prefix, _explained(error), file=sys.stderr)
+        return _BAD_INPUT
     except KeyboardInterrupt:
         print(prefix, "interrupted", file=sys.stderr, flush=True)
         with contextlib.suppress(OSError):
             sys.stdout.flush()
-        os._exit(130)  # a thread in the middle of a slow frame would hold up an ordinary exit
+        os._exit(_INTERRUPTED)  # a thread in the middle of a slow frame would hold up an ordinary exit

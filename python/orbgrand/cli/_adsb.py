@@ -41,7 +41,9 @@ def run(arguments: argparse.Namespace) -> None:
         nonlocal frames, corrected
         for frame in found:
             print(frame, flush=True)
-            frames, corrected = frames + 1, corrected + (frame.flips > 0)
+            frames += 1
+            if frame.flips:
+                corrected += 1
 
     for chunk in recording:
         samples += len(chunk)
@@ -50,10 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
     if not samples:
         raise ValueError(f"{arguments.file}: it holds no samples")
     seconds = samples / recording.sample_rate
-    advice = (
-        "" if frames else f"; if you expected some, check --rate ({recording.sample_rate:g}) and --format"
-    )
-    print(
-        f"{frames} frames ({corrected} corrected) in {seconds:.2f} s of signal{advice}",
-        file=sys.stderr,
-    )
+    summary = f"{frames} frames ({corrected} corrected) in {seconds:.2f} s of signal"
+    if not frames:
+        summary += f"; if you expected some, check --rate ({recording.sample_rate:g}) and --format"
+    print(summary, file=sys.stderr)

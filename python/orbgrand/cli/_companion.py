@@ -7,6 +7,7 @@ import site
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 BLOCKS = (Path(__file__).parent.parent / "grc").resolve()
 
@@ -30,14 +31,21 @@ print(Config(version=gr.version(), prefs=gr.prefs()).hier_block_lib_dir)
 """
 
 
-def attempt(source: str, python: str = sys.executable) -> tuple[bool, str]:
-    """Run Python apart, since a mismatched extension can crash it: (success, output or last error line)."""
+class Attempt(NamedTuple):
+    works: bool
+    text: str  # the output, or the last line of the error
+
+
+def attempt(source: str, python: str = sys.executable) -> Attempt:
+    """Run Python apart, since a mismatched extension can crash it."""
     try:
         done = subprocess.run([python, "-c", source], capture_output=True, text=True, timeout=120, cwd="/")
     except (OSError, subprocess.TimeoutExpired) as error:
-        return False, str(error)
+        return Attempt(False, str(error))
+    if done.returncode == 0:
+        return Attempt(True, done.stdout.strip())
     errors = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
-    return done.returncode == 0, errors[-1] if done.returncode else done.stdout.strip()
+    return Attempt(False, errors[-1])
 
 
 def radio_python() -> str:
@@ -45,9 +53,10 @@ def radio_python() -> str:
     script = shutil.which("gnuradio-companion")
     first = Path(script).read_bytes().partition(b"\n")[0] if script else b""
     words = first.decode(errors="replace").lstrip("#! ").split()
-    return (
-        shutil.which(words[1] if words[0].endswith("/env") and words[1:] else words[0]) or "" if words else ""
-    )
+    if not words:
+        return ""
+    is_through_env = words[0].endswith("/env") and len(words) > 1
+    return shutil.which(words[1] if is_through_env else words[0]) or ""
 
 
 def _places() -> tuple[Path, Path]:
@@ -61,14 +70,17 @@ def _places() -> tuple[Path, Path]:
 
 def unregister() -> list[Path]:
     """Remove what `register` wrote, and return it."""
-    (shim, definitions), removed = _places(), []
+    shim, definitions = _places()
+    removed = []
     if shim.exists() and shim.read_text().startswith(_MARK):
         for path in (shim, *shim.parent.glob("__pycache__/orbgrand.*")):
             path.unlink()
         removed.append(shim)
-    for path in definitions.glob("orbgrand_*.block.yml"):
+    links = list(definitions.glob("orbgrand_*.block.yml"))
+    for path in links:
         path.unlink()
-        removed += [definitions] * (definitions not in removed)
+    if links:
+        removed.append(definitions)
     for folder in (shim.parent / "__pycache__", shim.parent, definitions):
         with contextlib.suppress(OSError):
             folder.rmdir()

@@ -5,11 +5,16 @@ import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from .._kernels.cache import cache_folder
 from ._companion import attempt, radio_python
 
-Finding = tuple[bool, str]
+
+class Finding(NamedTuple):
+    is_good: bool
+    text: str
+
 
 _COMPANION_PATHS = """
 from gnuradio import gr
@@ -27,13 +32,14 @@ def _core() -> Finding:
         "import numba, numpy, orbgrand; orbgrand.code('hamming:7,4').encode([1] * 4);"
         "print(f'orbgrand {orbgrand.__version__}, numpy {numpy.__version__}, numba {numba.__version__}')"
     )
-    return works, f"the core on {sys.executable}: {detail}"
+    return Finding(works, f"the core on {sys.executable}: {detail}")
 
 
 def _why_no_radio(error: str) -> str:
-    python, version = radio_python(), "import numpy; print(numpy.__version__)"
+    python = radio_python()
+    version = "import numpy; print(numpy.__version__)"
     works, theirs = attempt(f"from gnuradio import gr; {version}", python) if python else (False, "")
-    ours = attempt(version)[1]
+    ours = attempt(version).text
     if "numpy" in error.lower() or (works and "gnuradio" not in error and theirs != ours):
         wanted = f"numpy=={theirs}" if works else "numpy<2"
         return f"numpy mismatch: GNU Radio does not fit numpy {ours} ({error}). Run: pip install '{wanted}'"
@@ -47,32 +53,29 @@ def _why_no_radio(error: str) -> str:
 
 def _radio() -> Iterator[Finding]:
     works, detail = attempt("from gnuradio import gr; print(gr.version())")
-    yield works, f"GNU Radio {detail}" if works else _why_no_radio(detail)
     if not works:
+        yield Finding(False, _why_no_radio(detail))
         return
+    yield Finding(True, f"GNU Radio {detail}")
     works, detail = attempt("from gnuradio import orbgrand")
-    yield works, "the blocks import" if works else f"the blocks do not import: {detail}"
-    folders = attempt(_COMPANION_PATHS)[1].splitlines()
-    listed = any(any(Path(folder).rglob("orbgrand_decoder.block.yml")) for folder in folders)
+    yield Finding(works, "the blocks import" if works else f"the blocks do not import: {detail}")
+    folders = attempt(_COMPANION_PATHS).text.splitlines()
     advice = "Start it with 'orbgrand grc', or run 'orbgrand grc --register' once."
-    yield (
-        listed,
-        "Companion finds the blocks" if listed else f"the blocks are off Companion's own path. {advice}",
-    )
-    if (python := radio_python()) and not attempt("from gnuradio import orbgrand", python)[0]:
-        yield (
-            False,
-            f"Companion's own interpreter, {python}, cannot import the blocks. {advice}",
-        )
+    if any(any(Path(folder).rglob("orbgrand_decoder.block.yml")) for folder in folders):
+        yield Finding(True, "Companion finds the blocks")
+    else:
+        yield Finding(False, f"the blocks are off Companion's own path. {advice}")
+    if (python := radio_python()) and not attempt("from gnuradio import orbgrand", python).works:
+        yield Finding(False, f"Companion's own interpreter, {python}, cannot import the blocks. {advice}")
     works, detail = attempt("from gnuradio.orbgrand import _fec; _fec._adapter()")
-    yield works, "the FEC API adapter is built" if works else detail.removeprefix("ImportError: ")
+    yield Finding(works, "the FEC API adapter is built" if works else detail.removeprefix("ImportError: "))
 
 
 def _cache() -> Finding:
     if folder := cache_folder():
-        return True, f"compiled code is kept in {folder.parent}"
+        return Finding(True, f"compiled code is kept in {folder.parent}")
     place = os.environ.get("ORBGRAND_CACHE", "the home folder's cache")
-    return (
+    return Finding(
         False,
         f"{place} cannot be written, so every start compiles anew. Set ORBGRAND_CACHE to a folder.",
     )
@@ -80,7 +83,7 @@ def _cache() -> Finding:
 
 def run(arguments: argparse.Namespace) -> int:
     core = _core()
-    print("ok   " if core[0] else "FAIL ", core[1])
+    print("ok   " if core.is_good else "FAIL ", core.text)
     for good, text in (_cache(), *_radio()):
         print("ok   " if good else "note ", text)
-    return int(not core[0])
+    return 0 if core.is_good else 1

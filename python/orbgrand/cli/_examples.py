@@ -12,7 +12,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    folder, examples = Path(arguments.folder), sorted(_EXAMPLES.glob("*.grc"))
+    folder = Path(arguments.folder)
+    examples = sorted(_EXAMPLES.glob("*.grc"))
     if not examples:
         raise ValueError(f"this installation has no examples in {_EXAMPLES}")
     folder.mkdir(parents=True, exist_ok=True)

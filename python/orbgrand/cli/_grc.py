@@ -1,12 +1,13 @@
 """Open GNU Radio Companion so that it finds the blocks, and runs flowgraphs with this interpreter."""
 
 import argparse
+import contextlib
 import importlib.util
 import os
 import shutil
 import subprocess
 import sys
-from typing import Any
+from collections.abc import Iterator
 
 from ._companion import BLOCKS, register, unregister
 
@@ -21,6 +22,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--register", action="store_true", help="let plain gnuradio-companion find and run the blocks"
     )
     parser.add_argument("--unregister", action="store_true", help="undo that")
+
+
+@contextlib.contextmanager
+def _warming() -> Iterator[None]:
+    """Compile the decoders in the background, so that the first flowgraph need not."""
+    command = [sys.executable, "-m", "orbgrand", "warm"]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    try:
+        yield
+    finally:
+        process.terminate()
+        process.wait()
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -43,19 +56,9 @@ def run(arguments: argparse.Namespace) -> int:
     elif sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise ValueError("Companion needs a display, and DISPLAY is not set; --compile works without one")
     paths = os.pathsep.join(filter(None, [str(BLOCKS), os.environ.get("GRC_BLOCKS_PATH")]))
-    command = [
-        sys.executable,
-        tool,
-        *(["-o", arguments.compile] if arguments.compile else []),
-        *arguments.files,
-    ]
-    quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    warming = (
-        None if arguments.compile else subprocess.Popen([sys.executable, "-m", "orbgrand", "warm"], **quiet)
-    )
-    try:
-        return subprocess.call(command, env=os.environ | {"GRC_BLOCKS_PATH": paths})
-    finally:
-        if warming:
-            warming.terminate()
-            warming.wait()
+    environment = os.environ | {"GRC_BLOCKS_PATH": paths}
+    command = [sys.executable, tool]
+    if arguments.compile:
+        return subprocess.call([*command, "-o", arguments.compile, *arguments.files], env=environment)
+    with _warming():
+        return subprocess.call([*command, *arguments.files], env=environment)

@@ -6,7 +6,7 @@ import re
 from .. import codes
 from ..decoding import ALGORITHMS, TURBO, suitable_algorithms
 
-_COMFORTABLE_CHECKS = 26
+_COMFORTABLE_CHECKS = 26  # guessing the noise takes up to 2^checks queries
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +18,8 @@ def run(arguments: argparse.Namespace) -> None:
     if sum(":" in word for word in arguments.spec) > 1 and not re.search("file:|product:", arguments.spec[0]):
         raise ValueError("it describes one code at a time")
     code = codes.code(" ".join(arguments.spec))
-    checks, distance = code.n - code.k, code.minimum_distance
+    checks = code.n - code.k
+    distance = code.minimum_distance
     suitable = suitable_algorithms(code)
     facts = {
         "code": code.name,

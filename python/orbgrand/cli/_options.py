@@ -4,6 +4,8 @@ import argparse
 import re
 from typing import Any
 
+_PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
+
 
 def number(text: str) -> float:
     """Read 10000 or 1e4. What takes the value checks its range."""
@@ -15,7 +17,7 @@ def hertz(text: str) -> float:
     found = re.fullmatch(r"\s*([\d.e+-]+)\s*([kmg]?)(hz|sps|s/s)?\s*", text.lower())
     if not found:
         raise ValueError(text)
-    return round(float(found[1]) * 1000 ** " kmg".index(found[2] or " "), 6)
+    return round(float(found[1]) * _PREFIXES[found[2]], 6)
 
 
 def add_decoder_options(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from ..decoding import ALGORITHMS
 from ..modem import MODULATIONS
@@ -14,6 +14,7 @@ from ..simulation import CHANNELS, Result, simulate
 from ._options import add_decoder_options, decoder_options, given, number
 
 _MOST_POINTS = 1000
+_ROUNDING = 1e-9  # of a step, so that a range such as 0:0.3:0.1 reaches its STOP
 _COLUMNS: dict[str, Callable[[Result], str]] = {
     "Eb/N0": lambda r: f"{r.ebn0_db:g}",
     "frames": lambda r: f"{r.frames}",
@@ -82,11 +83,21 @@ def _columns(result: Result) -> dict[str, Callable[[Result], str]]:
     return _COLUMNS if result.sampling == "plain" else _WEIGHTED_COLUMNS
 
 
+def _range(numbers: list[float]) -> tuple[float, float, float]:
+    """Return (start, stop, step) for VALUE, START:STOP or START:STOP:STEP."""
+    if len(numbers) == 1:
+        return numbers[0], numbers[0], 1
+    if len(numbers) == 2:
+        return numbers[0], numbers[1], 1
+    start, stop, step = numbers  # a ValueError for more
+    return start, stop, step
+
+
 def _ebn0_values(text: str) -> list[float]:
     try:
-        start, *rest = map(float, text.split(":"))
-        stop, step = (start, 1) if not rest else (*rest, 1) if len(rest) == 1 else rest
-        steps = math.floor((stop - start) / step + 1e-9)
+        numbers = [float(part) for part in text.split(":")]
+        start, stop, step = _range(numbers)
+        steps = math.floor((stop - start) / step + _ROUNDING)
     except (ValueError, ZeroDivisionError, OverflowError):
         steps = -1
     if not 0 <= steps < _MOST_POINTS:
@@ -94,7 +105,7 @@ def _ebn0_values(text: str) -> list[float]:
             f"--ebn0 takes numbers, or START:STOP:STEP (the step comes last) for 1 to {_MOST_POINTS} points, "
             f"not {text!r}"
         )
-    if len(rest) == 2 and abs(step) > abs(stop - start) > 0:
+    if len(numbers) == 3 and abs(step) > abs(stop - start) > 0:
         warnings.warn(
             f"--ebn0 {text} is START:STOP:STEP, and so gives only {start:g} dB; "
             f"in MATLAB's order, you mean {start:g}:{step:g}:{stop:g}",
@@ -107,14 +118,19 @@ def _plain_table(width: int) -> Callable[[list[Result]], None]:
     """Print each Eb/N0 once, when it has ended."""
     is_first = True
 
+    def print_row(label: str, cells: Iterable[str]) -> None:
+        print(f"{label:{width}}", *(f"{cell:>10}" for cell in cells), flush=True)
+
     def show(point: list[Result]) -> None:
         nonlocal is_first
-        if point[0].stopped != "unfinished":
-            heading, is_first = [["algorithm", *_columns(point[0])]] * is_first, False
-            for label, *cells in heading + [
-                [r.algorithm, *(cell(r) for cell in _columns(r).values())] for r in point
-            ]:
-                print(f"{label:{width}}", *(f"{cell:>10}" for cell in cells), flush=True)
+        if point[0].stopped == "unfinished":
+            return
+        columns = _columns(point[0])
+        if is_first:
+            print_row("algorithm", columns)
+            is_first = False
+        for result in point:
+            print_row(result.algorithm, [cell(result) for cell in columns.values()])
 
     return show
 
@@ -134,10 +150,8 @@ def _live_table() -> Iterator[Callable[[list[Result]], None]]:
             columns = {"algorithm": [r.algorithm for r in results]}
             columns |= {name: [cell(r) for r in results] for name, cell in _columns(point[0]).items()}
             for name in _LEAST_WANTED:
-                if (
-                    sum(max(map(len, [key, *cells])) + 1 for key, cells in columns.items())
-                    > live.console.width
-                ):
+                width = sum(max(map(len, [heading, *cells])) + 1 for heading, cells in columns.items())
+                if width > live.console.width:
                     columns.pop(name, None)
             table = Table(box=None, padding=(0, 1, 0, 0), pad_edge=False)
             for name in columns:
@@ -155,10 +169,10 @@ def run(arguments: argparse.Namespace) -> None:
         value for word in arguments.ebn0 for text in word.split(",") if text for value in _ebn0_values(text)
     ]
     algorithms = arguments.algorithm or ["fine-tuned"]
-    names = ("modulation", "channel", "min_errors", "max_frames", "max_seconds", "seed", "blind", "workers")
-    options = given(
-        arguments, *names, "sampling", "precision", "scheduler", "output", "overwrite"
-    ) | decoder_options(arguments)
+    options = decoder_options(arguments)
+    options |= given(arguments, "modulation", "channel", "seed", "blind", "sampling")
+    options |= given(arguments, "min_errors", "precision", "max_frames", "max_seconds")
+    options |= given(arguments, "workers", "scheduler", "output", "overwrite")
     if arguments.output and os.path.exists(arguments.output) and not arguments.overwrite:
         print(f"{arguments.output} exists: resuming, if it holds this experiment", file=sys.stderr)
     plain = contextlib.nullcontext(_plain_table(max(9, *map(len, algorithms))))

@@ -17,6 +17,7 @@ FORMATS = ("f32", "int8", "npy", "text")
 _SUFFIXES = {"f32": "f32", "float32": "f32", "i8": "int8", "s8": "int8", "int8": "int8", "npy": "npy"}
 _SUFFIXES |= dict.fromkeys(("txt", "csv", "tsv"), "text")
 _PIECE = 2**18  # values, or characters
+_MOST_PIECES = 2**16  # held at once: with one value a line, each costs far more memory than its value
 _BRACKETS = str.maketrans("[]", "  ")
 
 
@@ -28,18 +29,20 @@ def _guess_format(name: str, start: bytes) -> str:
     printable = re.fullmatch(
         rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?(\0?[\t\r\n -~])+\0?", start[:256], re.DOTALL
     )
-    return _SUFFIXES.get(Path(name).suffix[1:].lower()) or (
-        "text" if printable and re.search(rb"\d\0?[\s,;]", start) else "f32"
-    )
+    is_text = printable and re.search(rb"\d\0?[\s,;]", start)
+    return _SUFFIXES.get(Path(name).suffix[1:].lower(), "text" if is_text else "f32")
 
 
 def _raw(stream: Any, kind: Any, count: float = math.inf) -> Iterator[Array]:
     """Yield values as they arrive, so that a slow pipe is not held back."""
-    size, content = np.dtype(kind).itemsize, b""
+    size = np.dtype(kind).itemsize
+    content = b""
     while more := stream.read1(int(min(_PIECE, count)) * size - len(content)):
         content += more
-        yield np.frombuffer(content, kind, len(content) // size)
-        count, content = count - len(content) // size, content[len(content) - len(content) % size :]
+        whole_values = len(content) // size
+        yield np.frombuffer(content, kind, whole_values)
+        count -= whole_values
+        content = content[whole_values * size :]
     if content:
         raise ValueError(f"it ends {len(content)} bytes into a value: it is cut short, or in another format")
     if 0 < count < math.inf:
@@ -58,7 +61,13 @@ def _from_npy(stream: Any, n: int) -> Iterator[Array]:
         return
     if len(lengths) > 2 or not stream.seekable():
         raise ValueError("it is in Fortran order, which needs two dimensions and an ordinary file")
-    start, frames, step = stream.tell(), lengths[0], _PIECE // n
+    yield from _from_columns(stream, kind, lengths[0], n)
+
+
+def _from_columns(stream: Any, kind: Any, frames: int, n: int) -> Iterator[Array]:
+    """Yield the frames of an array that is stored a column after another."""
+    start = stream.tell()
+    step = _PIECE // n
     if stream.seek(0, 2) < start + frames * n * kind.itemsize:
         raise ValueError("it is cut short of the values in its header")
     for first in range(0, frames, step):
@@ -71,17 +80,22 @@ def _from_npy(stream: Any, n: int) -> Iterator[Array]:
 
 def _lines(text: Any) -> Iterator[tuple[int, str, bool]]:
     """Yield (line number, text, whether it is the whole line). An endless line comes in pieces."""
-    number, carried, whole = 1, "", True
+    number = 1
+    carried = ""  # a value that the last piece may have cut in two
+    whole = True
     while piece := carried + text.readline(_PIECE):
         if len(piece) - len(carried) < _PIECE or piece.endswith("\n"):
             yield number, piece, whole
-            number, carried, whole = number + 1, "", True
+            number += 1
+            carried = ""
+            whole = True
             continue
         cut = max(map(piece.rfind, " \t,;"))
         if cut < 0 or text_files.without_comment(piece) != piece:
             raise ValueError(f"line {number}: it is very long, and not a plain list of numbers")
         yield number, piece[:cut], False
-        carried, whole = piece[cut + 1 :], False
+        carried = piece[cut + 1 :]
+        whole = False
 
 
 def _is_heading(values: list[float | None], n: int) -> bool:
@@ -101,7 +115,7 @@ def _from_text(stream: Any, n: int) -> Iterator[Array]:
         if None in values:
             raise ValueError(f"line {number}: {cells[values.index(None)][:20]!r} is not a number")
         width = width or len(values)
-        if width == 2 != n:
+        if width == 2 and n != 2:
             raise ValueError(
                 f"line {number}: two values may mean an index or a decimal comma; "
                 "write one value, or one frame, a line"
@@ -119,25 +133,33 @@ def _from_text(stream: Any, n: int) -> Iterator[Array]:
     yield from held or []
 
 
+def _pieces(stream: Any, form: str, n: int) -> Iterator[Array]:
+    if form == "npy":
+        return _from_npy(stream, n)
+    if form == "text":
+        return _from_text(stream, n)
+    return _raw(stream, "<f4" if form == "f32" else "i1")
+
+
 def read_frames(name: str, form: str | None, n: int, skip: int = 0) -> Iterator[Array]:
     """Yield arrays of shape (frames, n) from a file or "-". All whole frames come before any error."""
     waiting: list[Array] = []
-    held, failure = 0, None
+    held = 0  # the values in `waiting`
+    failure = None
     with open(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as stream:
         try:
-            form = form or _guess_format(name, stream.peek(256))
-            if form in ("npy", "text"):
-                pieces = (_from_npy if form == "npy" else _from_text)(stream, n)
-            else:
-                pieces = _raw(stream, "<f4" if form == "f32" else "i1")
-            for piece in pieces:
+            enough = _PIECE if stream.seekable() else n  # a pipe's frames are passed on as they come
+            for piece in _pieces(stream, form or _guess_format(name, stream.peek(256)), n):
                 waiting.append(piece[skip:])
-                held, skip = held + len(waiting[-1]), max(skip - len(piece), 0)
-                if held >= (_PIECE if stream.seekable() else n) or len(waiting) > _PIECE // 4:
-                    values, held = np.concatenate(waiting), held % n
-                    waiting = [values[len(values) - held :]]
-                    if len(values) > held:
-                        yield values[: len(values) - held].reshape(-1, n)
+                held += len(waiting[-1])
+                skip = max(skip - len(piece), 0)
+                if held >= enough or len(waiting) > _MOST_PIECES:
+                    values = np.concatenate(waiting)
+                    held %= n
+                    in_frames = len(values) - held
+                    waiting = [values[in_frames:]]
+                    if in_frames:
+                        yield values[:in_frames].reshape(-1, n)
         except ValueError as error:
             failure = error
     if held >= n:
