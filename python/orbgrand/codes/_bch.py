@@ -17,7 +17,7 @@ _PRIMITIVE = {
 
 def _minimal_polynomial(field: list[int], exponent: int, degree: int) -> int:
     """Return the dependence among the powers 0..degree of alpha^exponent; low bits track the powers."""
-    rows = (field[exponent * power % len(field)] << degree + 1 | 1 << power for power in range(degree + 1))
+    rows = (field[exponent * power % len(field)] << (degree + 1) | 1 << power for power in range(degree + 1))
     return _gf2.echelon(rows)[0][degree]
 
 
@@ -26,7 +26,8 @@ def _generators(primitive: int, checks: int) -> Iterator[tuple[int, int]]:
     degree = primitive.bit_length() - 1
     order = 2**degree - 1
     field = _gf2.powers_of_x(primitive, order)
-    generator, exponent = 1, 1
+    generator = 1
+    exponent = 1  # the least that is not yet a root
     roots: set[int] = set()
     while exponent < order:
         conjugates = {(exponent << shift) % order for shift in range(degree)}
@@ -69,22 +70,18 @@ def _field_polynomial(arguments: Arguments, degree: int) -> int:
 def _find(
     label: str, arguments: Arguments, n: int, k: int, extend: bool, most_codes: int | None = None
 ) -> Code:
-    length = n - extend
+    length = n - 1 if extend else n
     primitive = _field_polynomial(arguments, max(length.bit_length(), 2))
     family = list(_generators(primitive, n - k))[:most_codes]
     by_dimension = {length - generator.bit_length() + 1: (generator, d) for generator, d in family}
     if k not in by_dimension:
         raise no_such_code(label, n, k, [other for other in by_dimension if other > 0])
     generator, distance = by_dimension[k]
-    code, order = (
-        polynomial_code(generator, length, distance),
-        "highest power first: the message, then the checks",
-    )
+    code = polynomial_code(generator, length, distance)
+    order = "highest power first: the message, then the checks"
     if arguments.choice("order", ("high", "low"), "high") == "low":
-        code, order = (
-            Code(code.H[:, ::-1], np.arange(length - k, length)),
-            "lowest power first: the checks, then the message",
-        )
+        order = "lowest power first: the checks, then the message"
+        code = Code(code.H[:, ::-1], np.arange(length - k, length))
         code._designed_distance = distance
     code._facts = {
         "field": f"{_as_polynomial(primitive)} ({primitive:#x})",

@@ -81,15 +81,17 @@ def catalogue() -> dict[str, Crc]:
     }
 
 
+def _look_up(spelling: str, table: dict[str, Crc]) -> Crc | None:
+    return next((crc for known, crc in table.items() if checks.bare(known) == spelling), None)
+
+
 def named_crc(name: str, width: int) -> Crc:
     """A name may leave out its "crc-16/". A near miss is another CRC, so none is ever suggested."""
     wanted = checks.bare(name)
     ours = NAMED | {alias: NAMED[own] for alias, own in _5G_NAMES.items()}
     for spelling in (wanted, f"crc{width}{wanted.removeprefix('crc')}"):
-        for table in (ours, None):
-            for known, crc in (table or catalogue()).items():
-                if checks.bare(known) == spelling:
-                    return crc
+        if crc := _look_up(spelling, ours) or _look_up(spelling, catalogue()):
+            return crc
     names = sorted(known for known, crc in (catalogue() | NAMED).items() if crc.width == width)
     listed = f"those of {width} bits are: {', '.join(names)}" if names else "no such name stands"
     raise ValueError(

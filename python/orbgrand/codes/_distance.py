@@ -12,14 +12,17 @@ from .._support.checks import Array
 from . import _gf2
 
 _PAIRS_UP_TO = 1024  # bits; the table of column pairs grows with the square
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio, for Fibonacci hashing
 ENUMERATE_UP_TO = 22  # dimensions
+_FEWEST_SHUFFLES, _MOST_SHUFFLES, _SHUFFLED_BITS = 2, 8, 1024  # each is an elimination: long codes get fewer
 
 
 def distance_at_least(words: Array, designed: int, even: bool) -> int:
     """Bound the distance by looking for up to four columns of H that sum to zero."""
     found = designed if designed >= 5 else max(designed, _fewest_dependent(_folded(words)))
-    return found + (even and found % 2)
+    if even and found % 2:
+        return found + 1
+    return found
 
 
 def _folded(words: Array) -> Array:
@@ -34,9 +37,9 @@ def _folded(words: Array) -> Array:
 @step
 def _slot(table: Array, value: Any) -> int:
     """Return where a non-zero value is, or belongs, in a hash table whose size is a power of two."""
-    slot = np.int64(value * _MIXER >> np.uint64(32)) & len(table) - 1
+    slot = np.int64(value * _MIXER >> np.uint64(32)) & (len(table) - 1)
     while table[slot] and table[slot] != value:
-        slot = slot + 1 & len(table) - 1
+        slot = (slot + 1) & (len(table) - 1)
     return slot
 
 
@@ -60,10 +63,13 @@ def _fewest_dependent(columns: Array) -> int:
         return 1
     if len(np.unique(columns)) < len(columns):
         return 2
-    bits = len(columns).bit_length()
-    if len(columns) > _PAIRS_UP_TO or _has_sum(columns, np.zeros(64 << bits, np.uint64), False):
+    if len(columns) > _PAIRS_UP_TO:
         return 3
-    return 4 if _has_sum(columns, np.zeros(1 << (len(columns) ** 2).bit_length(), np.uint64), True) else 5
+    table_of_columns = np.zeros(64 << len(columns).bit_length(), np.uint64)  # sparse: most look-ups miss
+    if _has_sum(columns, table_of_columns, False):
+        return 3
+    table_of_pairs = np.zeros(1 << (len(columns) ** 2).bit_length(), np.uint64)
+    return 4 if _has_sum(columns, table_of_pairs, True) else 5
 
 
 def weight_counts(basis: Array) -> dict[int, int]:
@@ -80,13 +86,16 @@ def counts_from_dual(parity_check: Array) -> Iterator[int]:
     """Yield the number of words of each weight from 1 up (MacWilliams, with Krawtchouk's recurrence)."""
     checks, n = parity_check.shape
     dual = weight_counts(parity_check)
-    before, current = dict.fromkeys(dual, 1), {weight: n - 2 * weight for weight in dual}
+    before = dict.fromkeys(dual, 1)
+    current = {weight: n - 2 * weight for weight in dual}
     for distance in range(1, n + 1):
         yield sum(dual[weight] * current[weight] for weight in dual) >> checks
-        before, current = (
-            current,
-            {w: ((n - 2 * w) * current[w] - (n - distance + 1) * before[w]) // (distance + 1) for w in dual},
-        )
+        following = {
+            weight: ((n - 2 * weight) * current[weight] - (n - distance + 1) * before[weight])
+            // (distance + 1)
+            for weight in dual
+        }
+        before, current = current, following
 
 
 def light_word_excess(parity_check: Array) -> float:
@@ -94,8 +103,9 @@ def light_word_excess(parity_check: Array) -> float:
 
     Words with one or two bits in a shuffled information set are counted, and scaled by the chance of that.
     """
-    (checks, n), counts = parity_check.shape, np.zeros(parity_check.shape[1] + 3)
-    trials = min(max(1024 // n, 2), 8)
+    checks, n = parity_check.shape
+    counts = np.zeros(n + 3)
+    trials = min(max(_SHUFFLED_BITS // n, _FEWEST_SHUFFLES), _MOST_SHUFFLES)
     for trial in range(trials):
         order = np.argsort(np.frombuffer(hashlib.shake_128(bytes([trial])).digest(8 * n), "<u8"))
         reduced = _gf2.reduced(_gf2.to_integers(parity_check[:, order]))

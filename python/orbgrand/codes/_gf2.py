@@ -87,7 +87,7 @@ def multiply(left: int, right: int) -> int:
 
 def powers_of_x(modulus: int, count: int, first: int = 1) -> list[int]:
     """Return first * x^i mod `modulus` for i below `count`."""
-    top = 1 << modulus.bit_length() - 1
+    top = 1 << (modulus.bit_length() - 1)
     powers = [first]
     while len(powers) < count:
         shifted = powers[-1] << 1

@@ -34,7 +34,11 @@ _TELECOMMAND = {
 def expand_circulants(shifts: Sequence[Sequence[int]], size: int) -> Array:
     """Return the matrix whose blocks are the identity shifted to the right, or zeros for a negative shift."""
     identity = np.eye(size, dtype=np.uint8)
-    return np.block([[np.roll(identity, shift, axis=1) * (shift >= 0) for shift in row] for row in shifts])
+
+    def block(shift: int) -> Array:
+        return np.roll(identity, shift, axis=1) if shift >= 0 else np.zeros_like(identity)
+
+    return np.block([[block(shift) for shift in row] for row in shifts])
 
 
 def ccsds_ldpc(arguments: Arguments) -> Code:

@@ -12,7 +12,7 @@ from ._nr_reliability import RELIABILITY_ORDER
 
 def _power_of_two(family: str, n: int, most: int) -> None:
     if n & (n - 1) or n > most:
-        below = min(1 << n.bit_length() - 1, most)
+        below = min(1 << (n.bit_length() - 1), most)
         nearest = f"{below}, {2 * below}" if below < most else str(most)
         raise ValueError(
             f"a {family} code's length is a power of two up to {most}, not {n}; nearest: {nearest}"
@@ -60,7 +60,8 @@ def polar(arguments: Arguments) -> Code:
     """polar:n,k[,crc=NAME]: k message bits and their CRC on the most reliable rows of 5G NR's order."""
     n, k = arguments.size()
     _power_of_two("polar", n, len(RELIABILITY_ORDER))
-    name, outer = arguments.text("crc") or "5g-11", np.eye(k, dtype=np.uint8)
+    name = arguments.text("crc") or "5g-11"
+    outer = np.eye(k, dtype=np.uint8)  # the generator of the message with its CRC
     if name != "none":
         crc = named_crc(name, 0)
         if crc.init or crc.xor_out or crc.reflect_in or crc.reflect_out:
@@ -72,7 +73,8 @@ def polar(arguments: Arguments) -> Code:
                 f"{k} message bits and the CRC {name} do not fit in {n}; try crc=5g-6 or crc=none"
             )
         outer = crc_code(crc, name, k + crc.width).G
-    return Code.from_generator(_transform(_placed(outer, _by_reliability(n)[-outer.shape[1] :], n)))
+    chosen = _by_reliability(n)[-outer.shape[1] :]
+    return Code.from_generator(_transform(_placed(outer, chosen, n)))
 
 
 def pac(arguments: Arguments) -> Code:

@@ -30,8 +30,10 @@ class ProductCode(Code):
         self.n, self.k = row_code.n * column_code.n, row_code.k * column_code.k
         if self.n > LONGEST_PRODUCT:
             raise ValueError(f"the product has {self.n:,} bits; the limit is {LONGEST_PRODUCT:,}")
-        self.name, self.bit_order = f"({self.n},{self.k}) product code", row_code.bit_order
-        self._offset, self._resize = self.encode(np.zeros(self.k, np.uint8)), None
+        self.name = f"({self.n},{self.k}) product code"
+        self.bit_order = row_code.bit_order
+        self._offset = self.encode(np.zeros(self.k, np.uint8))
+        self._resize = None
         self._facts = {"rows": row_code.name, "columns": column_code.name}
         self._designed_distance = row_code._distance * column_code._distance
 
@@ -43,7 +45,9 @@ class ProductCode(Code):
                 f"{self.name} has {self.n:,} bits, and whole matrices are made up to {MAX_LENGTH:,}"
             )
         plain = Code.from_generator(np.kron(self.column_code.G, self.row_code.G))
-        plain.name, plain._offset, plain._designed_distance = self.name, self._offset, self._designed_distance
+        plain.name = self.name
+        plain._offset = self._offset
+        plain._designed_distance = self._designed_distance
         return plain
 
     @property
@@ -83,7 +87,7 @@ class ProductCode(Code):
     @property
     def minimum_distance(self) -> int | None:  # type: ignore[override]
         across, down = self.row_code.minimum_distance, self.column_code.minimum_distance
-        return across and down and across * down
+        return across * down if across and down else None
 
     def encode(self, messages: Any) -> Array:
         rows = self.row_code.encode(self._arrays("messages", messages, self.column_code.k, self.row_code.k))

@@ -30,7 +30,8 @@ _FILE_OPTION = re.compile(r",\s*(extend|(?:shorten|matrix|variable|n)\s*=[^,/]*)
 
 
 def _modified(build: Callable[[Arguments], Code], arguments: Arguments) -> Code:
-    shorten, extend = arguments.integer("shorten", 0), arguments.flag("extend")
+    shorten = arguments.integer("shorten", 0)
+    extend = arguments.flag("extend")
     built = build(arguments)
     arguments.finish()
     built = built.shortened(shorten)
@@ -39,7 +40,9 @@ def _modified(build: Callable[[Arguments], Code], arguments: Arguments) -> Code:
 
 def _from_file(text: str) -> Code:
     """Take options off the end, so that the path itself may hold commas and keeps its case."""
-    path, options, variable = text, [], None
+    path = text
+    options = []
+    variable = None
     while not os.path.isfile(path) and (option := _FILE_OPTION.search(path)):
         path = path[: option.start()]
         if option[1].lower().startswith("variable"):

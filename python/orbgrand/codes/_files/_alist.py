@@ -48,7 +48,8 @@ def looks_like_alist(lines: list[Line]) -> bool:
 
 def _take_lists(numbers: _Numbers, kind: str, weights: Array, length: int) -> tuple[Array, list[int]]:
     """Return a row of bits for each list, and the line on which each list ends."""
-    bits, places = np.zeros((len(weights), length), np.uint8), []
+    bits = np.zeros((len(weights), length), np.uint8)
+    places = []
     for index, weight in enumerate(weights):
         what = f"the {weight} indices of {kind} {index + 1}"
         bits[index, numbers.take(weight, what, 1, length) - 1] = 1

@@ -57,12 +57,14 @@ def _matrices_in(value: Any, name: str) -> Iterator[Labelled]:
 def read_mat(stream: Any) -> list[Labelled]:
     from scipy.io import loadmat, whosmat
 
-    listed = [
-        own for own in _parsed(lambda: whosmat(stream)) if own[2].startswith(_NUMERIC) and len(own[1]) == 2
+    shapes = [
+        (name, shape)
+        for name, shape, kind in _parsed(lambda: whosmat(stream))
+        if kind.startswith(_NUMERIC) and len(shape) == 2
     ]
-    names = [name for name, shape, _ in listed if 0 < math.prod(shape) <= MOST_ENTRIES]
-    if listed and not names:
-        check_shape(listed[0][1])
+    names = [name for name, shape in shapes if 0 < math.prod(shape) <= MOST_ENTRIES]
+    if shapes and not names:
+        check_shape(shapes[0][1])  # says what is wrong with the first
 
     def load() -> list[Labelled]:
         variables = loadmat(stream, variable_names=names)

@@ -12,6 +12,11 @@ from ._roles import ROLES, Labelled, choose_role, own_role
 from ._text import read_text
 
 
+def _is_mat_header(start: bytes) -> bool:
+    """MATLAB's 128 bytes end with a version of two bytes, one of them 0, and a mark of the byte order."""
+    return start[126:] in (b"IM", b"MI") and 0 in start[124:126]
+
+
 def _read_matrices(path: Path, variable: str | None) -> list[Labelled]:
     if path.exists() and not path.is_file():
         raise ValueError("it is not an ordinary file")
@@ -19,7 +24,7 @@ def _read_matrices(path: Path, variable: str | None) -> list[Labelled]:
         raise ValueError(f"it is larger than the limit of {MOST_BYTES >> 20} MB")
     with open(path, "rb") as stream:
         start = stream.peek(128)[:128]
-        if start[126:] in (b"IM", b"MI") and 0 in start[124:126]:
+        if _is_mat_header(start):
             return read_mat(stream)
         if start.startswith(npy.MAGIC):
             return [Labelled(read_npy(stream))]
@@ -39,6 +44,7 @@ def _with_bits_in_columns(matrix: Array, n: int) -> Array:
         return matrix if n == width else matrix.T
     if height <= width:
         return matrix
+    # If its columns are the checks, nearly all are independent. If they are the bits, its rank is n - k.
     rank = _gf2.rank(matrix.T)
     if width / 2 < rank < width * 3 / 4:
         raise ValueError(
@@ -87,12 +93,12 @@ def read_code(path: str, role: str, variable: str | None, n: int) -> Code:
         if role != "auto":
             chosen: str | None = role
             why = f"matrix={role} says so"
+        elif why:
+            chosen = "g"
         else:
-            chosen, why = (
-                ("g", why)
-                if why
-                else choose_role(found, matrix, "" if variable and own_role(found) else Path(path).name)
-            )
+            # A file of several matrices may be named after another than the one asked for.
+            file_name = "" if variable and own_role(found) else Path(path).name
+            chosen, why = choose_role(found, matrix, file_name)
         code = Code.from_generator(matrix) if chosen == "g" else Code.from_parity_check(matrix)
         if chosen is None and code.k <= MAX_CHECKS < code.n - code.k:
             raise ValueError(

@@ -61,20 +61,21 @@ def own_role(found: Labelled) -> str | None:
 
 def choose_role(found: Labelled, matrix: Array, file_name: str) -> tuple[str | None, str]:
     """Return the role, or None if nothing tells, and the reason. `matrix` has a column a bit."""
-    sources = {f"it is called {found.name}": found.name.rpartition(".")[2], "its title says so": found.title}
-    said = {
-        why: role
-        for why, text in (sources | {"the file's name says so": file_name}).items()
-        if (role := role_in(text))
+    sources = {
+        f"it is called {found.name}": found.name.rpartition(".")[2],
+        "its title says so": found.title,
+        "the file's name says so": file_name,
     }
+    said = {why: role for why, text in sources.items() if (role := role_in(text))}
     if len(set(said.values())) > 1:
         reasons = ", and ".join(f"{role.upper()} because {why}" for why, role in said.items())
         raise ValueError(f"it may be {reasons}; add ,matrix=h or ,matrix=g")
-    for why, role in said.items():
+    if said:
+        why, role = next(iter(said.items()))
         return role, why
     for pattern in _SIZES:
         for n, k in (map(int, size) for size in pattern.findall(_words(f"{found.title} {file_name}"))):
-            if n == matrix.shape[1] != 2 * k and (rank := _gf2.rank(matrix)) in (k, n - k):
+            if n == matrix.shape[1] and n != 2 * k and (rank := _gf2.rank(matrix)) in (k, n - k):
                 return "g" if rank == k else "h", f"its rank is {rank}, and the code is said to be ({n},{k})"
     for rank in re.findall(rf"(?<!\d){matrix.shape[1]}[_-](\d+)", file_name):
         if 2 * int(rank) > matrix.shape[1] and int(rank) == _gf2.rank(matrix):  # a name may give n and n - k

@@ -33,9 +33,8 @@ def _in_json(value: Any, name: str, title: str = "") -> Iterator[Labelled]:
 def _matrix_market(text: list[str]) -> Labelled:
     from scipy.io import mminfo, mmread
 
-    content = "".join(line.strip().lower() + "\n" for line in text if line.strip()).replace(
-        "matrixmarket", "MatrixMarket"
-    )
+    content = "".join(line.strip().lower() + "\n" for line in text if line.strip())
+    content = content.replace("matrixmarket", "MatrixMarket")
     try:
         check_shape(mminfo(io.StringIO(content))[:2])
         matrix = mmread(io.StringIO(content))
