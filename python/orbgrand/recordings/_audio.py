@@ -31,26 +31,26 @@ class Audio:
     def __init__(
         self, path: str | os.PathLike[str], sample_rate: float | None = None, sample_format: str | None = None
     ) -> None:
-        name, suffix = os.fspath(path), Path(path).suffix.lower()
+        name = os.fspath(path)
+        suffix = Path(path).suffix.lower()
         default = suffix[1:] if suffix[1:] in AUDIO_FORMATS else "s16"
         kind = AUDIO_FORMATS[checks.choice("audio format", sample_format or default, AUDIO_FORMATS)]
         stream = open_bytes(name)
         start = stream.read(START_BYTES)
         if not start:
             raise ValueError(f"{name}: it is empty")
-        if what := file_kinds.kind_of(start) * (not start.startswith(MAGICS)):
+        is_sound = start.startswith(MAGICS)
+        if not is_sound and (what := file_kinds.kind_of(start)):
             raise ValueError(f"{name}: it is {what}; give WAV, FLAC, Ogg or raw audio")
-        if start.startswith(MAGICS) or (suffix in _SOUND_SUFFIXES and sample_rate is None):
+        if is_sound or (suffix in _SOUND_SUFFIXES and sample_rate is None):
             sound = Sound(name, stream, start)
             if sample_rate not in (None, sound.sample_rate):
                 raise ValueError(
                     f"{name}: it states the sample rate {sound.sample_rate:g}, not {sample_rate:g}"
                 )
-            self.sample_rate, self.channels, self._chunks = (
-                sound.sample_rate,
-                sound.channels,
-                sound.chunks(_CHUNK),
-            )
+            self.sample_rate = sound.sample_rate
+            self.channels = sound.channels
+            self._chunks = sound.chunks(_CHUNK)
             return
         if _IQ_NAME.search(name):
             raise ValueError(f"{name}: by its name it holds I/Q samples, not an FM receiver's audio")
@@ -58,7 +58,8 @@ class Audio:
             raise ValueError(
                 f"{name}: it is not WAV, FLAC or Ogg. If it is raw audio, give its sample rate (--rate)"
             )
-        self.sample_rate, self.channels = checks.positive("the sample rate", sample_rate), 1
+        self.sample_rate = checks.positive("the sample rate", sample_rate)
+        self.channels = 1
         self._chunks = raw_chunks(name, stream, start, kind, 1, _CHUNK)
 
     def __iter__(self) -> Iterator[Array]:

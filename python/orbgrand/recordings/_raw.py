@@ -24,7 +24,8 @@ def open_bytes(path: str) -> Any:
 def raw_chunks(name: str, stream: Any, content: bytes, kind: str, parts: int, frames: int) -> Iterator[Array]:
     """Yield centred float32 rows of `parts` values: those in `content`, then others as they arrive."""
     dtype = np.dtype(kind)
-    size, middle = parts * dtype.itemsize, np.float32(np.iinfo(dtype).max / 2 if dtype.kind == "u" else 0)
+    size = parts * dtype.itemsize
+    middle = np.float32(np.iinfo(dtype).max / 2 if dtype.kind == "u" else 0)
     while True:
         if count := len(content) // size:
             with np.errstate(over="ignore", invalid="ignore"):

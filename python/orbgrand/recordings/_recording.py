@@ -22,6 +22,7 @@ _CHUNK = 2**16  # samples
 _JUDGED_BYTES = 2**15
 _SDRIQ = struct.Struct("<IQQIII")  # SDRangel's header: rate, frequency, time, bits a value, filler, CRC-32
 _HIGHEST_AUDIO_RATE = 48_000
+_DEFAULT_RATE = 2e6  # as RTL-SDR recordings of ADS-B have it
 
 
 class Recording:
@@ -59,11 +60,14 @@ class Recording:
             warnings.warn(
                 f"{self._path}: its name gives the sample rate {named:g}, not {given:g}", stacklevel=2
             )
-        self.sample_rate: float = given or stated or named or 2e6
+        self.sample_rate: float = given or stated or named or _DEFAULT_RATE
         self.states_rate = bool(stated or named)
 
     def __iter__(self) -> Iterator[Array]:
-        chunks, self._opened = self._opened or self._open(lambda _: None)[0], None
+        chunks = self._opened
+        self._opened = None
+        if chunks is None:  # a later pass, which need not warn again
+            chunks, _ = self._open(lambda _: None)
         return chunks
 
     def _stated_format(self, stated: str) -> None:
@@ -89,12 +93,14 @@ class Recording:
             raise ValueError(f"{self._path}: it is {kind}, not raw samples")
         if len(start) == _SDRIQ.size and any(start) and zlib.crc32(start[:-4]) == _SDRIQ.unpack(start)[-1]:
             rate, _, _, bits, _, _ = _SDRIQ.unpack(start)
-            self._stated_format(form := "ci16" if bits == 16 else "ci32")
+            form = "ci16" if bits == 16 else "ci32"
+            self._stated_format(form)
             return self._raw(stream, b"", form), rate
         if Path(self._path).suffix.lower() == ".sdriq":
             raise ValueError(f"{self._path}: its SDRangel header is damaged, or of a version before 4.2")
         start += stream.read(_JUDGED_BYTES)
-        assumed, seen = self._format or format_in_name(self._path), format_in_bytes(start)
+        assumed = self._format or format_in_name(self._path)
+        seen = format_in_bytes(start)
         if assumed and seen not in (None, assumed):
             warn(f"{self._path}: it is read as {assumed}, but the bytes look like {seen}")
         elif not assumed and seen not in (None, "cu8"):

@@ -39,7 +39,8 @@ def _from_archive(path: Path) -> Any:
     elif zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as zipped:
             names = zipped.namelist()
-    if len(names := [name for name in names if name.endswith(".sigmf-meta")]) > 1:
+    names = [name for name in names if name.endswith(".sigmf-meta")]
+    if len(names) > 1:
         raise ValueError(
             f"the archive holds {len(names)} recordings; unpack it and name one: {', '.join(names)}"
         )
@@ -57,10 +58,8 @@ def _from_pair(path: Path) -> Any:
     headers = [capture.get("core:header_bytes", 0) for capture in metadata.get("captures", [])]
     if any(headers[1:]):
         raise ValueError("a header before each capture (core:header_bytes) is not supported")
-    recording, data = (
-        sigmffile.SigMFFile(metadata),
-        sigmffile.get_dataset_filename_from_metadata(path, metadata),
-    )
+    recording = sigmffile.SigMFFile(metadata)
+    data = sigmffile.get_dataset_filename_from_metadata(path, metadata)
     if data is None:
         raise ValueError("its .sigmf-data file is missing")
     offset = sum(headers)
@@ -75,17 +74,17 @@ class Sigmf:
     """One channel of complex samples, with its `sample_format` and `sample_rate` (or None)."""
 
     def __init__(self, path: str) -> None:
-        self._path, suffix = path, Path(path).suffix.lower()
+        self._path = path
+        suffix = Path(path).suffix.lower()
         if suffix == ".sigmf-collection":
             raise ValueError(f"{path}: it is a SigMF collection; name one recording of the collection")
         with _errors(path):
             is_pair = suffix in (".sigmf-meta", ".sigmf-data")
             meta = Path(path) if suffix == ".sigmf-meta" else Path(path).with_suffix(".sigmf-meta")
             self._file = _from_pair(meta) if is_pair else _from_archive(Path(path))
-            kind, self.sample_rate, channels = (
-                self._file.get_global_field(f"core:{key}")
-                for key in ("datatype", "sample_rate", "num_channels")
-            )
+            kind = self._file.get_global_field("core:datatype")
+            self.sample_rate = self._file.get_global_field("core:sample_rate")
+            channels = self._file.get_global_field("core:num_channels")
             if not kind.startswith("c") or channels not in (None, 1):
                 raise ValueError(f"it holds {channels or 1} channels of {kind}, not one of complex samples")
         self.sample_format: str = kind.split("_")[0]

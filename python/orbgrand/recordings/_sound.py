@@ -19,7 +19,8 @@ class _Joined(io.RawIOBase):
     """A file whose first bytes are replaced."""
 
     def __init__(self, start: bytes, stream: Any) -> None:
-        self._start, self._stream = start, stream
+        self._start = start
+        self._stream = stream
         stream.seek(0)
 
     def seek(self, offset: int, whence: int = 0) -> int:
@@ -32,25 +33,27 @@ class _Joined(io.RawIOBase):
         return int(count)
 
 
+def _ends_samples(stream: Any, place: int, size: int) -> bool:
+    """Whether a WAV file of `size` bytes ends at `place`, or goes on there with another chunk or a tag."""
+    stream.seek(min(place, size))
+    following = stream.read(8)
+    if len(following) < 8 or following.startswith((b"ID3", b"TAG")):
+        return True
+    has_name = following[:3].replace(b" ", b"").isalnum()
+    return bool(has_name and int.from_bytes(following[4:], "little") <= size - stream.tell())
+
+
 def _with_true_length(stream: Any, name: str) -> Any:
     """A recorder that is killed leaves a WAV header that claims no samples, or too few."""
-    size, place = stream.seek(0, 2), 12
+    size = stream.seek(0, 2)
+    place = 12  # of the first chunk, after RIFF, a length and WAVE
     stream.seek(0)
     start = bytearray(stream.read(_HEADER_BYTES))
     while start.startswith(b"RIFF") and place + 8 <= len(start):
         kind, length = struct.unpack_from("<4sI", start, place)
         place += 8
         if kind == b"data":
-            stream.seek(min(place + length + length % 2, size))
-            following = stream.read(8)
-            is_chunk = len(following) < 8 or (
-                following[:3].replace(b" ", b"").isalnum()
-                and (
-                    int.from_bytes(following[4:], "little") <= size - stream.tell()
-                    or following.startswith((b"ID3", b"TAG"))
-                )
-            )
-            if not is_chunk:
+            if not _ends_samples(stream, place + length + length % 2, size):
                 warnings.warn(
                     f"{name}: its header ends the samples early; all of the file is read", stacklevel=2
                 )
@@ -92,7 +95,8 @@ class Sound:
             raise ValueError(
                 f"{name}: this sound file is damaged, or of a kind that cannot be read ({cause})"
             ) from None
-        self.sample_rate, self.channels = float(self._file.samplerate), int(self._file.channels)
+        self.sample_rate = float(self._file.samplerate)
+        self.channels = int(self._file.channels)
 
     def chunks(self, frames: int) -> Iterator[Array]:
         """Yield float32 samples with a full scale of 1, a column a channel."""
