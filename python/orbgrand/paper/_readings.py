@@ -11,7 +11,7 @@ _SLOW = {
     "Algorithm 1's estimated positions": {"merge": "estimated"},
     "ranks by the full estimate": {"selection": "full"},
 }
-_SLOWER_BY = 60
+_SLOWER_BY = 60  # the slow readings get so many times fewer frames
 
 
 def _fast_readings(ebn0_db: float) -> dict[str, dict[str, Any]]:
@@ -40,6 +40,5 @@ def query_shares(ebn0_db: float, frames: int) -> dict[str, float]:
 
     fast = shares(_BASELINE | _fast_readings(ebn0_db), frames)
     exact = next(iter(fast.values()))
-    return fast | {
-        name: exact * share for name, share in shares({"exact": {}} | _SLOW, frames // _SLOWER_BY + 1).items()
-    }
+    slow = shares({"exact": {}} | _SLOW, frames // _SLOWER_BY + 1)
+    return fast | {name: exact * share for name, share in slow.items()}

@@ -16,6 +16,7 @@ _ALGORITHMS = (*QUERIES, "fine-tuned:soft_values=2", "conditional", "conditional
 _FRAMES = (200_000, 1_000_000, 6_000_000, 12_000_000)  # at each point, for an effort of 1
 _READING_FRAMES = {5.0: 600_000, 6.0: 2_000_000}
 _RARE_POINTS, _RARE_FRAMES = (7.5, 8.0, 8.5, 9.0), 1_000_000
+_RARE_PRECISION = 0.15  # for an effort of 1; an interval narrows with the root of the frames
 _ORDER_FRAMES = 1000
 
 Row = tuple[str, Iterable[str]]
@@ -28,16 +29,12 @@ def _table(title: str, note: str, rows: Iterable[Row], points: Iterable[float] =
 
 
 def _beside(ours: Mapping[str, list[str]], published: Mapping[str, Sequence[float]]) -> list[Row]:
-    return [
-        (
-            name,
-            [
-                f"{cell} ({published[name][place]:.4g})" if name in published else cell
-                for place, cell in enumerate(cells)
-            ],
-        )
-        for name, cells in ours.items()
-    ]
+    rows: list[Row] = []
+    for name, cells in ours.items():
+        if name in published:
+            cells = [f"{cell} ({value:.4g})" for cell, value in zip(cells, published[name], strict=True)]
+        rows.append((name, cells))
+    return rows
 
 
 def _decoding_tables(results: list[Result]) -> list[str]:
@@ -102,15 +99,42 @@ def _readings_table(effort: float) -> str:
         query_shares(point, max(round(frames * effort), 1)) for point, frames in _READING_FRAMES.items()
     ]
     places = [POINTS.index(point) for point in _READING_FRAMES]
-    rows: list[Row] = [
-        (
-            "the paper's Table II",
-            [f"{QUERIES['fine-tuned'][p] / QUERIES['cdf-orbgrand'][p]:.3f}" for p in places],
-        )
-    ]
+    published = [QUERIES["fine-tuned"][place] / QUERIES["cdf-orbgrand"][place] for place in places]
+    rows: list[Row] = [("the paper's Table II", [f"{share:.3f}" for share in published])]
     rows += [(name, [f"{own[name]:.3f}" for own in shares]) for name in shares[0]]
     return _table(
         "Readings of fine-tuning", "Mean queries as a share of CDF-ORBGRAND's.", rows, _READING_FRAMES
+    )
+
+
+def _draw_theory(folder: Path, effort: float) -> list[_theory.OrderSamples]:
+    _theory.draw_growth(folder / "pattern-count.png")
+    _theory.draw_terms(folder / "estimate-terms.png")
+    samples = [_theory.sample_orders(point, max(round(_ORDER_FRAMES * effort), 2)) for point in POINTS]
+    _theory.draw_reverse_pairs(folder / "reverse-pairs.png", samples)
+    return samples
+
+
+def _simulate_table(folder: Path, effort: float, say: Callable[[str], object]) -> list[Result]:
+    results = []
+    for point, frames in zip(POINTS, _FRAMES, strict=True):
+        say(f"decoding at {point:g} dB")
+        count = max(round(frames * effort), 1)
+        results += simulate(
+            CODE, _ALGORITHMS, point, min_errors=0, max_frames=count, output=folder / "results.csv"
+        )
+    return results
+
+
+def _simulate_rare_errors(folder: Path, effort: float) -> list[Result]:
+    return simulate(
+        CODE,
+        _ALGORITHMS,
+        _RARE_POINTS,
+        sampling="importance",
+        precision=min(_RARE_PRECISION / effort**0.5, 1),
+        max_frames=max(round(_RARE_FRAMES * effort), 1),
+        output=folder / "rare.csv",
     )
 
 
@@ -121,30 +145,15 @@ def reproduce(
 
     `effort` scales the number of frames. The simulation resumes from the folder's results.csv.
     """
-    effort, folder = checks.positive("effort", effort), Path(folder)
+    effort = checks.positive("effort", effort)
+    folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     say("the theory's figures")
-    _theory.draw_growth(folder / "pattern-count.png")
-    _theory.draw_terms(folder / "estimate-terms.png")
-    samples = [_theory.sample_orders(point, max(round(_ORDER_FRAMES * effort), 2)) for point in POINTS]
-    _theory.draw_reverse_pairs(folder / "reverse-pairs.png", samples)
-    results = []
-    for point, frames in zip(POINTS, _FRAMES, strict=True):
-        say(f"decoding at {point:g} dB")
-        count = max(round(frames * effort), 1)
-        results += simulate(
-            CODE, _ALGORITHMS, point, min_errors=0, max_frames=count, output=folder / "results.csv"
-        )
+    samples = _draw_theory(folder, effort)
+    results = _simulate_table(folder, effort, say)
     say("rare errors, by importance sampling")
-    rare = simulate(
-        CODE,
-        _ALGORITHMS,
-        _RARE_POINTS,
-        sampling="importance",
-        precision=min(0.15 / effort**0.5, 1),
-        max_frames=max(round(_RARE_FRAMES * effort), 1),
-        output=folder / "rare.csv",
-    )
+    rare = _simulate_rare_errors(folder, effort)
+    # Without its fingerprint, each algorithm's two runs make one curve.
     joined = [replace(result, fingerprint="") for result in results + rare]
     plot_results(joined, folder / "bler.png", references=["union"])
     say("other readings of the method")

@@ -26,15 +26,25 @@ class OrderSamples(NamedTuple):
 
 
 def sample_orders(ebn0_db: float, frames: int) -> OrderSamples:
-    patterns, linear = cdf_list(ebn0_db), linear_list()
-    chooser, curve, rows = RankChooser(patterns), GrowthCurve.fit(patterns), []
+    patterns = cdf_list(ebn0_db)
+    linear = linear_list()
+    chooser = RankChooser(patterns)
+    curve = GrowthCurve.fit(patterns)
+    etas: dict[str, list[float]] = {"orbgrand": [], "cdf-orbgrand": [], "fine-tuned": []}
+    exact_pairs = []
+    estimated_pairs = []
     for values in sorted_frames(ebn0_db, frames):
-        tuning, metrics = Tuning(patterns, values, chooser.choose(values)), patterns.sums(values)
-        etas = eta(linear.sums(values)), eta(metrics), eta(metrics[tuning.order()])
-        rows.append((*etas, tuning.reverse_pairs().sum(), tuning.estimated_reverse_pairs(curve)))
-    *columns, exact, estimated = np.array(rows).T
+        tuning = Tuning(patterns, values, chooser.choose(values))
+        metrics = patterns.sums(values)
+        etas["orbgrand"].append(eta(linear.sums(values)))
+        etas["cdf-orbgrand"].append(eta(metrics))
+        etas["fine-tuned"].append(eta(metrics[tuning.order()]))
+        exact_pairs.append(tuning.reverse_pairs().sum())
+        estimated_pairs.append(tuning.estimated_reverse_pairs(curve))
     return OrderSamples(
-        dict(zip(("orbgrand", "cdf-orbgrand", "fine-tuned"), columns, strict=True)), exact, estimated
+        {name: np.array(own) for name, own in etas.items()},
+        np.array(exact_pairs, float),
+        np.array(estimated_pairs, float),
     )
 
 
