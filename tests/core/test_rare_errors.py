@@ -228,7 +228,8 @@ def test_other_channels_are_refused(channel):
 
 
 def test_slow_batches_come_in_slices_that_change_no_count(monkeypatch):
-    run = {"code": "bch:63,51", "algorithms": "ml", "ebn0_db": 3, "max_frames": 5000, "min_errors": 0}
+    run = {"code": "bch:63,51", "algorithms": "ml", "ebn0_db": 3, "max_frames": 600, "min_errors": 0}
+    run["max_queries"] = 500_000  # makes the batches short, so that these frames span three
     whole, reports = simulate(**run), []
     for name, value in (
         ("_SLICE_SECONDS", 1e-4),
