@@ -48,7 +48,7 @@ def coverage() -> Iterator[list[object]]:
         ("bch:7,1", "ml", 13.0, stats.norm.sf((2 * 10**1.3) ** 0.5)),
         ("bch:127,113", "ml", 9.0, float(union_bound(CODE, 9.0)[0])),
         ("ebch:32,16", "ml", 9.0, float(union_bound(orbgrand.code("ebch:32,16"), 9.0)[0])),
-        ("ebch:32,16", "ml:min_confidence=0.99", 9.0, rejection_bound("ebch:32,16", 0.99, 9)),
+        ("bch:15,7", "ml:min_confidence=0.99", 11.0, rejection_bound("bch:15,7", 0.99, 11)),
     ]
     for spec, algorithm, ebn0_db, rate in cases:
         results = [
