@@ -178,7 +178,7 @@ class Result:
     def reliable(self) -> bool:
         """False where the weights cannot support the interval.
 
-        They may be too few, a few may rule its width, or errors of some kind may be out of the draws' reach.
+        They may be too few, a few may rule its width, or the code's lightest words may be out of reach.
         """
         if self.sampling == "plain":
             return True
