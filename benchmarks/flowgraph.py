@@ -42,6 +42,58 @@ def decoders() -> Iterator[list[str]]:
         yield [name, *(f"{llr.size / own / 1e6:.0f} ({core / own:.2f})" for own in times)]
 
 
+def finding_frames() -> Iterator[list[str]]:
+    """Frame Sync and the automatic skip, beside the decoder block on as many soft bits."""
+    llr = frames(5.0, FRAMES // 4)[1]
+    word = 7.0 * np.unpackbits(np.uint8([0x1A, 0xCF, 0xFC, 0x1D])).astype(np.float32) - 3.5
+    noise = np.random.default_rng(0).standard_normal(llr.size, np.float32)
+
+    def with_words(codewords: int) -> Any:
+        batches = llr.reshape(-1, codewords * CODE.n)
+        return np.hstack([np.tile(word, (len(batches), 1)), batches]).ravel()
+
+    def sync(length: int, modulation: str = "bpsk") -> Callable[[], Any]:
+        return partial(orbgrand.frame_sync, "0x1ACFFC1D", length, modulation=modulation)
+
+    cases = {
+        "decoder, ml": (llr, partial(orbgrand.decoder, CODE, "ml")),
+        "decoder, fine-tuned": (llr, partial(orbgrand.decoder, CODE)),
+        'the same, skip="auto"': (llr, partial(orbgrand.decoder, CODE, skip="auto")),
+        "Frame Sync, 508 bits a frame": (with_words(4), sync(508)),
+        "the same, QPSK": (with_words(4), sync(508, "qpsk")),
+        "Frame Sync, 127 bits a frame": (with_words(1), sync(127)),
+        "Frame Sync on noise": (noise, sync(508)),
+    }
+    rates = {name: items.size / flowgraph(items, make) for name, (items, make) in cases.items()}
+    for name, rate in rates.items():
+        yield [name, f"{rate / 1e6:.0f}", f"{rate / rates['decoder, ml']:.2f}"]
+
+
+def first_example() -> Iterator[list[str]]:
+    """The chain of `./run` at 6 dB on all cores, beside its decoder alone on one."""
+    [core] = shortest(partial(Decoder(CODE, ebn0_db=6.0).decode, frames(6.0, FRAMES)[1]))
+    for name, noise_tag in (("told by a tag", "noise_power"), ("estimated", "")):
+        times = []
+        for _ in range(3):
+            top, source, sink = (
+                gr.top_block(),
+                orbgrand.test_frame_source(CODE, 0, FRAMES),
+                orbgrand.bler_sink(CODE),
+            )
+            top.connect(
+                source, orbgrand.encoder(CODE), orbgrand.mapper(), channel := orbgrand.awgn_channel(6, CODE)
+            )
+            demapper = orbgrand.soft_demapper("bpsk", noise_tag=noise_tag)
+            top.connect(
+                channel, demapper, orbgrand.decoder(CODE, ebn0_db=6.0, status_tags="failed"), (sink, 1)
+            )
+            top.connect(source, sink)
+            started = time.perf_counter()
+            top.run()
+            times.append(time.perf_counter() - started)
+        yield [name, f"{min(times) / FRAMES * 1e6:.2f}", f"{min(times) / core:.1f}"]
+
+
 def fec_block(name: str) -> Any:
     from gnuradio import fec
 
@@ -63,4 +115,6 @@ if __name__ == "__main__":
         ["", "core", "block", "FEC API"],
         decoders(),
     )
+    table("Million soft bits a second", ["", "rate", "share of ml's block"], finding_frames())
+    table("The first example", ["noise power", "us a frame", "times its decoder's"], first_example())
     table("Million symbols a second", ["", "exact soft demapper", "stock soft decoder", "ratio"], demappers())

@@ -5,7 +5,7 @@ from ._counters import Totals
 from ._decoder import Decoder
 from ._result import FOUND, DecodeResult
 from ._settings import MAX_QUERIES
-from .guessing import Frame, new_frame, rank_up_to, sort_blocks, take_reliabilities
+from .guessing import Ranking, new_ranking, rank_up_to, sort_blocks, take_reliabilities
 from .information_sets import draw_light_words
 from .running import (
     Callback,

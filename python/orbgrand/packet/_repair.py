@@ -10,7 +10,7 @@ import numpy as np
 
 from .._kernels.jit import step
 from .._support.checks import Array
-from ..decoding import Frame, new_frame, rank_up_to, sort_blocks, take_reliabilities
+from ..decoding import Ranking, new_ranking, rank_up_to, sort_blocks, take_reliabilities
 from ..patterns import Enumeration, advance, begin, new_enumeration
 from ._calibration import calibrate
 from ._hdlc import Tables, has_address, new_tables, unstuff
@@ -44,7 +44,7 @@ class Repairer(NamedTuple):
     frame: Array  # their bytes, unstuffed
     weak: Array  # the LLRs of the symbols that may be flipped
     places: Array  # and where they are
-    ranking: Frame
+    ranking: Ranking
     patterns: Enumeration
 
 
@@ -63,7 +63,7 @@ def new_repairer(lags: Array, rules: Rules, longest_span: int) -> Repairer:
         frame=np.zeros(longest_span // 8 + SPARE_BYTES, np.uint8),
         weak=np.zeros(_MOST_WEAK, np.float32),
         places=np.zeros(_MOST_WEAK, np.int64),
-        ranking=new_frame(np.zeros(_MOST_WEAK, np.uint64)),
+        ranking=new_ranking(np.zeros(_MOST_WEAK, np.uint64)),
         patterns=new_enumeration(_MOST_GUESSES),
     )
 

@@ -45,9 +45,7 @@ class Weights:
     undetected: float = 0.0
     ml_errors: float = 0.0
     bit_errors: float = 0.0
-    unseen: float = (
-        0.0  # an estimate of the errors that the draws cannot find, such as those of rare light words
-    )
+    unseen: float = 0.0  # an estimate of the errors that the draws cannot find
     rejected: float = 0.0
 
     def __add__(self, other: Weights) -> Weights:

@@ -21,6 +21,3 @@ from ._search import Answer, Search, run_search, searches_with
 from ._selection import MOST_SOFT_VALUES
 from ._sgrand import sgrand_search
 from ._tuned import tuned_search
-
-Frame = Ranking
-new_frame = new_ranking

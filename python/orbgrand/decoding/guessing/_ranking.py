@@ -42,9 +42,6 @@ class Ranking(NamedTuple):
     flips: Array  # positions of the pattern found
 
 
-Frame = Ranking
-
-
 def new_ranking(columns: Array, words: int = 1) -> Ranking:
     """Allocate the scratch space for a code with these columns, and so many words of syndrome."""
     n = len(columns)

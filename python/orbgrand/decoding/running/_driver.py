@@ -9,7 +9,7 @@ from ..._kernels.simd import prefetch
 from ..._support.checks import Array
 from ...codes import CodeTables, syndrome_of, whole_syndrome
 from .._result import ABANDONED, PROVEN, REJECTED
-from ..guessing import Frame, run_search, take_reliabilities
+from ..guessing import Ranking, run_search, take_reliabilities
 from ..soft import SoftOutputs, Survey, survey_frame, write_soft_outputs
 
 _CACHE_LINE = 16  # soft bits
@@ -22,7 +22,7 @@ class Workspace(NamedTuple):
     code: CodeTables
     tables: Any
     scratch: Any
-    frame: Frame
+    ranking: Ranking
     wide: Array | None  # the frame's own `syndrome` for more than 64 checks; None compiles that case away
 
 
@@ -57,19 +57,19 @@ def decode_frame(
     work: Workspace, survey: Survey | None, llr: Array, word: Array
 ) -> tuple[int, int, int, float]:
     """Decode `llr` into `word`: (status, queries, flips, confidence). Without a survey, none is compiled."""
-    frame = work.frame
+    ranking = work.ranking
     syndrome = _syndrome(work.code, llr, word, work.wide)
     status, queries, flips = PROVEN, 1, 0  # the answer, if the hard decision is a codeword
     confidence = 0.0
     if syndrome != 0:
-        finite = take_reliabilities(frame, llr)
-        status, queries, flips = run_search(work.tables, work.scratch, frame, syndrome, finite)
+        finite = take_reliabilities(ranking, llr)
+        status, queries, flips = run_search(work.tables, work.scratch, ranking, syndrome, finite)
     if survey is not None:
-        confidence = survey_frame(survey, frame, llr, syndrome, flips if status != ABANDONED else -1)
+        confidence = survey_frame(survey, ranking, llr, syndrome, flips if status != ABANDONED else -1)
         if status != ABANDONED and not confidence >= survey.least_confidence:
             return REJECTED, queries, 0, confidence
     for flip in range(flips):
-        word[frame.flips[flip]] ^= 1
+        word[ranking.flips[flip]] ^= 1
     return status, queries, flips, confidence
 
 
@@ -87,4 +87,4 @@ def decode_frames(
         outputs.queries[row] = queries
         outputs.flips[row] = flips
         if survey is not None:
-            write_soft_outputs(survey, work.frame, llr[row], confidence, soft, row)
+            write_soft_outputs(survey, work.ranking, llr[row], confidence, soft, row)

@@ -9,7 +9,7 @@ from ..._kernels.jit import bound
 from ..._support.checks import Array
 from ...codes import Code, ProductCode
 from .._result import ABANDONED
-from ..guessing import Search, new_frame
+from ..guessing import Search, new_ranking
 from ..soft import SoftOutputs, decode_products, new_survey, new_turbo
 from ._driver import Outputs, Workspace, decode_frames
 
@@ -36,10 +36,10 @@ def search_engine(
     decode: Any = None  # `llr` must always be contiguous, aligned and writable float32 rows
 
     def new_workspace() -> Any:
-        frame = new_frame(code._tables.columns, len(code._tables.words))
-        wide = frame.syndrome if len(frame.syndrome) > 1 else None
+        ranking = new_ranking(code._tables.columns, len(code._tables.words))
+        wide = ranking.syndrome if len(ranking.syndrome) > 1 else None
         survey = survey_options and new_survey(code, max(max_queries, _LEAST_SURVEY_QUERIES), *survey_options)
-        return Workspace(code._tables, search.tables, search.new_scratch(), frame, wide), survey
+        return Workspace(code._tables, search.tables, search.new_scratch(), ranking, wide), survey
 
     def run(workspace: Any, llr: Array, outputs: Outputs, extras: SoftOutputs | None) -> None:
         nonlocal decode
@@ -48,7 +48,7 @@ def search_engine(
         decode(work, survey, llr, outputs, extras)
         if search.plan is not None:
             for row in np.flatnonzero(outputs.status == ABANDONED):
-                search.plan(work.scratch, work.frame, llr[row])
+                search.plan(work.scratch, work.ranking, llr[row])
                 one = slice(row, row + 1)
                 decode(work, survey, llr[one], part_of(outputs, one), part_of(extras, one))
 
