@@ -1,5 +1,6 @@
 """The blocks under GNU Radio's scheduler, with default buffers."""
 
+import logging
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -110,6 +111,7 @@ def demappers() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
+    logging.getLogger("gnuradio.orbgrand").setLevel(logging.ERROR)
     table(
         "Million soft bits a second at 5 dB (share of the core's)",
         ["", "core", "block", "FEC API"],

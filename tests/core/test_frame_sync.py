@@ -155,7 +155,7 @@ def test_memory_does_not_grow():
     rng = np.random.default_rng(0)
     for _ in range(200):
         sync.feed(plain.complex_noise(rng, 5000, 1).view(float))
-    assert len(sync._soft) < 70_000 and len(sync._found) < 20
+    assert sync._views.size < 70_000 and len(sync._found) < 20
 
 
 @pytest.mark.parametrize("spelling", ["0x1ACFFC1D", "0x1acf fc1d", "".join(map(str, WORD)), WORD.tolist()])

@@ -1,10 +1,23 @@
 """The factor that turns soft bits of any scale into LLRs, by the spread of their magnitudes."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from .._kernels.jit import kernel, step
+from .._kernels.simd import (
+    LANES,
+    as_float64,
+    count_ones,
+    lane_mask,
+    lane_sum,
+    load,
+    maximum,
+    minimum,
+    splat,
+    where,
+)
 from .._support.checks import Array
 from ..modem import levels_for
 
@@ -23,35 +36,47 @@ _hard_reliability = step(hard_reliability)
 
 
 @step
-def factor_for(soft: Array) -> float:
-    """Return the factor for soft bits that are +-amplitude plus Gaussian noise.
+def _sizes(soft: Array, block: int) -> Any:
+    """Return a vector of magnitudes, with zero for those that are not finite."""
+    values = as_float64(load(soft, block))
+    sizes = maximum(values, values * -1)
+    return where(sizes < np.inf, sizes, 0.0)
+
+
+@step
+def factor_for(soft: Array, length: int) -> float:
+    """Return the factor for `length` soft bits, which zeros follow, as +-amplitude plus Gaussian noise.
 
     Erasures and certain bits are left out. Where all magnitudes are equal they say nothing of the noise, and
     the bits count as hard ones.
     """
     count = 0
-    total = 0.0
-    for value in soft:
-        size = abs(np.float64(value))
-        is_usable = 0 < size < np.inf
-        count += is_usable
-        total += size if is_usable else 0.0
+    total = splat(0.0)
+    for block in range(0, length, LANES):
+        sizes = _sizes(soft, block)
+        count += count_ones(lane_mask(sizes > 0.0))
+        total = total + sizes
     if count == 0:
         return 1.0
-    cap = _CLICK * total / count
-    total = squares = 0.0
-    for value in soft:
-        size = abs(np.float64(value))
-        size = min(size, cap) if size < np.inf else 0.0
-        total += size
-        squares += size * size
-    mean = total / count
-    rms = math.sqrt(squares / count)
+    cap = _CLICK * lane_sum(total) / count
+    total = splat(0.0)
+    squares = splat(0.0)
+    for block in range(0, length, LANES):
+        sizes = minimum(_sizes(soft, block), cap)
+        total = total + sizes
+        squares = squares + sizes * sizes
+    mean = lane_sum(total) / count
+    rms = math.sqrt(lane_sum(squares) / count)
     if mean > rms * (1 - _ROUNDING):
         return _hard_reliability(count) / mean
     return min(levels_for(mean / rms, rms).llr_scale, _MOST_MEAN_LLR / mean)
 
 
 @kernel
+def _factor(soft: Array, length: int) -> float:
+    return factor_for(soft, length)
+
+
 def gaussian_factor(soft: Array) -> float:
-    return factor_for(soft)
+    """Return `factor_for` flat float32 soft bits."""
+    return _factor(np.pad(soft, (0, LANES)), len(soft))

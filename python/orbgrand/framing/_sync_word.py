@@ -7,8 +7,8 @@ on that chance fixes the false-alarm rate, whatever the scale and the channel.
 
 Counting sets is dear, so only places with few wrong signs are looked at.
 
-A Gray QPSK symbol that is turned by 90 degrees has its two soft bits swapped, and one of them negated. So a
-"rotation", counted in quarter turns, can be undone here. An inverted sign is rotation 2.
+A Gray QPSK symbol that is turned by 90 degrees has its two soft bits swapped, and one of them negated. So
+QPSK is searched in two "views", as given and turned. With the two signs, those cover all four phases.
 """
 
 import math
@@ -25,7 +25,8 @@ from .._support.checks import Array
 SHORTEST_WORD, LONGEST_WORD = 7, 256  # Barker's shortest in use, and beyond any standard's
 _USUAL_FALSE_ALARMS = 1e-5  # a soft bit: with 32 bits, this finds 99% of the words where 8% of bits are wrong
 _SCREENED_BITS = 64  # the word's last ones, which fit a register
-_SCREENED_SHARE = 0.004  # of all places may pass the count of wrong signs, which keeps the search fast
+_SCREENED_SHARE = 0.0025  # of all places may pass the count of wrong signs, which keeps the search fast
+_LARGEST = np.float32(1e30)  # of a soft bit: sums of them stay finite
 _COST_LEVELS = 24  # magnitudes are counted in such parts of the shortfall; rounding must keep it below LANES
 
 LENGTH_BITS = 16  # the stock header holds the payload's length in bytes twice, in so many bits each
@@ -37,7 +38,8 @@ FOUND = np.dtype(
     [
         ("start", "i8"),  # of the word, in the stream
         ("end", "i8"),  # of the frame behind it
-        ("rotation", "i8"),
+        ("row", "i8"),  # of the views
+        ("sign", "f8"),
         ("chance", "f8"),
     ],
     align=True,
@@ -50,7 +52,6 @@ class Search(NamedTuple):
     mask: Any
     most_wrong: int  # among those
     threshold: float  # on the chance
-    quarter_turns: bool  # else only the sign may be wrong
     frame_bits: int  # 0 where a header gives the length
     length_bits: int  # that may be set in a header's length
     most_bytes: int
@@ -102,7 +103,6 @@ def new_search(word: Array, rotations: int, false_alarms: float, frame_bits: int
         mask=np.uint64(2 ** len(screened) - 1),
         most_wrong=_most_wrong_signs(len(screened), max(_SCREENED_SHARE, 10 * threshold)),
         threshold=threshold * (1 + 1e-9),  # so that a rate which is just possible is met despite rounding
-        quarter_turns=rotations == 4,
         frame_bits=frame_bits,
         length_bits=most_bytes.bit_length(),
         most_bytes=most_bytes,
@@ -110,23 +110,32 @@ def new_search(word: Array, rotations: int, false_alarms: float, frame_bits: int
     )
 
 
-@step
-def upright(soft: Array, place: int, rotation: int) -> float:
-    """Return a soft bit with a rotation undone. Symbols begin at even places."""
-    value = soft[np.uint64(place)]
-    if rotation & 1:
-        value = -soft[np.uint64(place - 1)] if place & 1 else soft[np.uint64(place + 1)]
-    return -value if rotation & 2 else value
+@kernel
+def write_views(fresh: Array, views: Array, held: int) -> None:
+    """Append finite soft bits to the first row, and to any second row as they would be after a quarter turn.
+
+    Symbols begin at even places.
+    """
+    as_given = views[0, held:]
+    for place in range(len(fresh)):
+        value = fresh[place]
+        as_given[place] = 0 if np.isnan(value) else min(max(value, -_LARGEST), _LARGEST)
+    if len(views) == 2:
+        pairs = views[0, held - held % 2 : held + len(fresh)]
+        turned = views[1, held - held % 2 :]
+        for symbol in range(len(pairs) // 2):
+            turned[2 * symbol] = pairs[2 * symbol + 1]
+            turned[2 * symbol + 1] = -pairs[2 * symbol]
 
 
 @step
-def _chance(search: Search, soft: Array, start: int, rotation: int) -> float:
+def _chance(search: Search, soft: Array, sign: float) -> float:
     """Return the chance that random signs on these magnitudes correlate with the word at least as well."""
     length = len(search.signs)
     shortfall = 0.0
     erased = 0
     for bit in range(length):
-        agreement = upright(soft, start + bit, rotation) * search.signs[bit]
+        agreement = soft[bit] * sign * search.signs[bit]
         shortfall += max(-agreement, 0.0)
         erased += agreement == 0
     if shortfall == 0:
@@ -139,7 +148,7 @@ def _chance(search: Search, soft: Array, start: int, rotation: int) -> float:
     counts[LANES] = 1.0
     own_level = 0
     for bit in range(length):
-        agreement = upright(soft, start + bit, rotation) * search.signs[bit]
+        agreement = soft[bit] * sign * search.signs[bit]
         level = int(min(abs(agreement) / shortfall * _COST_LEVELS + 0.5, LANES))
         if agreement < 0:
             own_level += level
@@ -152,12 +161,12 @@ def _chance(search: Search, soft: Array, start: int, rotation: int) -> float:
 
 
 @step
-def _length_in_header(search: Search, soft: Array, start: int, rotation: int) -> int:
+def _length_in_header(search: Search, soft: Array, sign: float) -> int:
     """Add the soft bits of the header's two copies, and return the length in bytes, or 0 for no header."""
     length = disputes = 0
     for bit in range(LENGTH_BITS):
-        first = upright(soft, start + bit, rotation)
-        second = upright(soft, start + LENGTH_BITS + bit, rotation)
+        first = soft[bit] * sign
+        second = soft[LENGTH_BITS + bit] * sign
         disputes += (first > 0) != (second > 0)
         if bit >= LENGTH_BITS - search.length_bits:
             length = length << 1 | (first + second > 0)
@@ -167,48 +176,40 @@ def _length_in_header(search: Search, soft: Array, start: int, rotation: int) ->
 
 
 @step
-def _examine(search: Search, soft: Array, start: int, rotation: int, found: Any) -> bool:
-    """Fill the record `found`, and return whether a frame begins here."""
+def _examine(search: Search, soft: Array, start: int, sign: float, found: Any) -> bool:
+    """Fill the record `found`, but for its row, and return whether a frame begins here."""
     found.start = start
-    found.rotation = rotation
+    found.sign = sign
     found.end = start + len(search.signs) + search.frame_bits
     if search.frame_bits == 0:
-        length = _length_in_header(search, soft, found.end, rotation)
+        length = _length_in_header(search, soft[found.end :], sign)
         if length == 0:
             return False
         found.end += 2 * LENGTH_BITS + 8 * length
-    found.chance = _chance(search, soft, start, rotation)
+    found.chance = _chance(search, soft[start:], sign)
     return found.chance <= search.threshold
-
-
-@step
-def _screen(search: Search, latest_signs: Any) -> int:
-    """Return 0 if these signs are nearly the word's, 2 if they are nearly its inverse, and else -1."""
-    wrong = count_ones((latest_signs ^ search.last_bits) & search.mask)
-    if wrong <= search.most_wrong:
-        return 0
-    return 2 if min(len(search.signs), _SCREENED_BITS) - wrong <= search.most_wrong else -1
 
 
 @kernel
 def find_words(search: Search, soft: Array, first: int, stop: int, found: Array) -> tuple[int, int]:
-    """Look for words that start from `first` up to `stop`: (how many were found, the next start to try).
+    """Look in one view for words that start from `first` up to `stop`, until `found` is full.
 
-    It ends early when `found` is full. `soft` must be finite, and hold each word with its header.
+    Returns how many were found, and the next start to try. `soft` must hold each word with its header.
     """
     last = len(search.signs) - 1
+    screened = min(len(search.signs), _SCREENED_BITS)
+    signs = np.uint64(0)  # of the latest soft bits, the last lowest
+    for place in range(first, first + last):
+        signs = signs << np.uint64(1) | np.uint64(soft[place] > 0)
     count = 0
-    as_given = turned = np.uint64(0)  # the latest signs, the last lowest
-    for start in range(first - last, stop):
-        as_given = as_given << np.uint64(1) | np.uint64(upright(soft, start + last, 0) > 0)
-        if search.quarter_turns:
-            turned = turned << np.uint64(1) | np.uint64(upright(soft, start + last, 1) > 0)
-        if start < first:
+    for start in range(first, stop):
+        signs = signs << np.uint64(1) | np.uint64(soft[np.uint64(start + last)] > 0)
+        wrong = count_ones((signs ^ search.last_bits) & search.mask)
+        if search.most_wrong < wrong < screened - search.most_wrong:
             continue
-        for turns in range(2 if search.quarter_turns else 1):
-            sign = _screen(search, turned if turns else as_given)
-            if sign >= 0 and _examine(search, soft, start, turns + sign, found[count]):
-                count += 1
-        if count + 2 > len(found):
-            return count, start + 1
+        sign = 1.0 if wrong <= search.most_wrong else -1.0
+        if _examine(search, soft, start, sign, found[count]):
+            count += 1
+            if count == len(found):
+                return count, start + 1
     return count, stop

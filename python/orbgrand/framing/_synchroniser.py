@@ -20,16 +20,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._kernels.jit import kernel, step
+from .._kernels.simd import LANES, splat, store
 from .._support import checks
 from .._support.checks import Array
 from ._scale import factor_for
-from ._sync_word import FOUND, LENGTH_BITS, checked_false_alarms, find_words, new_search, upright, word_bits
+from ._sync_word import (
+    FOUND,
+    LENGTH_BITS,
+    checked_false_alarms,
+    find_words,
+    new_search,
+    word_bits,
+    write_views,
+)
 
 HEADER = "header"
 MOST_FRAME_BITS = 8 * (2**LENGTH_BITS - 1)
 _ROTATIONS = {"bpsk": 2, "qpsk": 4}
 _FOUND_A_CALL = 4096
-_LARGEST = 1e30  # of a soft bit: sums of them stay finite
 _PENDING, _GIVEN, _DROPPED = range(3)
 
 
@@ -39,13 +47,6 @@ class SyncedFrames(NamedTuple):
     soft_bits: Array  # float32, one frame after another
     lengths: Array
     starts: Array  # of each frame's first soft bit in the stream
-
-
-@kernel
-def _append_finite(fresh: Array, target: Array) -> None:
-    for place in range(len(fresh)):
-        value = fresh[place]
-        target[place] = 0 if np.isnan(value) else min(max(value, -_LARGEST), _LARGEST)
 
 
 @step
@@ -84,14 +85,17 @@ def _settle_overlaps(found: Array, fates: Array, ready: Array, word_length: int,
 
 
 @kernel
-def _copy_out(soft: Array, frames: Array, head: int, rescale: bool, spare: Array, llr: Array) -> None:
+def _copy_out(views: Array, frames: Array, head: int, rescale: bool, spare: Array, llr: Array) -> None:
     """Write each frame upright. The `head` of word and header is left out, but helps to find the scale."""
     written = 0
     for frame in frames:
-        whole = spare[: frame.end - frame.start]
-        for place in range(len(whole)):
-            whole[place] = upright(soft, frame.start + place, frame.rotation)
-        factor = factor_for(whole) if rescale else 1.0
+        whole = views[frame.row, frame.start : frame.end]
+        factor = frame.sign
+        if rescale:
+            for place in range(len(whole)):
+                spare[place] = whole[place]
+            store(spare, len(whole), splat(np.float32(0)))
+            factor *= factor_for(spare, len(whole))
         source = whole[head:]
         target = llr[written:]
         for place in range(len(source)):
@@ -144,20 +148,19 @@ class FrameSync:
             self._head += 2 * LENGTH_BITS
         else:
             frame_bits = checks.whole(f"the length, unless it is {HEADER!r},", length, 1, MOST_FRAME_BITS)
-        self._longest = frame_bits or 8 * max_bytes
         self._search = new_search(bits, rotations, self.false_alarms, frame_bits, max_bytes)
         # Halfway, on a scale of logarithms, between a perfect word and one that only just passes.
         self._far_better = math.sqrt(self._search.threshold * 2.0 ** len(bits))
         self._rescale = checks.flag("rescale", rescale)
-        self._spare = np.empty(self._head + self._longest, np.float32)
-        self._soft = np.empty(0, np.float32)
+        self._spare = np.empty(self._head + (frame_bits or 8 * max_bytes) + LANES, np.float32)
+        self._views = np.empty((rotations // 2, 0), np.float32)
         self.finish()
         self.feed(np.zeros(self._head + 2))  # compile before the stream starts
         self.finish()
 
     def finish(self) -> None:
         """End the stream, so that the next soft bits begin a new one. No whole frame is ever held back."""
-        self._held = 0  # soft bits at the front of `_soft`. All places below count from there
+        self._held = 0  # soft bits at the front of each view. All places below count from there
         self._origin = 0  # of the first of them in the stream
         self._next_start = 0
         self._found = np.empty(0, FOUND)  # in order of start
@@ -168,29 +171,37 @@ class FrameSync:
         with np.errstate(over="ignore"):
             fresh = np.require(checks.numeric("soft bits", soft_bits, "if").ravel(), np.float32, "CAW")
         self._append(fresh)
-        usable = self._held - self._held % 2 if self._search.quarter_turns else self._held  # whole symbols
+        usable = self._held - self._held % len(self._views)  # whole symbols
         self._find_words(usable)
         frames = self._frames_ending_by(usable)
         lengths = frames["end"] - frames["start"] - self._head
         llr = np.empty(lengths.sum(), np.float32)
-        _copy_out(self._soft, frames, self._head, self._rescale, self._spare, llr)
+        _copy_out(self._views, frames, self._head, self._rescale, self._spare, llr)
         synced = SyncedFrames(llr, lengths, frames["start"] + self._head + self._origin)
         self._forget_what_is_settled()
         return synced
 
     def _append(self, fresh: Array) -> None:
-        if self._held + len(fresh) > len(self._soft):
-            self._soft = np.concatenate([self._soft[: self._held], np.empty(2 * len(fresh), np.float32)])
-        _append_finite(fresh, self._soft[self._held :])
+        if self._held + len(fresh) > self._views.shape[1]:
+            self._views = np.pad(self._views[:, : self._held], ((0, 0), (0, 2 * len(fresh))))
+        write_views(fresh, self._views, self._held)
         self._held += len(fresh)
 
     def _find_words(self, usable: int) -> None:
-        stop = usable - self._head + 1
-        while self._next_start < stop:
-            found = np.empty(_FOUND_A_CALL, FOUND)
-            count, self._next_start = find_words(self._search, self._soft, self._next_start, stop, found)
-            self._found = np.concatenate([self._found, found[:count]], dtype=FOUND)
-            self._fates = np.concatenate([self._fates, np.full(count, _PENDING, np.uint8)])
+        stop = max(usable - self._head + 1, self._next_start)
+        batches = [self._found[:0]]
+        for row, soft in enumerate(self._views):
+            start = self._next_start
+            while start < stop:
+                batch = np.empty(_FOUND_A_CALL, FOUND)
+                count, start = find_words(self._search, soft, start, stop, batch)
+                batch["row"] = row
+                batches.append(batch[:count])
+        self._next_start = stop
+        found = np.concatenate(batches, dtype=FOUND)
+        found = found[np.argsort(found["start"], kind="stable")]
+        self._found = np.concatenate([self._found, found], dtype=FOUND)
+        self._fates = np.concatenate([self._fates, np.full(len(found), _PENDING, np.uint8)])
 
     def _frames_ending_by(self, usable: int) -> Array:
         ready = np.flatnonzero((self._fates == _PENDING) & (self._found["end"] <= usable))
@@ -209,7 +220,7 @@ class FrameSync:
         self._fates = self._fates[still_matters]
         self._found["start"] -= spent
         self._found["end"] -= spent
-        self._soft[: self._held - spent] = self._soft[spent : self._held]
+        self._views[:, : self._held - spent] = self._views[:, spent : self._held]
         self._held -= spent
         self._next_start -= spent
         self._origin += spent

@@ -1,6 +1,6 @@
 """What the blocks of every group share."""
 
-from ._block import CALL_SECONDS, DONE, Block
+from ._block import BATCH_ITEMS, CALL_SECONDS, DONE, Block
 from ._decoding import Decoding, frame_status
 from ._frame_block import FrameBlock, Handled, Remainder
 from ._pdu_block import PduBlock, make_pdu

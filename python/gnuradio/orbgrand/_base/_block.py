@@ -12,6 +12,9 @@ from orbgrand.diagnosis import Chain
 from ._flowgraph import Flowgraph, join
 
 DONE = -1
+# Items that a call may handle. Each call costs some hundred microseconds of Python and of waking threads,
+# which is the time to decode a thousand frames. Larger batches gain little, and delay a setter.
+BATCH_ITEMS = 2**19
 CALL_SECONDS = 0.1  # a flowgraph cannot stop during a call, and frames may be very slow
 _LOG = logging.getLogger("gnuradio.orbgrand")
 
@@ -26,6 +29,9 @@ class Block(gr.basic_block):
     def __init__(self, name: str, in_sig: Sequence[Any], out_sig: Sequence[Any]) -> None:
         super().__init__(name=f"orbgrand_{name}", in_sig=in_sig, out_sig=out_sig)
         self.error: Exception | None = None
+        self._has_outputs = bool(out_sig)
+        if in_sig and not out_sig:
+            self.set_max_noutput_items(1)  # a sink gets all its input anyway, and is asked for its needs once
         self._step = 1
         self._batch = 1
         self._flowgraph: Flowgraph | None = None
@@ -60,8 +66,18 @@ class Block(gr.basic_block):
         self.set_output_multiple(batch)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        """What a block needs does not depend on its room for output.
+
+        The scheduler does not know that. When input is lacking it halves the room and asks again, down to the
+        output multiple, and takes Python's lock each time. A raised multiple stops that.
+        """
+        if self._has_outputs:
+            self.gateway.set_output_multiple(max(noutput_items, self._step))
+        return self._inputs_wanted()
+
+    def _inputs_wanted(self) -> list[int]:
         """Take whatever has arrived: waiting for more would lose the end of a stream."""
-        return [1] * ninputs
+        return [1]
 
     def start(self) -> bool:
         self.set_output_multiple(self._step)
@@ -74,6 +90,7 @@ class Block(gr.basic_block):
         return True
 
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        self.gateway.set_output_multiple(self._step)
         try:
             return int(self._work(input_items, output_items))
         except Exception as error:

@@ -12,7 +12,7 @@ from gnuradio import gr
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
 
-from ._block import DONE, Block
+from ._block import BATCH_ITEMS, DONE, Block
 from ._stream_end import Front
 from ._tagged import PacketStream, length_in, packets_in_window
 
@@ -52,7 +52,7 @@ class FrameBlock(Block):
         skip: items to discard before the first frame. A negative number puts so many zeros in front.
     """
 
-    _BATCH_ITEMS = 2**18  # a call into Python costs as much as decoding hundreds of frames
+    _BATCH_ITEMS = BATCH_ITEMS
     _REMEDY_FOR_REMAINDERS = ""
 
     def __init__(
@@ -91,7 +91,7 @@ class FrameBlock(Block):
         self._front = Front(item)
         self._with_front = self._front.joined_to(self)
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+    def _inputs_wanted(self) -> list[int]:
         # One item more than was left, so that the block sees a partial last frame and never spins on it.
         self._is_asking = True
         wanted = self._items_wanted()

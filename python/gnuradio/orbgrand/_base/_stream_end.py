@@ -65,7 +65,7 @@ class EndAwareBlock(Block):
         self._finished = False
         return super().start()
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+    def _inputs_wanted(self) -> list[int]:
         return [1 if self._has_output() or self.front.is_done() else 2]
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:

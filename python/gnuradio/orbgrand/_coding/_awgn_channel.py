@@ -13,9 +13,7 @@ from orbgrand.diagnosis import Chain, ChannelSetup, ChannelWatch, SenderSetup
 from orbgrand.framing import AUTO
 from orbgrand.patterns import llr_mean
 
-from .._base import EBN0, NOISE_POWER, Block
-
-_BATCH = 2**18  # symbols
+from .._base import BATCH_ITEMS, EBN0, NOISE_POWER, Block
 
 
 class awgn_channel(Block):
@@ -42,7 +40,7 @@ class awgn_channel(Block):
         self._watch: ChannelWatch | None = None
         self._tagged: tuple[float, float] | None = None
         self.set_ebn0_db(ebn0_db)
-        self._ask_for_buffers(1, _BATCH)
+        self._ask_for_buffers(1, BATCH_ITEMS)
 
     def set_ebn0_db(self, ebn0_db: float) -> None:
         noise_power = 4 * self._bit_energy / llr_mean(self._rate, ebn0_db)

@@ -17,6 +17,7 @@ from orbgrand.framing import AUTO, Aligner, DecodedOutput, PacketDecoder, quick_
 
 from .._base import (
     ALGORITHM,
+    BATCH_ITEMS,
     CALL_SECONDS,
     Converted,
     Decoding,
@@ -63,7 +64,7 @@ class decoder(Decoding, FrameBlock):
         options: the keywords of `orbgrand.Decoder`.
     """
 
-    _BATCH_ITEMS = 2**20  # the quickest of our blocks, so a call's own cost counts most here
+    _BATCH_ITEMS = 2 * BATCH_ITEMS  # the quickest of our blocks, so a call's own cost counts most here
     _REMEDY_FOR_REMAINDERS = ". Turn on Ignore Trailing Bits, or Variable Length if the encoder has it"
 
     def __init__(

@@ -10,9 +10,7 @@ from orbgrand._support.checks import Array
 from orbgrand.diagnosis import PacketSourceSetup, SyncWatch
 from orbgrand.framing import FrameSync
 
-from .._base import Block, Outbox
-
-_BATCH = 2**18  # soft bits
+from .._base import BATCH_ITEMS, Block, Outbox
 
 
 class frame_sync(Block):
@@ -37,7 +35,7 @@ class frame_sync(Block):
         if isinstance(length, str):
             self._setup = PacketSourceSetup()
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._ask_for_buffers(1, max(_BATCH, sync._longest))  # a tagged stream block needs its packet whole
+        self._ask_for_buffers(1, BATCH_ITEMS)  # which also holds the longest frame, as tagged blocks need
 
     def frames(self) -> int:
         """Return the number of frames given out."""
@@ -47,7 +45,7 @@ class frame_sync(Block):
         """Return how often, for each soft bit, noise may pass for the word."""
         return self._sync.false_alarms
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+    def _inputs_wanted(self) -> list[int]:
         return [0 if self._outbox else 1]
 
     def start(self) -> bool:
@@ -61,7 +59,7 @@ class frame_sync(Block):
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
         if not self._outbox:
-            soft = inputs[0][:_BATCH]
+            soft = inputs[0][:BATCH_ITEMS]
             self._watch.see(soft)
             frames = self._sync.feed(soft)
             self.consume_each(len(soft))

@@ -53,7 +53,7 @@ class ofdm_soft_demapper(Block):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._ask_for_buffers(1, _BATCH)
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+    def _inputs_wanted(self) -> list[int]:
         return [self._packets.items_wanted()]
 
     def start(self) -> bool:

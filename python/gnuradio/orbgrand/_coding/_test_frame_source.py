@@ -8,9 +8,7 @@ from orbgrand.codes import Code, message_length
 from orbgrand.diagnosis import SourceSetup
 from orbgrand.link import NumberedFrames
 
-from .._base import DONE, Block
-
-_BATCH_BITS = 2**19  # the stream behind it never gets larger batches than it makes
+from .._base import BATCH_ITEMS, DONE, Block
 
 
 class test_frame_source(Block):
@@ -28,7 +26,7 @@ class test_frame_source(Block):
         self._frames = checks.whole("frames", frames, 0)
         self._sent = 0
         self._setup = SourceSetup(self._numbered.k, seed, is_endless=not self._frames)
-        self._ask_for_buffers(self._numbered.k, _BATCH_BITS // self._numbered.k * self._numbered.k)
+        self._ask_for_buffers(self._numbered.k, BATCH_ITEMS // self._numbered.k * self._numbered.k)
         self._numbered.messages([0])  # compile before the stream starts
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
