@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 -   id: k
-    label: Code or Bits a Frame
+    label: Bits a Frame
     dtype: raw
     default: "locals().get('code', 'bch:127,113')"
 -   id: test_frames
@@ -84,9 +84,9 @@ outputs:
 
 asserts:
 - >-
-    ${ "Code or Bits a Frame must be a code, such as 'bch:127,113' or the ID of a GRAND Code block, or a number up to 65,536." and 1 <= (k if isinstance(k, (int, float)) else orbgrand.code(k).k) <= 65536 }
+    ${ "Bits a Frame must be a code, such as 'bch:127,113' or the ID of a GRAND Code block, or a number up to 65,536." and 1 <= (k if isinstance(k, (int, float)) else orbgrand.code(k).k) <= 65536 }
 - >-
-    ${ "Test frames need 12 message bits or more." and (test_frames == 'False' or (k if isinstance(k, (int, float)) else orbgrand.code(k).k) >= 12) }
+    ${ "Test frames need 12 message bits or more; for a shorter code, compare with Sent Bits." and (test_frames == 'False' or (k if isinstance(k, (int, float)) else orbgrand.code(k).k) >= 12) }
 - >-
     ${ "Stop After Errors cannot be negative." and max_errors >= 0 }
 
@@ -109,6 +109,6 @@ documentation: |-
 
     Reset On Change Of: variables, such as (ebn0, algorithm), whose change clears the counts. So does any message on reset. The stats port gives them as a dictionary, and a Function Probe can read frames, block_errors, bler, ber and counts.
 
-    Code: the ID of a GRAND Code block, a spec in quotes, or the number of message bits. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
+    Bits a Frame: a number, or the code whose messages they are: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
 
 file_format: 1

@@ -91,3 +91,15 @@ def test_anything_but_bits_is_refused():
     top.connect(graphs.source(np.full(24, 255, np.uint8)), (sink, 1))
     graphs.run(top)
     assert "only 0 and 1" in str(sink.error) and sink.frames() == 0
+
+
+def test_the_source_sends_numbered_frames_or_for_a_short_code_random_ones():
+    def sent(code, count):
+        top, sink = gr.top_block(), blocks.vector_sink_b()
+        top.connect(orbgrand.test_frame_source(code, 3, count), sink)
+        graphs.run(top)
+        return np.reshape(sink.data(), (count, -1))
+
+    assert sent("golay", 50_000).tolist() == NumberedFrames(12, 3).messages(range(50_000)).tolist()
+    _, counts = np.unique(sent("hamming:7,4", 1600), axis=0, return_counts=True)
+    assert len(counts) == 16 and np.abs(counts - 100).max() < 40  # four standard deviations

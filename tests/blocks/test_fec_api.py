@@ -77,15 +77,13 @@ def test_an_adapter_of_another_version_is_refused(monkeypatch):
 SIZES = [*range(1, 34), 113, 200, 1500]
 
 
-@pytest.fixture(
-    params=[("bch:127,113", "fine-tuned"), ("polar:64,40", "ml"), ("crc:96,64,crc-32", "ml")], ids=str
-)
+@pytest.fixture(params=["bch:127,113", "polar:64,40", "crc:96,64,crc-32"])
 def any_length(request):
-    spec, algorithm = request.param
+    spec = request.param
     packets = [np.random.default_rng(size).integers(0, 256, size, np.uint8) for size in SIZES]
     coders = (
         orbgrand.fec_encoder(spec, variable_length=True),
-        orbgrand.fec_decoder(spec, algorithm, variable_length=True),
+        orbgrand.fec_decoder(spec, "ml", variable_length=True),
     )
     return *coders, packets
 

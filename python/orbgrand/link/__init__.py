@@ -9,7 +9,7 @@ LLRs. A burst that no preamble follows ends the lock, and the search resumes.
 from ._checking import SequenceChecker
 from ._counting import ErrorCounts
 from ._curve import MeasuredCurve
-from ._frames import NumberedFrames
+from ._frames import MessageSource, NumberedFrames
 from ._framing import PREAMBLE_SYMBOLS, PULSE_SYMBOLS, BurstBuilder, BurstFormat, root_raised_cosine
 from ._meter import ErrorMeter, FrameNotes
 from ._receiver import Burst, Receiver

@@ -21,6 +21,11 @@ class Numbering(NamedTuple):
     number_bits: int
 
 
+def _numbering(k: int, seed: int) -> Numbering:
+    number_bits = min(k // 3, _MOST_NUMBER_BITS) if k >= _LEAST_BITS else 0
+    return Numbering(np.uint64(checks.whole("seed", seed, 0, 2**63)), number_bits)
+
+
 @step
 def _mixed(word: Any) -> Any:
     """SplitMix64's output function."""
@@ -47,7 +52,8 @@ def _write_pseudorandom(seed: Any, number: int, bits: Array) -> None:
 @step
 def write_message(numbering: Numbering, number: int, message: Array) -> None:
     number_bits = numbering.number_bits
-    number &= (1 << number_bits) - 1
+    if number_bits:
+        number &= (1 << number_bits) - 1
     _write_highest_bits(np.uint64(number) << np.uint64(64 - max(number_bits, 1)), message[:number_bits])
     _write_pseudorandom(numbering.seed, number, message[number_bits:])
 
@@ -77,21 +83,33 @@ class NumberedFrames:
 
     def __init__(self, k: int, seed: int = 0) -> None:
         self.k = checks.whole("the message length (k) of a test frame", k, _LEAST_BITS, LONGEST_PRODUCT)
-        self._number_bits = min(self.k // 3, _MOST_NUMBER_BITS)
-        self._numbering = Numbering(np.uint64(checks.whole("seed", seed, 0, 2**63)), self._number_bits)
+        self._numbering = _numbering(self.k, seed)
+        self._number_bits = self._numbering.number_bits
         self.period: int = 2**self._number_bits
 
     def messages(self, numbers: Any) -> Array:
         """Return the message of each sequence number, shape (frames, k)."""
         numbers = checks.numeric("numbers", numbers, "iu").astype(np.int64).ravel()
         messages = np.empty((len(numbers), self.k), np.uint8)
-        self._write(numbers, messages)
-        return messages
-
-    def _write(self, numbers: Array, messages: Array) -> None:
         _write_messages(self._numbering, numbers, messages)
+        return messages
 
     def numbers(self, messages: Any) -> Array:
         """Return the sequence number that each message carries."""
         rows = checks.rows("messages", checks.bits("messages", messages), self.k)
         return rows[:, : self._number_bits] @ (1 << np.arange(self._number_bits, dtype=np.int64)[::-1])
+
+
+class MessageSource:
+    """Writes NumberedFrames in turn. Messages too short for a number are all payload, and never repeat."""
+
+    def __init__(self, k: int, seed: int) -> None:
+        self.k = checks.whole("the message length (k)", k, 1, LONGEST_PRODUCT)
+        self._numbering = _numbering(self.k, seed)
+        self.sent = 0
+        self.write(np.empty((0, self.k), np.uint8))  # compile before the stream starts
+
+    def write(self, messages: Array) -> None:
+        """Fill these rows with the next messages."""
+        _write_messages(self._numbering, np.arange(self.sent, self.sent + len(messages)), messages)
+        self.sent += len(messages)
