@@ -9,14 +9,14 @@ PILOTS = np.array(PILOT_CARRIERS[0]) + 32
 ECHOES = [0.8, 0, 0.5j, 0, 0, -0.33]
 
 
-def packet(rng, name, noise_power, rows=8, offset=0):
+def packet(rng, name, noise_power, rows=8, offset=0, delay=0.0):
     """Return (bits, OFDM symbols, gains as a preamble gives them, the LLRs for the true channel)."""
     points = constellation(name)
     bits = rng.integers(0, 2, (rows, len(DATA) * points.bits_per_symbol))
     sent = np.zeros((rows, 64), complex)
     sent[:, DATA] = points.map(bits)
     sent[:, PILOTS] = [1, 1, 1, -1]
-    gains = np.fft.fftshift(np.fft.fft(ECHOES, 64))
+    gains = np.fft.fftshift(np.fft.fft(ECHOES, 64)) * np.exp(-2j * np.pi * delay * np.arange(-32, 32) / 64)
     channel = gains * np.exp(1j * np.cumsum(rng.normal(0.3, 0.2, rows)))[:, None]
     received = channel * sent + plain.complex_noise(rng, sent.shape, noise_power)
     told = Demapper(name).demap(received[:, DATA], noise_power, channel[:, DATA]).ravel()
@@ -30,13 +30,13 @@ def lost_information(bits, llr):
     return np.logaddexp(0, -(2.0 * bits - 1) * llr).mean()
 
 
-@pytest.mark.parametrize("offset", [0, -2, 1])
+@pytest.mark.parametrize(("offset", "delay"), [(0, 0), (-2, -7.5), (1, 4.3)])
 @pytest.mark.parametrize(("name", "noise_power"), [("bpsk", 0.2), ("qpsk", 0.1), ("16qam", 0.015)])
-def test_soft_bits_come_close_to_those_of_a_known_channel(name, noise_power, offset):
+def test_soft_bits_come_close_to_those_of_a_known_channel(name, noise_power, offset, delay):
     rng, demapper = np.random.default_rng(0), OfdmDemapper(name, lowest_bit_first=False)
     ours, best = 0.0, 0.0
     for _ in range(20):
-        bits, symbols, gains, told = packet(rng, name, noise_power, offset=offset)
+        bits, symbols, gains, told = packet(rng, name, noise_power, offset=offset, delay=delay)
         ours += lost_information(bits, demapper.demap(symbols, gains, carrier_offset=offset))
         best += lost_information(bits, told)
     assert ours < 1.15 * best  # a packet's own estimates cost about 5%

@@ -123,7 +123,15 @@ class _StepCompiler(compiler.Compiler):
 def step(function: Function) -> Function:
     """Compile a function that only kernels call, and inline it there."""
     options = {"forceinline": True, "pipeline_class": _StepCompiler, **_NO_WRAPPERS}
-    return cast(Function, numba.njit(**options, **OPTIONS)(function))
+    dispatcher = numba.njit(**options, **OPTIONS)(function)
+    compile_for = dispatcher.get_call_template
+
+    def compile_for_plain_types(arguments: Any, keywords: Any) -> Any:
+        """numba would compile the step anew for each constant that it is given. Inlining folds those."""
+        return compile_for(tuple(map(numba.types.unliteral, arguments)), keywords)
+
+    dispatcher.get_call_template = compile_for_plain_types
+    return cast(Function, dispatcher)
 
 
 def chosen_by_class(function: Function) -> Function:

@@ -41,7 +41,7 @@ from ._tracker import FOUND, LOCKED, SEARCHING, Tracker
 # A head that matches so well is believed with no burst before it and no tail. Noise matches a preamble of 64
 # symbols by more than m with a chance of (1 - m)^63, here 1e-19.
 _SURE_MATCH = 0.5
-_KNOWN_TIMING = np.int64(0)  # half symbols that the tail is looked for, each side of its predicted place
+_KNOWN_TIMING = 0  # half symbols that the tail is looked for, each side of its predicted place
 
 
 class Output(NamedTuple):
@@ -99,7 +99,7 @@ def follow(tracker: Tracker, samples: Array, origin: int, last: float, end: floa
     infinite while it runs. When a lock is lost, the state keeps the position of its last head.
     """
     state = tracker.state[0]
-    rows = np.int64(0)
+    rows = 0
     while state.lock != SEARCHING and state.position <= last and rows < len(output.counts):
         if state.lock == FOUND and not acquire_timing(tracker, state, samples, origin):
             state.lock = SEARCHING

@@ -57,7 +57,7 @@ def correlate(first: Array, start: int, second: Array, count: int) -> complex:
 @step
 def energy(signal: Array, count: int) -> float:
     """Return the energy of `count` symbols that zeros follow."""
-    return correlate(signal, np.int64(0), signal, count).real
+    return correlate(signal, 0, signal, count).real
 
 
 @step

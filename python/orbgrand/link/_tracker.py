@@ -20,9 +20,7 @@ from ._quality import AVERAGE_FIELDS
 
 SEARCHING, FOUND, LOCKED = range(3)
 
-# numba compiles a step once more for each plain integer constant that it is called with, but not for an
-# np.int64. So the stages pass their constants as that.
-START = np.int64(0)  # the number of a burst's first symbol, and of its first group
+START = 0  # the number of a burst's first symbol, and of its first group
 
 CLOCK_RANGE = 1e-3  # the largest clock offset that the receiver promises to find
 CLOCK_LIMIT = 3 * CLOCK_RANGE  # the largest that it tracks, which leaves room for the estimate's noise

@@ -138,6 +138,17 @@ class OfdmDemapper:
         chances /= chances.sum(axis=1, keepdims=True)
         return (chances * points).sum(axis=1), (chances * np.abs(points) ** 2).sum(axis=1)
 
+    def _smoothed_at_unknown_noise(self, gains: Array) -> Array:
+        """Smooth with a guess at the gains' variance, and again with what that has left of them."""
+        used = self._delays.carriers
+        variance = _PREAMBLE_NOISE * float(np.mean(np.abs(gains[used]) ** 2))
+        smooth = gains
+        for _ in range(2):
+            if variance:
+                smooth = self._delays.smoothed(gains, np.full(self.fft_len, 1 / variance))
+                variance = float(np.mean(np.abs(gains - smooth)[used] ** 2))
+        return smooth
+
     def _fit(
         self, received: Array, first_gains: Array, pilots: Array, data: tuple[Array, Array]
     ) -> tuple[Array, float]:
@@ -153,8 +164,7 @@ class OfdmDemapper:
         freedom = is_used.sum() * (len(received) + _PREAMBLE_WEIGHT - 1) / (len(received) + _PREAMBLE_WEIGHT)
         preamble_energy = _PREAMBLE_WEIGHT * self.constellation.energy
 
-        first_variance = _PREAMBLE_NOISE * float(np.mean(np.abs(first_gains) ** 2)) or 1.0
-        gains = self._delays.smoothed(first_gains, np.full(self.fft_len, 1 / first_variance))
+        gains = self._smoothed_at_unknown_noise(first_gains)
         phases = _common_phases(received, gains, sent)
         noise_power = least_noise  # so the first round makes hard decisions
         for _ in range(_ROUNDS):
