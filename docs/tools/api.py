@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 PAGE = Path(__file__).parent.parent / "api.md"
-_PARTS = ("codes", "decoding", "modem", "simulation", "link", "packet", "adsb", "recordings", "patterns")
-_MODULES = ("orbgrand", *(f"orbgrand.{part}" for part in (*_PARTS, "analysis", "paper")), "gnuradio.orbgrand")
+_PARTS = ("codes", "decoding", "modem", "framing", "simulation", "link", "packet", "adsb", "recordings")
+_STUDIES = ("patterns", "analysis", "paper")
+_MODULES = ("orbgrand", *(f"orbgrand.{part}" for part in (*_PARTS, *_STUDIES)), "gnuradio.orbgrand")
 _TOP = """# API reference
 
 Generated from the docstrings by `python docs/tools/api.py`. For the command line, see `orbgrand --help`.

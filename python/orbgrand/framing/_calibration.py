@@ -62,6 +62,16 @@ def _log_likelihood(attempt: Attempt) -> float:
     return float(_log_chances(attempt, np.ones(1))[0] - np.log(confidence).sum())
 
 
+def _fitted_factor(attempt: Attempt) -> float | None:
+    """Return the factor that best explains the errors found, if it does so convincingly."""
+    to_beat = _log_likelihood(attempt) + _CONVINCING
+    if to_beat > 0 or not attempt.result.decoded.all():  # no chance exceeds 1
+        return None
+    factors = _MEAN_LLRS / np.abs(attempt.frames[np.isfinite(attempt.frames)], dtype=float).mean()
+    log_chances = _log_chances(attempt, factors)
+    return float(factors[log_chances.argmax()]) if log_chances.max() > to_beat else None
+
+
 class Calibration:
     """Decodes each packet at its likeliest scale. Evidence adds up, since a short packet holds little."""
 
@@ -85,12 +95,8 @@ class Calibration:
             chosen = attempt(frames, factor)
         elif abs(math.log(factor)) > min(_tolerance(sizes), _FAR_OFF) or self._against_llrs > _CONVINCING:
             chosen = self._given_or_gaussian(chosen, attempt(frames, factor))
-
-        factors = _MEAN_LLRS / np.abs(chosen.frames[np.isfinite(chosen.frames)], dtype=float).mean()
-        log_chances = _log_chances(chosen, factors)
-        if chosen.result.decoded.all() and log_chances.max() > _log_likelihood(chosen) + _CONVINCING:
-            return attempt(chosen.frames, float(factors[log_chances.argmax()]))
-        return chosen
+        fitted = _fitted_factor(chosen)
+        return chosen if fitted is None else attempt(chosen.frames, fitted)
 
     def _given_or_gaussian(self, given: Attempt, gaussian: Attempt) -> Attempt:
         if not gaussian.result.decoded.all():

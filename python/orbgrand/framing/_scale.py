@@ -79,4 +79,5 @@ def _factor(soft: Array, length: int) -> float:
 
 def gaussian_factor(soft: Array) -> float:
     """Return `factor_for` flat float32 soft bits."""
-    return _factor(np.pad(soft, (0, LANES)), len(soft))
+    padded = np.concatenate((soft, np.zeros(LANES, np.float32)))
+    return _factor(padded, len(soft))
