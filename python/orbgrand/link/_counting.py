@@ -57,6 +57,8 @@ class ErrorCounts:
 
     def after(self, bit_errors: Array, abandoned: Array, lost: Array, limit: int = 0) -> ErrorCounts:
         """Add frames, each with the number lost just before it, until there are `limit` block errors."""
+        if not len(bit_errors) == len(abandoned) == len(lost):
+            raise ValueError("bit_errors, abandoned and lost must each have one value a frame")
         allowed = max(limit - self.block_errors, 1) if limit else _NO_LIMIT
         flags = np.require(abandoned, bool, "CW")
         more = _tally(
