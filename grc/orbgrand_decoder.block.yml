@@ -29,9 +29,9 @@ parameters:
     hide: ${ 'part' if algorithm in ('fine-tuned', 'conditional') else 'all' }
 -   id: min_confidence
     label: Min Confidence
-    dtype: real
-    default: '0'
-    hide: ${ 'none' if min_confidence else 'part' }
+    dtype: raw
+    default: '"auto"'
+    hide: ${ 'none' if variable_length or min_confidence not in (0, 'auto') else 'part' }
 -   id: threads
     label: Threads
     dtype: int
@@ -143,7 +143,7 @@ asserts:
 - >-
     ${ "Soft Values must be 1, 2 or 3." and 1 <= soft_values <= 3 }
 - >-
-    ${ "Min Confidence must be from 0 to 1." and 0 <= min_confidence <= 1 }
+    ${ "Min Confidence must be from 0 to 1, or 'auto' in quotes." and (min_confidence == 'auto' or 0 <= min_confidence <= 1) }
 - >-
     ${ "Threads must be from 0 to 256." and 0 <= threads <= 256 }
 
@@ -178,7 +178,7 @@ documentation: |-
 
     Soft Values: the exact reliabilities that fine-tuned or conditional uses.
 
-    Min Confidence: a word less sure than this counts as not decoded. It needs true LLRs.
+    Min Confidence: a word less sure than this counts as not decoded. It needs true LLRs, except with Variable Length, which finds their scale. "auto" is 0, but with Variable Length and a plain CRC it passes only safe repairs, as in GRAND PDU Decoder.
 
     Status Tags mark a frame's first item with queries, flips, abandoned, rejected and proven. They cost time on every frame that gets them.
 

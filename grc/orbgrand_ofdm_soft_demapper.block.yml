@@ -30,7 +30,7 @@ parameters:
 -   id: pilot_symbols
     label: Pilot Symbols
     dtype: raw
-    default: '((1, 1, 1, -1),)'
+    default: 'None'
     hide: part
 -   id: header_symbols
     label: Header Symbols
@@ -44,6 +44,12 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: drop_crc
+    label: Drop the CRC
+    dtype: bool
+    default: 'True'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
 -   id: frame_tag
     label: Frame Length Tag
     dtype: string
@@ -69,15 +75,15 @@ templates:
     make: >-
         orbgrand.ofdm_soft_demapper(${constellation}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers},
         ${pilot_symbols}, header_symbols=${header_symbols}, lowest_bit_first=${lowest_bit_first},
-        frame_tag=${frame_tag}, length_tag=${length_tag})
+        drop_crc=${drop_crc}, frame_tag=${frame_tag}, length_tag=${length_tag})
 
 documentation: |-
     Turns the payload of GNU Radio's OFDM receiver into true LLRs, weighed by each carrier's gain. Connect it to the payload's FFT, in place of OFDM Frame Equalizer, OFDM Serializer and Constellation Decoder, as in rx_ofdm.grc.
 
     It starts from the gains in the tag ofdm_sync_chan_taps, so the header's equaliser must Propagate Channel State. It follows each OFDM symbol's common phase by the pilots and the data.
 
-    The carriers, the pilots and the two tags must be the transmitter's and the header parser's. Header Symbols are the OFDM symbols between the preamble and the payload.
+    The carriers, the pilots and the two tags must be the transmitter's and the header parser's. None for Pilot Symbols suits both OFDM Transmitter and tx_ofdm.grc. Header Symbols are the OFDM symbols between the preamble and the payload.
 
-    Lowest Bit First suits OFDM Transmitter, which sends each byte's lowest bit first: pack the encoder's bits with Repack Bits, LSB first, and leave its scrambler off. The CRC-32 that it appends is ignored by a GRAND Decoder behind this block.
+    Lowest Bit First suits OFDM Transmitter, which sends each byte's lowest bit first: pack the encoder's bits with Repack Bits, LSB first, and leave its scrambler off. Drop the CRC leaves out the CRC-32 that it appends; turn that off if your packets have none, or to decode by that CRC.
 
 file_format: 1

@@ -133,7 +133,7 @@ documentation: |-
 
     Soft Values: the exact reliabilities that fine-tuned or conditional uses.
 
-    Min Confidence: a packet less sure than this counts as not decoded. "auto" is 0.99 for a plain CRC, since correcting spends some of its power to detect errors, and 0 for other codes. Soft bits that are not LLRs are given a scale first.
+    Min Confidence: a packet less sure than this counts as not decoded. Correcting spends some of a CRC's power to detect errors, so for a plain CRC "auto" passes only intact packets and safe repairs. For other codes it is 0. Soft bits that are not LLRs are given a scale first.
 
     Variable Length: take packets of any length, as a GRAND PDU Encoder with Variable Length makes them. With a CRC code such as 'crc:64,32,crc-32' and Packed Bytes, this stands in for a CRC Check block.
 

@@ -81,6 +81,14 @@ def test_a_short_stream_comes_out_whole(count):
 def test_noise_is_never_called_a_lock(caplog):
     frames, block = decoded(junk(127 * 500))
     assert len(frames) == 500 and block.skip() == 0 and "Skip" not in caplog.text
+    assert "start was never found" in caplog.text
+
+
+def test_an_inverted_input_is_searched_upright():
+    """All ones is no codeword of this code, so its sign matters."""
+    code = orbgrand.code("crc:64,48,x25")
+    messages, _, llr = plain.transmit(code, 9.0, 100)
+    assert decoded(-np.append(junk(40), llr), code, negate=True)[0].tolist() == messages.tolist()
 
 
 @pytest.mark.parametrize(

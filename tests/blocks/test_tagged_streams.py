@@ -40,7 +40,9 @@ def test_the_mapper_fills_up_the_last_symbol_of_a_stream_and_of_a_packet(name, m
     tags = length_tags([12, 13, 1, 24, 77])
     given, new_tags = graphs.through(bits, orbgrand.mapper(name), tags=tags, kind="c", most_items=most_items)
     assert given.tolist() == [symbol for packet in packets for symbol in packet]
-    assert new_tags == length_tags(list(map(len, packets)))
+    assert [tag for tag in new_tags if tag[1] == "packet_len"] == length_tags(list(map(len, packets)))
+    paddings = [-length % size for _, _, length in tags]
+    assert [value for _, key, value in new_tags if key == "padding_bits"] == list(filter(None, paddings))
 
 
 def test_the_mapper_refuses_packed_bytes():
@@ -87,6 +89,55 @@ def test_packets_of_any_length_cross_a_tagged_stream(spec, packed, most_items):
     tags = sorted([*length_tags(lengths), (lengths[0], "hop", 3)])
     given, new_tags = graphs.through(items, *chain, decoder, tags=tags, most_items=most_items)
     assert (given.tolist(), new_tags, decoder.frames()) == (items.tolist(), tags, 5)
+
+
+@pytest.mark.parametrize("spec", ["bch:31,21", "crc:64,48,x25"])
+@pytest.mark.parametrize(("name", "packed"), [("qpsk", False), ("16qam", False), ("8psk", True)])
+def test_a_symbols_padding_is_not_taken_for_message(spec, name, packed):
+    lengths = list(range(8, 20))
+    items = np.random.default_rng(0).integers(0, 256 if packed else 2, sum(lengths), np.uint8)
+    options = {"packed": packed, "variable_length": True}
+    chain = orbgrand.encoder(spec, **options), orbgrand.mapper(name), orbgrand.soft_demapper(name, 0.01)
+    decoder = orbgrand.decoder(spec, "ml", **options)
+    given, tags = graphs.through(items, *chain, decoder, tags=length_tags(lengths))
+    assert (given.tolist(), tags) == (items.tolist(), length_tags(lengths))
+
+
+def test_the_pdu_decoder_leaves_out_a_symbols_padding():
+    message = np.ones(30, np.uint8)
+    soft = 8 * signs(np.append(PacketEncoder(CODE, False, True).encode(message), [0, 0]))
+    block = orbgrand.pdu_decoder(CODE, "ml", variable_length=True)
+    [(metadata, bits)], _ = graphs.exchange(block, [graphs.pdu(soft, padding_bits=2)])
+    assert bits.tolist() == message.tolist() and "padding_bits" not in metadata
+
+
+def test_a_long_packet_outlives_the_buffer_and_its_tags_keep_their_place():
+    message = np.random.default_rng(0).integers(0, 2, 21 * 20_000, np.uint8)
+    soft = -8 * signs(CODE.encode(message.reshape(-1, 21)).ravel())
+    tags = [(0, "packet_len", len(soft)), (31 * 100, "mark", 1)]
+    decoder = orbgrand.decoder(CODE, "ml", variable_length=True, negate=True)
+    bits, new_tags = graphs.through(soft, decoder, tags=tags)
+    assert (bits == message).all() and new_tags == [(0, "packet_len", len(message)), (21 * 100, "mark", 1)]
+
+
+def test_a_crc_in_a_stream_keeps_noise_out_with_the_automatic_gate():
+    noise = np.random.default_rng(0).normal(0, 1, 256 * 30).astype(np.float32)
+    options = {"variable_length": True, "drop_failed": True, "min_confidence": "auto"}
+    decoder = orbgrand.decoder("crc:256,240,x25", "ml", **options)
+    assert not len(graphs.through(noise, decoder, tags=length_tags([256] * 30))[0]) and decoder.frames() == 30
+
+
+@pytest.mark.parametrize(("size", "is_warned"), [(1, True), (12, False)])
+def test_a_gate_on_soft_bits_that_are_no_llrs_is_reported(size, is_warned, caplog):
+    words = plain.transmit(CODE, 0.0, 30)[1]
+    graphs.through(size * signs(words), orbgrand.decoder(CODE, "ml", min_confidence=0.99), most_items=62)
+    assert caplog.text.count("needs true LLRs") == is_warned
+
+
+def test_tags_keep_their_place_behind_erasures():
+    llr = plain.transmit(CODE, 9.0, 2)[2].ravel()[10:]
+    _, tags = graphs.through(llr, orbgrand.decoder(CODE, "ml", skip=-10), tags=[(0, "first", 1)])
+    assert tags == [(10 * 21 // 31, "first", 1)]
 
 
 def test_a_bad_packet_is_reported_and_the_stream_goes_on(caplog):
@@ -154,6 +205,42 @@ def test_a_headers_padding_does_not_stop_the_decoder():
     soft = signs(stock_packets([np.packbits(pair) for pair in words.reshape(2, -1)]))
     bits, _ = graphs.through(soft, orbgrand.frame_sync(WORD, "header"), orbgrand.decoder(CODE))
     assert bits.tolist() == messages.ravel().tolist()
+
+
+def test_a_headers_padding_is_not_taken_for_message():
+    messages = [np.random.default_rng(size).integers(0, 2, size, np.uint8) for size in (80, 160, 240)]
+    encoder = PacketEncoder(CODE, False, True)
+    soft = signs(stock_packets([np.packbits(encoder.encode(message)) for message in messages]))
+    decoder = orbgrand.decoder(CODE, "ml", variable_length=True)
+    bits, _ = graphs.through(soft, orbgrand.frame_sync(WORD, "header"), decoder)
+    assert bits.tolist() == np.concatenate(messages).tolist()
+
+
+def test_frame_sync_gives_all_of_a_last_frame_to_a_slow_reader():
+    frame = signs(np.random.default_rng(0).integers(0, 2, 5000))
+    sync = orbgrand.frame_sync(WORD, len(frame))
+    sync.set_max_noutput_items(100)
+    given, _ = graphs.through(np.append(signs(list(map(int, WORD))), frame), sync, kind="f")
+    assert np.sign(given).tolist() == frame.tolist()
+
+
+def test_the_ofdm_demapper_follows_the_receivers_tags_even_without_pilots():
+    sent = np.random.default_rng(0).choice([-1.0, 1.0], (2, 64))
+    received = np.roll(sent * np.exp(2j * np.pi / 4 * np.arange(1, 3))[:, None], 1, axis=1)
+    notes = {
+        "frame_len": pmt.from_long(2),
+        "packet_len": pmt.from_long(60),
+        "ofdm_sync_chan_taps": pmt.init_c32vector(64, [1] * 64),
+        "ofdm_sync_carr_offset": pmt.from_long(1),
+    }
+    tags = [gr.python_to_tag([0, pmt.intern(key), value, pmt.PMT_F]) for key, value in notes.items()]
+    top, sink = gr.top_block(), blocks.vector_sink_f()
+    demapper = orbgrand.ofdm_soft_demapper(
+        "bpsk", occupied_carriers=[list(range(-20, 20))], pilot_carriers=()
+    )
+    top.connect(blocks.vector_source_c(received.ravel().tolist(), False, 64, tags), demapper, sink)
+    graphs.run(top)
+    assert np.sign(sink.data()).tolist() == sent[:, 12:52].ravel()[:60].tolist()
 
 
 def test_frame_sync_says_why_it_gives_nothing(caplog):

@@ -58,6 +58,24 @@ def test_carriers_and_pilots_may_change_from_symbol_to_symbol():
     assert np.sign(llr).tolist() == [1, -1, -1, -1, 1, 1, 1, -1]
 
 
+@pytest.mark.parametrize("is_scrambled", [False, True])
+def test_both_kinds_of_stock_pilots_are_understood(is_scrambled):
+    polarities = [1, 1, 1, -1, -1, -1, 1, -1]  # IEEE 802.11a, from the symbol after the header
+    _, symbols, gains, _ = packet(np.random.default_rng(0), "qpsk", 0.05)
+    expected = OfdmDemapper("qpsk", pilot_symbols=[[1, 1, 1, -1]]).demap(symbols, gains)
+    if is_scrambled:
+        symbols[:, PILOTS] *= np.array(polarities)[:, None]
+    assert OfdmDemapper("qpsk").demap(symbols, gains) == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_crc_and_the_last_symbols_padding_can_be_dropped():
+    _, symbols, gains, _ = packet(np.random.default_rng(0), "8psk", 1e-3)
+    whole = OfdmDemapper("8psk").demap(symbols, gains, count=54)  # 20 bytes and 2 bits
+    assert (
+        OfdmDemapper("8psk", drop_crc=True).demap(symbols, gains, count=54).tolist() == whole[:128].tolist()
+    )
+
+
 def test_silence_gives_erasures():
     for value in (0, np.nan):
         assert OfdmDemapper("qpsk").demap(np.full((1, 64), value), np.zeros(64)).tolist() == [0] * 96

@@ -145,3 +145,42 @@ def test_the_automatic_gate_is_for_a_plain_crc_only():
         code = orbgrand.code(spec)
         packets = map(decoder(code, min_confidence="auto").decode_soft, plain.transmit(code, 0.0, 10)[2])
         assert any(own.status["rejected"] for own in packets) == is_gated
+
+
+@pytest.mark.parametrize("spec", ["crc:448,416,crc-32", "crc:256,240,x25"])
+@pytest.mark.parametrize("gate", ["auto", 0.99])
+def test_clipped_soft_bits_let_few_hopeless_packets_through(spec, gate):
+    """Their spread makes the channel look good. With confidence alone, about ten of these pass."""
+    code = orbgrand.code(spec)
+    messages, words, _ = plain.transmit(code, 0.0, 200)
+    clipped = np.clip(np.random.default_rng(0).normal(2.0 * words - 1, 0.53), -1, 1).astype(np.float32)
+    assert outcomes(map(decoder(code, min_confidence=gate).decode_soft, 20 * clipped), messages)[1] <= 1
+
+
+@pytest.mark.parametrize("size", [3.0, 5.0, 8.0])
+@pytest.mark.parametrize(("spec", "gate"), [("crc:808,800,crc-8", 0.99), ("crc:8008,8000,crc-8", "auto")])
+def test_a_short_crc_passes_an_intact_packet(spec, gate, size):
+    code = orbgrand.code(spec)
+    messages, words, _ = plain.transmit(code, 0.0, 2)
+    soft = np.float32(size) * (2 * words.astype("f4") - 1)
+    assert outcomes(map(decoder(code, min_confidence=gate).decode_soft, soft), messages) == (2, 0)
+
+
+def test_one_bad_codeword_fails_its_whole_packet():
+    code = orbgrand.code("bch:127,113")
+    soft = np.append(plain.transmit(code, 10.0, 2)[2], plain.transmit(code, -1.0, 1)[2])
+    given_up = decoder(code, algorithm="orbgrand", max_queries=2).decode_soft(soft).status
+    assert given_up["abandoned"] and not given_up["rejected"]
+    assert decoder(code, min_confidence=0.9).decode_soft(soft).status["rejected"]
+
+
+def test_true_llrs_are_trusted_again_soon_after_others():
+    _, words, gaussian = plain.transmit(CRC, 5.0, 100)
+    packets = decoder(CRC)
+    for soft in 0.4 * gaussian:
+        packets.decode_soft(soft)
+    rng = np.random.default_rng(0)
+    means = 200 * rng.exponential(1, words[:12].shape)
+    llr = rng.normal(means * (2.0 * words[:12] - 1), np.sqrt(2 * means)).astype(np.float32)
+    confidences = [packets.decode_soft(soft).status["confidence"] for soft in llr]
+    assert confidences[-5:] == Decoder(CRC, "ml", confidence=True).decode(llr[-5:]).confidence.tolist()

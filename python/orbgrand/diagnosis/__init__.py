@@ -7,7 +7,7 @@ does it in a thread of its own, with a decoder that is already compiled, and giv
 has ended.
 """
 
-from ._packets import PacketWatch, SyncWatch
+from ._packets import PacketWatch, RejectionWatch, SyncWatch
 from ._sent_bits import SinkWatch
 from ._setups import (
     Chain,
@@ -23,4 +23,4 @@ from ._setups import (
 from ._suspicion import Suspicion
 from ._symbols import ChannelWatch, SignWatch
 from ._watch import Watch
-from ._words import alignment_note, block_hint, command_hint
+from ._words import NO_START_FOUND, alignment_note, block_hint, command_hint

@@ -7,6 +7,10 @@ from ._setups import Chain, DecoderSetup, DemapperSetup, EncoderSetup, SenderSet
 from ._suspicion import Fault, Suspicion
 
 DELAYS = "Channel Model advances a signal by 3 samples; AWGN Channel does not"
+NO_START_FOUND = (
+    "the frames' start was never found. That needs the right code, a link on which most frames decode, "
+    "and data that changes from frame to frame"
+)
 _RELABELLED = ("8psk", "16qam")  # GNU Radio has constellations of these names, with other labels
 
 _FINDINGS = {

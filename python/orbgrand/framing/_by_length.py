@@ -1,6 +1,7 @@
 """Decoders for one CRC at many frame lengths."""
 
 import threading
+import time
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,9 @@ class DecodersByLength:
     """Makes each when it is first asked for, and drops the least recently used when they hold too much.
 
     The code's own is built and compiled at once, and always kept.
+
+    Attributes:
+        seconds_preparing: the processor time spent on the other lengths.
     """
 
     def __init__(self, code: Code, **options: Any) -> None:
@@ -24,6 +28,7 @@ class DecodersByLength:
         self.algorithm = self.own.algorithm
         self._others: dict[int, tuple[Decoder, int]] = {}  # each with its size
         self._lock = threading.Lock()
+        self.seconds_preparing = 0.0
 
     def for_length(self, n: int) -> Decoder:
         if n == self.own.code.n:
@@ -38,6 +43,8 @@ class DecodersByLength:
         return sum(size for _, size in self._others.values())
 
     def _make(self, n: int) -> tuple[Decoder, int]:
+        started = time.thread_time()
         decoder = Decoder(self.own.code.with_length(n), **self._options)
         decoder.decode(np.empty((0, n), np.float32))  # that allocates its scratch space
+        self.seconds_preparing += time.thread_time() - started
         return decoder, decoder._bytes_held()

@@ -28,6 +28,7 @@ _SIGMAS = 4.0
 _FAR_OFF = math.log(3)  # a factor beyond this is worth a trial, however short the packet
 _WEAK_LLR = 3.0  # a mean that stands for many errors
 _MEAN_LLRS = np.geomspace(0.5, 40, 20)  # that are tried for the best explanation
+_NEAR_LIMIT, _SATURATED_SHARE = 0.99, 0.2  # with noise enough for errors, few come so near the largest
 
 
 class Attempt(NamedTuple):
@@ -42,10 +43,20 @@ def _tolerance(sizes: Array) -> float:
     return _SIGMAS * _SPREAD / len(sizes) ** 0.5
 
 
-def _is_plainly_too_weak(sizes: Array, factor: float) -> bool:
+def _is_plainly_too_weak(sizes: Array, factor: float, has_errors: bool) -> bool:
     """True LLRs that are weak also spread widely. Weak and steady ones, such as +-1, need no trial."""
-    is_steady = np.ptp(sizes) == 0 or math.log(factor) > max(_tolerance(sizes), _FAR_OFF)
+    is_hard = np.ptp(sizes) == 0
+    if is_hard and factor > 1 and not has_errors:
+        return True
+    is_steady = is_hard or math.log(factor) > max(_tolerance(sizes), _FAR_OFF)
     return bool(is_steady and sizes.mean() < _WEAK_LLR)
+
+
+def is_saturated(frames: Array) -> bool:
+    """Whether soft bits are clipped or squashed. Their spread then hides much of the noise."""
+    sizes = np.abs(frames)
+    share_at_limit = np.count_nonzero(sizes >= _NEAR_LIMIT * sizes.max()) / sizes.size
+    return bool(_SATURATED_SHARE < share_at_limit < 1)
 
 
 def _log_chances(attempt: Attempt, factors: Array) -> Array:
@@ -54,6 +65,15 @@ def _log_chances(attempt: Attempt, factors: Array) -> Array:
     sizes = np.abs(attempt.frames[is_finite], dtype=float)
     is_flipped = (attempt.result.codewords != (attempt.frames > 0))[is_finite]
     return -factors * sizes[is_flipped].sum() - np.log1p(np.exp(-np.outer(factors, sizes))).sum(axis=1)
+
+
+def log_odds_against_chance(attempt: Attempt, check_bits: int) -> float:
+    """Return ln of how much likelier the errors found are than a chance pass of the checks.
+
+    Whatever the scale, fewer than 1 / p patterns have a chance above p. So of the packets that are beyond
+    repair, less than one in these odds passes. Confidence, by contrast, holds only if the scale is right.
+    """
+    return float(_log_chances(attempt, np.ones(1))[0]) + check_bits * math.log(2)
 
 
 def _log_likelihood(attempt: Attempt) -> float:
@@ -91,7 +111,7 @@ class Calibration:
         if not sizes.any() or not chosen.result.decoded.all():
             return chosen
         factor = gaussian_factor(frames.ravel())
-        if _is_plainly_too_weak(sizes, factor):
+        if _is_plainly_too_weak(sizes, factor, chosen.result.flips.any()):
             chosen = attempt(frames, factor)
         elif abs(math.log(factor)) > min(_tolerance(sizes), _FAR_OFF) or self._against_llrs > _CONVINCING:
             chosen = self._given_or_gaussian(chosen, attempt(frames, factor))

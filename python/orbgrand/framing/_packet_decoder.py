@@ -1,5 +1,6 @@
 """Decoding one packet: one codeword, several, or a message of any length."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,13 +10,16 @@ from .._support.checks import Array
 from ..codes import Code
 from ..decoding import TURBO, DecodeResult, Totals
 from ._by_length import DecodersByLength
-from ._calibration import Attempt, Calibration
+from ._calibration import Attempt, Calibration, is_saturated, log_odds_against_chance
 from ._packet_code import PacketCode
 from ._packing import DecodedOutput, items_for, to_bits, to_items
 from ._scale import hard_reliability
 
 AUTO = "auto"
 _CRC_CONFIDENCE = 0.99  # at most one in a hundred of the most doubtful packets is then wrong
+# Of a CRC's repair against a chance pass. At a BLER of 0.2, this costs true LLRs one packet in thirty.
+# Without it, clipped soft bits let one in twenty of the hopeless packets through.
+_LEAST_ODDS = 20
 
 
 class DecodedPacket(NamedTuple):
@@ -41,6 +45,19 @@ def _whole_frames(items: Array, length: int, what: str) -> Array:
 def _is_padded_word(items: Array, bits: int, layout: PacketCode) -> bool:
     """Whether these packed bytes are a CRC's own `bits`, which need not be whole bytes."""
     return layout.is_one_word and len(items) == items_for(bits, True)
+
+
+def _message_lengths(layout: PacketCode, coded_bits: int, whole_bytes: bool) -> list[int]:
+    """Return those that so many soft bits may stand for. A CRC's message need not be whole bytes."""
+    if not layout.is_one_word:
+        return [layout.message_bits(coded_bits, whole_bytes)]
+    exact = layout.message_bits(coded_bits, False)
+    may_be_padded = whole_bytes and exact % 8 and exact > 8
+    return [exact - exact % 8, exact] if may_be_padded else [exact]
+
+
+def _merit(packet: DecodedPacket) -> tuple[bool, int]:
+    return not packet.status["abandoned"], -packet.status["flips"]
 
 
 class PacketEncoder:
@@ -74,7 +91,8 @@ class PacketDecoder:
     whole packet.
 
     Args:
-        min_confidence: "auto" is 0.99 for a plain CRC, which is there to detect errors, and else 0.
+        min_confidence: "auto" is 0 for most codes. For a plain CRC, which is there to detect errors, it
+            passes what the CRC passes as it is, and only those repairs that are safe at any scale.
         options: the other keywords of `Decoder`.
     """
 
@@ -90,7 +108,8 @@ class PacketDecoder:
         self._code = code
         self._form = form
         self._layout = PacketCode(code) if variable_length else None
-        if min_confidence == AUTO:
+        self._is_auto = min_confidence == AUTO
+        if self._is_auto:
             min_confidence = _CRC_CONFIDENCE if code._resize else 0.0
         self._min_confidence = checks.real("min_confidence", min_confidence, 0, 1)
         if self._min_confidence:
@@ -102,23 +121,22 @@ class PacketDecoder:
         self.algorithm = self.own.algorithm
         self._calibration = Calibration() if self.own._surveys and self.algorithm != TURBO else None
 
-    def decode_soft(self, soft: Array) -> DecodedPacket:
-        """Decode float32 soft bits, positive meaning 1."""
+    @property
+    def seconds_preparing(self) -> float:
+        return self._decoders.seconds_preparing
+
+    def decode_soft(self, soft: Array, whole_bytes: bool = False) -> DecodedPacket:
+        """Decode float32 soft bits, positive meaning 1.
+
+        With `whole_bytes`, as with packed output, the message is such, and padding to a byte may follow it.
+        """
         if self._layout is None:
             return self._decode(_whole_frames(soft, self._code.n, "codewords"), None, self._calibration)
         packets = [
             self._decode(self._layout.frames(soft, bits), bits, self._calibration)
-            for bits in self._lengths_of_soft(self._layout, len(soft))
+            for bits in _message_lengths(self._layout, len(soft), whole_bytes or self._form.packed)
         ]
-        return max(packets, key=lambda own: (not own.status["abandoned"], own.status.get("confidence", 0)))
-
-    def _lengths_of_soft(self, layout: PacketCode, coded_bits: int) -> list[int]:
-        """Return the message lengths that so many soft bits may stand for."""
-        if not layout.is_one_word:
-            return [layout.message_bits(coded_bits, self._form.packed)]
-        exact = layout.message_bits(coded_bits, False)
-        may_be_padded = self._form.packed and coded_bits % 8 == 0 and exact % 8 and exact > 8
-        return [exact, exact - exact % 8] if may_be_padded else [exact]
+        return max(packets, key=_merit)
 
     def decode_hard(self, items: Array) -> DecodedPacket:
         """Decode bytes: bits, or packed ones if the output is packed."""
@@ -140,10 +158,23 @@ class PacketDecoder:
             frames, result = calibration.decode(frames, decoder.decode)
         else:
             result = decoder.decode(frames)
-        if result.confidence is not None and result.confidence.prod() < self._min_confidence:
+        attempt = Attempt(frames, result)
+        if self._min_confidence and not self._passes(attempt):
             result._reject(frames)
-        items = self._items(decoder.code, Attempt(frames, result), message_bits)
-        return DecodedPacket(items, _status(result))
+        return DecodedPacket(self._items(decoder.code, attempt, message_bits), _status(result))
+
+    def _passes(self, attempt: Attempt) -> bool:
+        frames, result = attempt
+        assert result.confidence is not None
+        is_confident = bool(result.confidence.prod() >= self._min_confidence)
+        if not self._code._resize:
+            return is_confident
+        if not result.flips.any():
+            return is_confident or self._is_auto
+        if is_confident and (self._is_auto or is_saturated(frames)):
+            check_bits = (self._code.n - self._code.k) * np.count_nonzero(result.flips)
+            return log_odds_against_chance(attempt, check_bits) > math.log(_LEAST_ODDS)
+        return is_confident
 
     def _items(self, code: Code, attempt: Attempt, message_bits: int | None) -> Array:
         form = self._form

@@ -17,10 +17,13 @@ from .._support.checks import Array
 from ._delay_profile import DelayModel
 from ._demapper import Demapper
 
-# GNU Radio's defaults, which are those of 802.11a.
+# GNU Radio's carriers and pilots, which are those of 802.11a. Its example flowgraphs send the pilots as they
+# are, and its OFDM Transmitter block with a polarity that changes from symbol to symbol.
 PILOT_CARRIERS = ((-21, -7, 7, 21),)
 PILOT_SYMBOLS = ((1, 1, 1, -1),)
 OCCUPIED_CARRIERS = (tuple(at for at in range(-26, 27) if at and at not in PILOT_CARRIERS[0]),)
+
+_CRC_BITS = 32  # that both append to a packet
 
 _ROUNDS = 3  # more change next to nothing
 _LEAST_NOISE = 1e-4  # of the received power: an OFDM receiver's own leakage between carriers is no lower
@@ -42,14 +45,27 @@ def _carrier_sets(name: str, sets: Any, fft_len: int) -> list[Array]:
     return places
 
 
+def _pilot_polarities() -> Array:
+    """Return 802.11a's 127 signs: the output of its scrambler, x^7 + x^4 + 1, from a state of all ones."""
+    bits = [1] * 7
+    for _ in range(127):
+        bits.append(bits[-7] ^ bits[-4])
+    return 1 - 2 * np.array(bits[7:])
+
+
+_POLARITIES = _pilot_polarities()
+
+
 class OfdmDemapper:
     """Turns the OFDM symbols of a packet's payload into true LLRs.
 
     Args:
         constellation: the payload's, as for `Demapper`.
         occupied_carriers, pilot_carriers, pilot_symbols: as GNU Radio's OFDM Carrier Allocator takes them.
+            None for the pilot symbols means GNU Radio's, with 802.11a's changes of polarity or without.
         header_symbols: the OFDM symbols between the preamble and the payload.
         lowest_bit_first: give each symbol's lowest bit first, as GNU Radio's OFDM Transmitter sends bytes.
+        drop_crc: leave out the CRC-32 that GNU Radio's OFDM transmitters append, and any padding behind it.
     """
 
     def __init__(
@@ -59,10 +75,11 @@ class OfdmDemapper:
         cp_len: int = 16,
         occupied_carriers: Any = OCCUPIED_CARRIERS,
         pilot_carriers: Any = PILOT_CARRIERS,
-        pilot_symbols: Any = PILOT_SYMBOLS,
+        pilot_symbols: Any = None,
         *,
         header_symbols: int = 1,
         lowest_bit_first: bool = True,
+        drop_crc: bool = False,
     ) -> None:
         self._demapper = Demapper(constellation)
         self.constellation = self._demapper.constellation
@@ -70,6 +87,9 @@ class OfdmDemapper:
         self._cp_len = checks.whole("cp_len", cp_len, 0, self.fft_len)
         self._occupied = _carrier_sets("occupied_carriers", occupied_carriers, self.fft_len)
         self._pilots = _carrier_sets("pilot_carriers", pilot_carriers or ((),), self.fft_len)
+        self._finds_polarity = pilot_symbols is None and bool(pilot_carriers)
+        if self._finds_polarity:
+            pilot_symbols = PILOT_SYMBOLS
         self._pilot_symbols = [checks.numeric("pilot_symbols", own, "iufc") for own in pilot_symbols or ((),)]
         if not any(map(len, self._occupied)):
             raise ValueError("occupied_carriers names no carrier")
@@ -81,12 +101,13 @@ class OfdmDemapper:
         self._delays = DelayModel(used, self.fft_len, self._cp_len)
         self._header_symbols = checks.whole("header_symbols", header_symbols, 0)
         self._lowest_bit_first = checks.flag("lowest_bit_first", lowest_bit_first)
+        self._drop_crc = checks.flag("drop_crc", drop_crc)
         self._demapper.demap([], 1)  # compile before the stream starts
 
     def _pilots_of(self, number: int) -> tuple[Array, Array]:
-        return self._pilots[number % len(self._pilots)], self._pilot_symbols[
-            number % len(self._pilot_symbols)
-        ]
+        carriers = self._pilots[number % len(self._pilots)]
+        symbols = self._pilot_symbols[number % len(self._pilot_symbols)]
+        return carriers, symbols
 
     def demap(self, symbols: Any, gains: Any, count: int | None = None, carrier_offset: int = 0) -> Array:
         """Return the float32 LLRs of a packet's payload.
@@ -104,11 +125,23 @@ class OfdmDemapper:
         received = self._centred(np.where(np.isfinite(rows), rows, 0).astype(complex), carrier_offset)
         first_gains = np.where(np.isfinite(first_gains), first_gains, 0).astype(complex)
         pilots, data = self._grid(len(rows), count)
+        if self._finds_polarity:
+            pilots = self._with_likelier_polarity(received, first_gains, pilots)
         channel, noise_power = self._fit(received, first_gains, pilots, data)
         llr = self._demapper.demap(received[data], noise_power, channel[data])
         if self._lowest_bit_first:
-            return llr.reshape(-1, self.constellation.bits_per_symbol)[:, ::-1].ravel()
+            llr = llr.reshape(-1, self.constellation.bits_per_symbol)[:, ::-1].ravel()
+        if self._drop_crc:
+            llr = llr[: max(len(llr) - len(llr) % 8 - _CRC_BITS, 0)]
         return llr
+
+    def _with_likelier_polarity(self, received: Array, gains: Array, pilots: Array) -> Array:
+        """Under the right polarity, the pilots' phase changes little from one OFDM symbol to the next."""
+        signs = _POLARITIES[(np.arange(len(received)) + self._header_symbols) % len(_POLARITIES)]
+        matches = (received * (gains * pilots).conj()).sum(axis=1)
+        steps = (matches[1:] * matches[:-1].conj()).real
+        is_scrambled = steps[signs[1:] != signs[:-1]].sum() < 0
+        return pilots * signs[:, None] if is_scrambled else pilots
 
     def _centred(self, received: Array, carrier_offset: int) -> Array:
         """Undo an offset of whole carriers, which also turns the phase during each cyclic prefix."""

@@ -6,5 +6,5 @@ from ._frame_block import FrameBlock, Handled, Remainder
 from ._pdu_block import PduBlock, make_pdu
 from ._recording_source import ChunkSource
 from ._stream_end import EndAwareBlock, Wrapper
-from ._tagged import Converted, Outbox, Packet, PacketStream
-from ._tags import ABANDONED, ALGORITHM, CLIPPING, EBN0, NOISE_POWER
+from ._tagged import Converted, Outbox, Packet, PacketStream, length_in
+from ._tags import ABANDONED, ALGORITHM, CLIPPING, EBN0, NOISE_POWER, PADDING

@@ -85,7 +85,7 @@ class Decoding:
     def set_threads(self, threads: int) -> None:
         self._change("threads", threads)
 
-    def set_min_confidence(self, min_confidence: float) -> None:
+    def set_min_confidence(self, min_confidence: float | str) -> None:
         self._change("min_confidence", min_confidence)
 
     def frames(self) -> int:

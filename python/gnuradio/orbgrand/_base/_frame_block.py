@@ -209,7 +209,10 @@ class FrameBlock(Block):
             frame, item = divmod(tag.offset - read, self._taken)
             if kept is None or kept[frame]:
                 offset = written + int(places[frame]) * self._given + item * self._given // self._taken
-                self.add_item_tag(0, offset, tag.key, self._tag_value(tag), tag.srcid)
+                self._pass_tag(tag, offset)
+
+    def _pass_tag(self, tag: Any, offset: int) -> None:
+        self.add_item_tag(0, offset, tag.key, self._tag_value(tag), tag.srcid)
 
     def _tag_value(self, tag: Any) -> Any:
         length = length_in(tag, self._length_tag)

@@ -11,6 +11,7 @@ import pmt
 from orbgrand._support.checks import Array
 
 from ._block import CALL_SECONDS, Block
+from ._tags import PADDING
 
 _MOST_ITEMS = 2**24  # of a packet: a longer length is a tag that means something else
 _MOST_WARNINGS = 5  # about packets; a noisy link would otherwise fill the terminal
@@ -67,6 +68,11 @@ class Packet(NamedTuple):
     items: Array
     tags: list[Any]
     offset: int  # of its first item in the stream
+
+    def without_padding(self) -> Array:
+        """Return the items, less those that a mapper upstream has added."""
+        padding = sum(pmt.to_long(tag.value) for tag in self.tags if pmt.eq(tag.key, PADDING))
+        return self.items[: len(self.items) - padding]
 
 
 class Converted(NamedTuple):
@@ -166,7 +172,7 @@ class PacketStream:
         offset = self._outbox.put(items)
         notes = {**notes, self._new_length_tag: len(items)}
         for tag in packet.tags:
-            if str(tag.key) != self._length_tag and str(tag.key) not in notes:
+            if str(tag.key) not in (self._length_tag, str(PADDING), *notes):
                 place = (tag.offset - packet.offset) * len(items) // len(packet.items)
                 self._block.add_item_tag(0, offset + place, tag.key, tag.value, tag.srcid)
         for key, value in notes.items():

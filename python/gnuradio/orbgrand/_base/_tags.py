@@ -7,3 +7,4 @@ ALGORITHM = pmt.intern("algorithm")  # the decoder has changed to this one
 CLIPPING = pmt.intern("clipping")  # the share of a radio's I and Q values at full scale
 EBN0 = pmt.intern("ebn0_db")
 NOISE_POWER = pmt.intern("noise_power")
+PADDING = pmt.intern("padding_bits")  # the zeros that fill up a packet's last symbol

@@ -12,13 +12,25 @@ from orbgrand._support import checks
 from orbgrand._support.checks import Array
 from orbgrand._support.pacing import Pacer
 from orbgrand.decoding import Totals
-from orbgrand.diagnosis import Chain, DecoderSetup, PacketWatch, Suspicion, Watch, alignment_note, block_hint
+from orbgrand.diagnosis import (
+    NO_START_FOUND,
+    Chain,
+    DecoderSetup,
+    PacketSourceSetup,
+    PacketWatch,
+    RejectionWatch,
+    Suspicion,
+    Watch,
+    alignment_note,
+    block_hint,
+)
 from orbgrand.framing import AUTO, Aligner, DecodedOutput, PacketDecoder, quick_decoder
 
 from .._base import (
     ALGORITHM,
     BATCH_ITEMS,
     CALL_SECONDS,
+    PADDING,
     Converted,
     Decoding,
     FrameBlock,
@@ -33,6 +45,8 @@ _CALL_QUERIES = 2**27  # in case a good channel turns to noise
 
 
 def _ready_decoder(code: orbgrand.Code, **options: Any) -> orbgrand.Decoder:
+    if options.get("min_confidence") == AUTO:
+        options["min_confidence"] = 0.0
     made = orbgrand.Decoder(code, **options)
     made._compile()
     return made
@@ -58,7 +72,8 @@ class decoder(Decoding, FrameBlock):
         ignore_trailing: discard what a tagged packet has beyond its whole frames. Behind a block of ours
             that gives such packets, this is always done.
         variable_length: take tagged packets of any length, and decode each as `pdu_decoder` does. Status
-            tags, dropping and the counters then go by packets.
+            tags, dropping and the counters then go by packets, and `min_confidence` may be "auto", which
+            otherwise means 0.
         soft_bits: "posterior" or "extrinsic" gives float32 soft bits, positive meaning 1, in place of bits.
             They need true LLRs.
         options: the keywords of `orbgrand.Decoder`.
@@ -121,6 +136,7 @@ class decoder(Decoding, FrameBlock):
         self._tagged_algorithm = self._decoder.algorithm
         quick = quick_decoder(self._decoder)
         self._watch = Watch(quick, self._hint)
+        self._rejection_watch = RejectionWatch(self._warn)
         if checks.flag("ignore_trailing", ignore_trailing):
             self._remainder = Remainder.IGNORED
         if is_auto:
@@ -143,6 +159,8 @@ class decoder(Decoding, FrameBlock):
     def stop(self) -> bool:
         if self._watch:
             self._watch.finish()
+        if self._aligner and self.frames() and not self._aligner.has_locked:
+            self._warn(NO_START_FOUND)
         return super().stop()
 
     def _begin_with(self, decoder: orbgrand.Decoder) -> None:
@@ -154,9 +172,10 @@ class decoder(Decoding, FrameBlock):
         return -soft if self._negate else soft
 
     def _decode_packet(self, packet: Packet) -> Converted:
-        decoded = self._decoder.decode_soft(self._signed(packet.items))
+        has_whole_bytes = self._chain.before(PacketSourceSetup) is not None
+        decoded = self._decoder.decode_soft(self._signed(packet.without_padding()), has_whole_bytes)
         self._count(decoded.totals)
-        self._packet_watch.see(decoded.totals)
+        self._packet_watch.see(decoded.totals, self._decoder.seconds_preparing, self.algorithm())
         has_failed = decoded.status["abandoned"]
         is_tagged = self._status_tags == "all" or (self._status_tags == "failed" and has_failed)
         items = decoded.items[:0] if has_failed and self._drop_failed else decoded.items
@@ -199,6 +218,7 @@ class decoder(Decoding, FrameBlock):
             self._watch.see(soft, result)
         totals = Totals.of(result)
         self._count(totals)
+        self._rejection_watch.see(totals)
 
         has_failures = totals.abandoned + totals.rejected > 0
         items = self._form.items(self._in_use.code, result, soft)
@@ -218,11 +238,16 @@ class decoder(Decoding, FrameBlock):
             self._tagged_algorithm = self._in_use.algorithm
             self.add_item_tag(0, self.nitems_written(0), ALGORITHM, pmt.intern(self._tagged_algorithm))
 
+    def _pass_tag(self, tag: Any, offset: int) -> None:
+        if not pmt.eq(tag.key, PADDING):
+            super()._pass_tag(tag, offset)
+
     def _tag_value(self, tag: Any) -> Any:
         value = super()._tag_value(tag)
         if self._drop_failed and not pmt.equal(value, tag.value) and pmt.to_long(value) > self._given:
             raise ValueError(
-                f"frames cannot be dropped from a packet of several: its {tag.key} tag would be wrong"
+                f"frames cannot be dropped from a packet of several: its {tag.key} tag would be wrong. "
+                "Set Status Tags instead, or clear Length Tag if nothing downstream needs it"
             )
         return value
 

@@ -3,12 +3,13 @@
 from typing import Any
 
 import numpy as np
+import pmt
 
 from orbgrand import modem
 from orbgrand._support.checks import Array
 from orbgrand.diagnosis import SenderSetup
 
-from .._base import FrameBlock, Handled, Remainder
+from .._base import PADDING, FrameBlock, Handled, Remainder, length_in
 
 
 class mapper(FrameBlock):
@@ -17,7 +18,8 @@ class mapper(FrameBlock):
     Input: bytes, one bit each; a symbol's highest comes first.
     Output: complex symbols, one sample each.
 
-    Zeros fill up the last symbol of a stream, and of a packet that `length_tag` marks.
+    Zeros fill up the last symbol of a stream, and of a packet that `length_tag` marks. Such a packet's
+    tag "padding_bits" tells a decoder how many they are.
 
     Args:
         constellation: as for `soft_demapper`.
@@ -38,3 +40,9 @@ class mapper(FrameBlock):
         count = len(frames[0])
         self._points._map_into(room[:count], frames[0].ravel())
         return Handled(count, count)
+
+    def _pass_tag(self, tag: Any, offset: int) -> None:
+        super()._pass_tag(tag, offset)
+        length = length_in(tag, self._length_tag)
+        if length and length % self._taken:
+            self.add_item_tag(0, offset, PADDING, pmt.from_long(-length % self._taken))

@@ -8,7 +8,7 @@ from gnuradio import gr
 
 from orbgrand._support.checks import Array
 from orbgrand.diagnosis import PacketSourceSetup
-from orbgrand.modem import OCCUPIED_CARRIERS, PILOT_CARRIERS, PILOT_SYMBOLS, OfdmDemapper
+from orbgrand.modem import OCCUPIED_CARRIERS, PILOT_CARRIERS, OfdmDemapper
 
 from .._base import Block, Converted, Packet, PacketStream
 
@@ -36,7 +36,7 @@ class ofdm_soft_demapper(Block):
         cp_len: int = 16,
         occupied_carriers: Any = OCCUPIED_CARRIERS,
         pilot_carriers: Any = PILOT_CARRIERS,
-        pilot_symbols: Any = PILOT_SYMBOLS,
+        pilot_symbols: Any = None,
         *,
         frame_tag: str = "frame_len",
         length_tag: str = "packet_len",

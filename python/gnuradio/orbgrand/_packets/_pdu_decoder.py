@@ -4,6 +4,7 @@ import functools
 from typing import Any
 
 import numpy as np
+import pmt
 
 import orbgrand
 from orbgrand._support.checks import Array
@@ -11,7 +12,9 @@ from orbgrand.decoding import TURBO
 from orbgrand.diagnosis import PacketWatch
 from orbgrand.framing import DecodedOutput, PacketDecoder
 
-from .._base import Decoding, PduBlock, make_pdu
+from .._base import PADDING, Decoding, PduBlock, make_pdu
+
+_NO_PADDING = pmt.from_long(0)
 
 
 class pdu_decoder(Decoding, PduBlock):
@@ -26,7 +29,7 @@ class pdu_decoder(Decoding, PduBlock):
         packed: eight bits a byte, in the output and in PDUs of hard bits.
         variable_length: take packets of any length, as `pdu_encoder` makes them.
         options: the keywords of `orbgrand.Decoder`. Here `confidence` is on by default, `min_confidence` is
-            for the whole packet, and "auto" sets it to 0.99 for a plain CRC and else to 0.
+            for the whole packet, and "auto" is 0, except that a plain CRC then passes only safe repairs.
     """
 
     def __init__(
@@ -54,9 +57,12 @@ class pdu_decoder(Decoding, PduBlock):
         if items.dtype == np.uint8:
             packet = self._decoder.decode_hard(items)
         else:
+            padding = pmt.to_long(pmt.dict_ref(metadata, PADDING, _NO_PADDING))
+            metadata = pmt.dict_delete(metadata, PADDING) if padding else metadata
+            items = items[: len(items) - padding]
             packet = self._decoder.decode_soft(-items if self._negate else items)
         self._count(packet.totals)
-        self._watch.see(packet.totals)
+        self._watch.see(packet.totals, self._decoder.seconds_preparing, self.algorithm())
         self._send(
             "fail" if packet.status["abandoned"] else "out", make_pdu(metadata, packet.status, packet.items)
         )

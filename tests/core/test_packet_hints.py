@@ -1,0 +1,11 @@
+from orbgrand.decoding import Totals
+from orbgrand.diagnosis import PacketWatch
+
+
+def test_slow_preparing_is_reported_once_unless_ml_is_in_use():
+    for algorithm, reports in (("fine-tuned", 1), ("ml", 0)):
+        said = []
+        watch = PacketWatch(said.append)
+        for seconds in range(20):
+            watch.see(Totals(frames=1), seconds, algorithm)
+        assert len(said) == reports and all("ml is far quicker" in words for words in said)
