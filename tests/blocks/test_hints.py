@@ -293,3 +293,20 @@ top.run()
 """
     done = subprocess.run([sys.executable, "-c", source], capture_output=True, text=True, check=True)
     assert done.stdout == "" and "set Skip to 5" in done.stderr
+
+
+def test_the_named_skip_counts_from_the_start_of_the_stream(caplog):
+    link("bch:127,113", channel=delay(9), skip=4)
+    assert set(re.findall(r"Skip to (\S+)", caplog.text)) == {"9"}
+
+
+def test_a_delay_of_whole_frames_is_named_in_soft_bits(caplog):
+    link("ebch:32,21", channel=delay(64))
+    assert re.findall(r"Skip to (\S+)", caplog.text) == ["64"]
+
+
+def test_a_short_noisy_stream_is_not_called_noise(caplog):
+    code = ours.code("bch:127,113")
+    for seed in range(12):
+        graphs.through(plain.transmit(code, 4.0, 10, seed)[2], ours.decoder(code))
+    assert "no better than noise" not in caplog.text

@@ -255,3 +255,20 @@ def test_the_longest_product_passes_through_the_blocks():
     top.connect(orbgrand.test_frame_source(code.k, frames=3), *chain, sink)
     graphs.run(top)
     assert sink.counts().right == 3
+
+
+def test_a_throttle_before_our_blocks_sleeps_a_tenth_of_a_second_at_a_time():
+    top, throttle, own = gr.top_block(), blocks.throttle(4, 32000), blocks.throttle(4, 32000)
+    own.set_max_noutput_items(7)
+    top.connect((throttle, 0), orbgrand.decoder("golay"))
+    top.connect(own, orbgrand.decoder("golay"))
+    assert (throttle.max_noutput_items(), own.max_noutput_items()) == (3200, 7)
+
+
+def test_the_counters_count_frames_and_recent_queries_forget_old_ones():
+    code = orbgrand.code("bch:127,113")
+    noisy, clean = plain.transmit(code, 4.0, 200)[2], plain.transmit(code, 20.0, 9000)[2]
+    block = orbgrand.decoder(code)
+    graphs.through(np.vstack([noisy, clean]), block, most_items=2000)
+    assert block.corrected() == np.count_nonzero(Decoder(code).decode(noisy).flips)
+    assert block.recent_queries() == 1 < block.mean_queries()

@@ -112,7 +112,7 @@ def test_the_pdu_decoder_leaves_out_a_symbols_padding():
 
 
 def test_a_long_packet_outlives_the_buffer_and_its_tags_keep_their_place():
-    message = np.random.default_rng(0).integers(0, 2, 21 * 20_000, np.uint8)
+    message = np.random.default_rng(0).integers(0, 2, 21 * 80_000, np.uint8)
     soft = -8 * signs(CODE.encode(message.reshape(-1, 21)).ravel())
     tags = [(0, "packet_len", len(soft)), (31 * 100, "mark", 1)]
     decoder = orbgrand.decoder(CODE, "ml", variable_length=True, negate=True)

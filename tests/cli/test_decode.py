@@ -103,3 +103,17 @@ def test_a_live_pipe_is_not_held_back():
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
         process.stdin.write(SOFT.astype("<f4").tobytes()[:162])
         assert process.stdout.readline().decode().strip() == EXPECTED[0]
+
+
+def test_rejected_frames_are_summed_up_as_abandoned(cli):
+    llr = plain.transmit(CODE, 2.0, 50)[2]
+    llr.tofile("a.f32")
+    failed = int((~orbgrand.Decoder(CODE, min_confidence=0.99).decode(llr).decoded).sum())
+    assert failed > 5 and f"{failed} abandoned" in cli(*COMMAND, "--min-confidence", "0.99", "a.f32")[2]
+
+
+def test_a_long_delay_of_a_product_code_is_named(cli):
+    np.roll(plain.transmit(orbgrand.code("product:ebch:16,11"), 4.0, 70)[2], 100).tofile("a.f32")
+    assert (
+        "skip 100 more" in cli("decode", "--code", "product:ebch:16,11", "--algorithm", "turbo", "a.f32")[2]
+    )

@@ -106,3 +106,33 @@ def test_an_object_of_unknown_effect_is_not_guessed_at():
     unknown = object()
     with pytest.raises(UnknownDependency):
         fingerprint(lambda: unknown)
+
+
+def test_a_step_that_was_compiled_before_a_change_is_not_saved_under_the_new_key(tmp_path):
+    (tmp_path / "toy.py").write_text(
+        "from orbgrand._kernels.jit import kernel, step\n"
+        "SIZE = 10\n"
+        "grown = step(lambda value: value + SIZE)\n"
+        "first = kernel(lambda value: grown(value))\n"
+        "second = kernel(lambda value: -grown(value))\n"
+    )
+    patched = "import toy; toy.SIZE = 20; toy.first(1); toy.SIZE = 10; print(toy.second(1))"
+    assert run(tmp_path, patched)[0] == "-21"
+    assert run(tmp_path, "import toy; print(toy.second(1))")[0] == "-11"
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "def own(value=SIZE): return value",
+        "import enum\nclass Kind(enum.IntEnum): A = SIZE\ndef own(): return Kind.A.value",
+        "import typing\nclass Pair(typing.NamedTuple): a: int = SIZE\ndef own(): return Pair().a",
+    ],
+)
+def test_defaults_and_enums_count(source):
+    def digest(size):
+        namespace = {"__name__": "toy"}
+        exec(source.replace("SIZE", size), namespace)
+        return fingerprint(namespace["own"])
+
+    assert digest("1") == digest("1") != digest("2")

@@ -59,3 +59,10 @@ def test_test_frames_equal_their_definition():
     key = mixed((mixed(seed + golden) + 9 * golden) % 2**64)
     payload = "".join(f"{mixed((key + step * golden) % 2**64):064b}" for step in range(1, 4))
     assert "".join(map(str, NumberedFrames(200, seed).messages([number])[0])) == f"{9:032b}{payload}"[:200]
+
+
+def test_the_error_limit_counts_the_errors_so_far():
+    errors, nothing = np.ones(5, int), np.zeros(5, int)
+    assert ErrorCounts(wrong=3).after(errors, nothing, nothing, 5) == ErrorCounts(wrong=5, bit_errors=2)
+    with pytest.raises(ValueError, match="one value a frame"):
+        ErrorCounts().after(errors, nothing[:2], nothing)

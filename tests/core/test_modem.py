@@ -101,3 +101,9 @@ def test_a_streams_noise_is_that_of_numpys_generator_however_it_is_cut():
         source.add(np.ones(len(piece), np.complex64), 2.0, piece)
     expected = normals(np.random.Generator(np.random.SFC64(7)), 6000).view(np.complex64) + np.float32(1)
     assert noisy.tolist() == expected.tolist()
+
+
+def test_a_clean_signals_noise_is_taken_to_be_60_db_down():
+    demapper = TrackingDemapper(Demapper("bpsk"))
+    demapper.demap(np.resize(np.complex64([1, -1]), 4000))
+    assert demapper.noise_power == pytest.approx(1e-6, rel=0.01)

@@ -158,3 +158,11 @@ def test_monitor_text_and_kiss():
     assert monitor_text(hdlc.HEADER[:14] + b"\x3f") == "N0CALL-7>APRS <SABM>:"
     assert monitor_text(b"odd\n") == "?>?:odd<0x0a>"
     assert kiss_frame(b"\xc0a\xdb") == b"\xc0\x00\xdb\xdca\xdb\xdd\xc0"
+
+
+def test_a_packets_end_counts_the_audios_own_samples():
+    audio = hdlc.afsk(FRAMES[:1])
+    receiver = Receiver(48000)
+    [packet] = receiver.feed(audio) + receiver.finish()
+    closing_flags = 13 * 8 * 48000 // 1200
+    assert len(audio) - closing_flags < packet.end <= len(audio)

@@ -9,6 +9,7 @@ Two things are known by their names alone, and the caller must add them to the k
 versions, and this package, by its source, since its operators and intrinsics are found by type.
 """
 
+import enum
 import hashlib
 import inspect
 import numbers
@@ -95,9 +96,13 @@ def _parts(thing: Any) -> list[Any]:
         return _parts_of_type(thing)
     if isinstance(thing, ModuleType):
         return [thing.__name__]
+    if isinstance(thing, enum.EnumMeta):
+        members: Any = thing.__members__
+        return [thing.__qualname__, *((name, member.value) for name, member in members.items())]
     if isinstance(thing, type):
         steps = [member for member in vars(thing).items() if isinstance(member[1], Dispatcher)]
-        return [thing.__module__, thing.__qualname__, getattr(thing, "_fields", None), *steps]
+        fields = [getattr(thing, "_fields", None), *getattr(thing, "_field_defaults", {}).items()]
+        return [thing.__module__, thing.__qualname__, *fields, *steps]
     if inspect.isbuiltin(thing) or isinstance(thing, np.ufunc):
         return [getattr(thing, "__module__", None), thing.__name__]
     raise UnknownDependency(f"a kernel depends on a {type(thing).__name__}")
@@ -121,3 +126,35 @@ def fingerprint(*things: Any) -> str:
             digest.update(f"{len(parts)} parts;".encode())
             waiting += parts
     return digest.hexdigest()
+
+
+class StepHistory:
+    """Notices a step whose globals have changed since it was compiled, as by `importlib.reload`.
+
+    Its machine code is then not what a fingerprint says, so nothing more may be saved by this process.
+    """
+
+    def __init__(self) -> None:
+        self._first: dict[FunctionType, str] = {}
+        self._unchecked: set[FunctionType] = set()
+        self._is_consistent = True
+
+    @staticmethod
+    def _present(step: FunctionType) -> str:
+        try:
+            return fingerprint(step)
+        except UnknownDependency:
+            return ""  # no kernel that calls it is saved anyway
+
+    def note_use(self, step: FunctionType) -> None:
+        """A function that is being compiled calls this step."""
+        if step not in self._first:
+            self._first[step] = self._present(step)
+        else:
+            self._unchecked.add(step)
+
+    def is_consistent(self) -> bool:
+        while self._unchecked:
+            step = self._unchecked.pop()
+            self._is_consistent &= self._present(step) == self._first[step]
+        return self._is_consistent

@@ -18,13 +18,14 @@ from numba.extending import intrinsic, overload
 
 from .._support.storage import write_atomically
 from .cache import COMPILER_SOURCES, cache_folder, seal, unseal
-from .fingerprint import UnknownDependency, fingerprint
+from .fingerprint import StepHistory, UnknownDependency, fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime a kernel cannot allocate, and array arguments cost no reference counts.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_HISTORY = StepHistory()
 
 
 @functools.cache
@@ -74,7 +75,7 @@ class _SealedCache(caching._Cache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with contextlib.suppress(OSError):
             path = self._path(signature, compiled.codegen)
-            if path and not compiled.library.has_dynamic_globals:
+            if path and not compiled.library.has_dynamic_globals and _HISTORY.is_consistent():
                 write_atomically(path, seal(serialize.dumps(compiled._reduce())))
 
     def enable(self) -> None:
@@ -128,6 +129,7 @@ def step(function: Function) -> Function:
 
     def compile_for_plain_types(arguments: Any, keywords: Any) -> Any:
         """numba would compile the step anew for each constant that it is given. Inlining folds those."""
+        _HISTORY.note_use(dispatcher.py_func)
         return compile_for(tuple(map(numba.types.unliteral, arguments)), keywords)
 
     dispatcher.get_call_template = compile_for_plain_types

@@ -101,6 +101,7 @@ def _decode_all(
             output.write(write(bits, np.packbits(bits, 1, decoder.code.bit_order), result.decoded))
             output.flush()
             totals = totals.plus(Totals.of(result))
+        watch.finish(is_urgent=False)
     finally:
         watch.finish()
         _summarise(totals)

@@ -196,7 +196,7 @@ class Decoder:
         # The kernel cannot allocate, so room is made here for all that it writes: a row for each frame.
         outputs = new_outputs(len(frames), self.code.n)
         soft_outputs = None
-        if any(self._soft):
+        if self._surveys:
             soft_outputs = new_soft_outputs(
                 len(frames), self.code.n, self._soft.soft_output, self._soft.list_size
             )

@@ -59,7 +59,7 @@ def _test_frames_hint(decoded: Array, seed: int) -> str:
         return _INVERTED
     if are_recognised(decoded):
         return ""
-    return "they are not the test frames: check the seed, the code and where frames begin"
+    return "they are not the test frames: check the seed, the code, where frames begin, and the Eb/N0"
 
 
 def _likeness(sent: Array, decoded: Array, frames: int, bits: int) -> float:

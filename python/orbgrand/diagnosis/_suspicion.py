@@ -20,6 +20,8 @@ _HUGE_SHARE = 0.02
 _FEWEST_UNSIGNED = 64  # soft bits: so many random ones all but never have one sign
 _CLEAN_SHARE = 0.9  # of frames without errors, from which on nothing is tried
 _CLEAN_SPREAD = 4.5  # magnitudes' mean squared over their variance, where under 2% of the bits would be wrong
+# In a stream that ends after a few frames, a link that is only noisy may fit no better than noise does.
+_FEW_FRAMES, _CLEAN_SPREAD_OF_FEW = 30, 6.5
 _NOISY_MISFIT = math.log(0.6)  # which such clean soft bits stay below, if they are the code's
 _BALANCED, _LOPSIDED = 0.3, 0.7  # the size of a bit's mean sign: one that carries data, and one that does not
 
@@ -39,6 +41,7 @@ class Suspicion(NamedTuple):
     shift: int = 0  # skipping so many soft bits aligns the frames
     inverted: bool = False
     bits_per_symbol: int = 0
+    is_cut_short: bool = False  # time ran out before every start was tried
 
 
 class OutOfTime(Exception):
@@ -85,8 +88,11 @@ class _Trials:
         """Try every start out to `reach`, with both signs."""
         starts = nearest_first(self._n, reach)
         upright = self.as_given.best_of(starts)
-        inverted = self._inverted.best_of(starts)
         # Where all ones is a codeword both signs fit alike, and then the sign is not to blame.
+        is_sign_idle = np.allclose(self._inverted.misfits(upright), self.as_given.misfits(upright))
+        inverted = (
+            upright if is_sign_idle and self.as_given.fits_at(upright) else self._inverted.best_of(starts)
+        )
         is_inverted = fits_better(self._inverted.misfits(inverted), self.as_given.misfits(upright))
         readings, start = (self._inverted, inverted) if is_inverted else (self.as_given, upright)
         if not fits_better(readings.misfits(start), self.as_given.misfits(0)):
@@ -104,7 +110,8 @@ class _Trials:
         if bits := _unpacked_bits(self._values):
             return Suspicion(Fault.UNPACKED, bits_per_symbol=bits)
         sizes = np.abs(self._values[np.isfinite(self._values)], dtype=float)
-        looks_clean = sizes.mean() ** 2 > _CLEAN_SPREAD * sizes.var()
+        least_spread = _CLEAN_SPREAD_OF_FEW if self.as_given.frames < _FEW_FRAMES else _CLEAN_SPREAD
+        looks_clean = sizes.mean() ** 2 > least_spread * sizes.var()
         is_noisy = self.as_given.misfits(0).mean() > _NOISY_MISFIT
         return Suspicion(Fault.NOISE if (looks_clean and is_noisy) or not has_decoded else Fault.NO_FIT)
 
@@ -114,9 +121,10 @@ class _Trials:
             yield self._moved(_NEAR)
             return
         no_fit = self._no_fit(has_decoded)
-        yield no_fit
+        so_far = no_fit._replace(is_cut_short=True)
+        yield so_far
         near = self._moved(_NEAR) or self._symbol_map()
-        yield near or no_fit
+        yield near or so_far
         # A cyclic code's best start nearby may only be on the way to a better one.
         yield self._moved(self._n) or near or no_fit
 

@@ -14,7 +14,7 @@ _MOST_FRAMES = 65  # readings of 64 frames tell a shift of one bit even where a 
 _MOST_BITS = 2**17  # fewer long frames say as much
 # Of the judge's own processor time, so that a busy machine gets the same hints.
 _MOST_SECONDS = 10.0
-_SECONDS_AFTER_THE_END = 0.5
+_SECONDS_AFTER_THE_END = 0.7  # a flowgraph's stop waits for these
 
 
 class Watch:
@@ -31,7 +31,7 @@ class Watch:
         self._frames: list[Array] = []
         self._decoded: list[bool] = []
         self._judge: threading.Thread | None = None
-        self._has_ended = False
+        self._must_hurry = False
         self._deadline = _MOST_SECONDS
 
     def see(self, frames: Array, result: DecodeResult) -> None:
@@ -44,9 +44,9 @@ class Watch:
         if len(self._frames) == self._wanted:
             self._begin()
 
-    def finish(self) -> None:
-        """End the stream. The frames seen so far get what judgement a moment allows."""
-        self._has_ended = True
+    def finish(self, is_urgent: bool = True) -> None:
+        """End the stream. If that is urgent, the frames seen so far get what judgement a moment allows."""
+        self._must_hurry = is_urgent
         if self._judge is None and self._frames:
             self._begin()
         if self._judge is not None:
@@ -65,7 +65,7 @@ class Watch:
 
     def _check_time(self) -> None:
         spent = time.thread_time()
-        if self._has_ended:
+        if self._must_hurry:
             self._deadline = min(self._deadline, spent + _SECONDS_AFTER_THE_END)
         if spent > self._deadline:
             raise OutOfTime

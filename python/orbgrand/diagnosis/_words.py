@@ -36,6 +36,8 @@ _BLOCK_REMEDIES = {
 
 def _finding(suspicion: Suspicion, remedy: str) -> str:
     sentences = [_FINDINGS[suspicion.fault], remedy]
+    if suspicion.fault == Fault.NOISE and suspicion.is_cut_short:
+        sentences.append("A long delay may also be the cause: there was no time to try every start")
     return ". ".join(filter(None, sentences)).replace("{bits}", str(suspicion.bits_per_symbol))
 
 
@@ -115,4 +117,5 @@ def command_hint(suspicion: Suspicion, n: int) -> str:
     if suspicion.fault == Fault.MOVED:
         shift_remedy = f"skip {suspicion.shift % n} more with --skip"
         return "; and ".join(_misplacement(suspicion, "add or remove --negate", shift_remedy))
-    return _finding(suspicion, "Check --code and --format")
+    is_the_senders = suspicion.fault in (Fault.UNPACKED, Fault.SYMBOL_MAP)
+    return _finding(suspicion, "" if is_the_senders else "Check --code and --format")

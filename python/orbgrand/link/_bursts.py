@@ -41,7 +41,7 @@ from ._tracker import FOUND, LOCKED, SEARCHING, Tracker
 # A head that matches so well is believed with no burst before it and no tail. Noise matches a preamble of 64
 # symbols by more than m with a chance of (1 - m)^63, here 1e-19.
 _SURE_MATCH = 0.5
-_KNOWN_TIMING = 0  # half symbols that the tail is looked for, each side of its predicted place
+_TAIL_REACH = 0  # half symbols, each side of its predicted place: by now the timing is known
 
 
 class Output(NamedTuple):
@@ -104,11 +104,11 @@ def follow(tracker: Tracker, samples: Array, origin: int, last: float, end: floa
         if state.lock == FOUND and not acquire_timing(tracker, state, samples, origin):
             state.lock = SEARCHING
             break
-        preambles = filter_burst(tracker, state, samples, origin, _KNOWN_TIMING)
+        preambles = filter_burst(tracker, state, samples, origin, _TAIL_REACH)
         count = _symbols_to_take(state, preambles, tracker.length, end)
         if count:
             count = demodulate(tracker, state, samples, origin, count, preambles.head_match)
-        if count:
+        if count:  # some of it is intact
             _write_burst(tracker, state, count, output, rows)
             rows += 1
         if preambles.has_tail:

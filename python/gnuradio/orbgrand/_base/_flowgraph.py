@@ -5,12 +5,13 @@ import weakref
 from collections import defaultdict
 from typing import Any
 
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from orbgrand.diagnosis import Chain
 
 # A hierarchical block's own Python object may be collected while it runs, so it cannot be a keeper.
 _KEPT_FOR_EVER: set[object] = set()
+_THROTTLE_SECONDS = 0.1  # too short a pause for a user to notice
 
 
 class Flowgraph:
@@ -40,8 +41,8 @@ class Flowgraph:
         return Chain(upstream, [setups[alias] for alias in sorted(setups)])
 
 
-def _connecting_block() -> Any:
-    """Return the hierarchical or top block whose `connect` is being called.
+def _connect_call() -> tuple[Any, tuple[Any, ...]]:
+    """Return the hierarchical or top block whose `connect` is being called, and that call's endpoints.
 
     GNU Radio tells a block nothing of this, and holds no reference to its Python object. But `connect` asks
     for the C++ block, so its caller is on the stack then.
@@ -49,12 +50,26 @@ def _connecting_block() -> Any:
     frame = inspect.currentframe()
     while frame and frame.f_code.co_name != "wrapped":
         frame = frame.f_back
-    return frame.f_locals.get("self") if frame else None
+    arguments = frame.f_locals if frame else {}
+    return arguments.get("self"), arguments.get("points", ())
+
+
+def _shorten_throttles(endpoints: tuple[Any, ...]) -> None:
+    """A Throttle sleeps for all that fits its buffer, and cannot be stopped meanwhile.
+
+    Our blocks make the buffer before them large: 16 s at Companion's default rate. So its calls get a limit.
+    """
+    for endpoint in endpoints:
+        block = endpoint[0] if isinstance(endpoint, tuple | list) else endpoint
+        if isinstance(block, blocks.throttle) and not block.is_set_max_noutput_items():
+            items = min(block.sample_rate() * _THROTTLE_SECONDS, 2**30)
+            block.set_max_noutput_items(max(int(items), 1))
 
 
 def join(block: Any) -> Flowgraph | None:
     """Tie a block's life to the top block that is connecting it. Inside any other block, return None."""
-    owner = _connecting_block()
+    owner, endpoints = _connect_call()
+    _shorten_throttles(endpoints)
     if not isinstance(owner, gr.top_block):
         _KEPT_FOR_EVER.add(block)
         return None

@@ -90,7 +90,7 @@ def _half_of(place: int) -> int:
 @step
 def deal(halves: Halves, basis: Basis, window: int) -> None:
     """Merge the free positions and the last `window` pivots by cost, and deal them to the halves."""
-    sizes = basis.sizes[0]
+    sizes = basis.sizes[0]  # a record in an array of one, since a kernel cannot change a tuple
     total = sizes.free + window
     free = 0
     pivot = sizes.pivots - window

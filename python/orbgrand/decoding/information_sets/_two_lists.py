@@ -18,6 +18,9 @@ So a stage covers L^2 patterns for the work of 2 L. Stages start afresh with a l
 expects no better codeword, or the budget is spent. A query is a pattern listed.
 
 A pattern's *top* is its syndrome on the 64 checks of the most reliable pivots. The window is its high bits.
+
+For soft output the candidates have a *margin*: they also keep codewords that cost up to that much more than
+the best, and sum the odds of those *spilled* for lack of room. `_stopping` estimates the odds of the rest.
 """
 
 import math
@@ -69,7 +72,7 @@ class _LastStage(NamedTuple):
     queries: int  # of all stages
     is_complete: bool
     window: int
-    bound: float  # a pattern is covered if each of its halves costs less; infinite if all patterns are
+    bound: float  # a pattern is covered if each of its halves costs less; infinite for all, and 0 for none
 
 
 class Outcome(NamedTuple):
@@ -88,6 +91,7 @@ def new_two_lists(code: Code, max_queries: int) -> TwoLists:
     )
     halves = new_halves(min(code.n, MOST_BITS), room)
     lists = TwoLists(new_basis(code, MOST_BITS), halves, chains, new_stopping(code), address=0)
+    # Only their types matter: they are the arguments of `_search_frame`.
     examples = lists, new_candidates(code.n), new_ranking(code._tables.columns), np.uint64(0), 0, 0, 0
     return lists._replace(address=_SEARCH.address(*examples))
 
@@ -135,7 +139,8 @@ def _price_pairs(lists: TwoLists, candidates: Candidates, count: Any, allowed: i
     syndrome_top = basis.sizes[0].top
     # Soft output also sums the odds of codewords above the limit. Past 64 checks a price is only a lower
     # bound, which would let too many of those through.
-    slack = _NEGLIGIBLE if candidates.margin and len(basis.syndrome) == 1 else 0.0
+    has_few_checks = len(basis.syndrome) == 1
+    slack = _NEGLIGIBLE if candidates.margin and has_few_checks else 0.0
     while count:
         allowed -= np.int64(count)
         if allowed < 0:

@@ -166,7 +166,8 @@ def fit_mixture(
         if not len(errors.factors):
             continue
         weights = errors.factors / (errors.densities @ frames_by_part)
-        rates = np.bincount(errors.decoder_numbers, weights)[errors.decoder_numbers]  # of each one's decoder
+        rate_by_decoder = np.bincount(errors.decoder_numbers, weights)
+        rates = rate_by_decoder[errors.decoder_numbers]
         fitted_shares = _cheapest_shares(errors, weights, rates, costs)
         mixture = mixture._replace(shares=_hedged(fitted_shares, broad_shares))
         if rounds >= _FEWEST_ROUNDS and _has_enough_errors(errors, weights / rates, len(decoders)):
