@@ -16,30 +16,36 @@ from orbgrand import Decoder
 FRAMES, SYMBOLS = 1_000_000, 4_000_000
 
 
+def timed(run: Callable[[], Any]) -> float:
+    started = time.perf_counter()
+    run()
+    return time.perf_counter() - started
+
+
+def one_run(path: str, item_size: int, block: Any) -> float:
+    """Return the time of a whole flowgraph: a cached file, the block and a null sink."""
+    top = gr.top_block()
+    sink = blocks.null_sink(block.output_signature().sizeof_stream_item(0))
+    top.connect(blocks.file_source(item_size, path), block, sink)
+    return timed(top.run)
+
+
 def flowgraph(items: Any, make: Callable[[], Any]) -> float:
-    """Return the shortest time of a whole flowgraph: a cached file, the block and a null sink."""
-    times = []
     with tempfile.NamedTemporaryFile() as file:
         items.tofile(file.name)
-        for _ in range(5):
-            top, block = gr.top_block(), make()
-            sink = blocks.null_sink(block.output_signature().sizeof_stream_item(0))
-            top.connect(blocks.file_source(items.itemsize, file.name), block, sink)
-            started = time.perf_counter()
-            top.run()
-            times.append(time.perf_counter() - started)
-    return min(times)
+        return min(one_run(file.name, items.itemsize, make()) for _ in range(5))
 
 
 def decoders() -> Iterator[list[str]]:
     llr = frames(5.0, FRAMES)[1]
     for name in ("fine-tuned", "conditional", "ml"):
-        [core] = shortest(partial(Decoder(CODE, name).decode, llr))
-        times = (
-            core,
-            flowgraph(llr, partial(orbgrand.decoder, CODE, name)),
-            flowgraph(llr, partial(fec_block, name)),
-        )
+        decode = partial(Decoder(CODE, name).decode, llr)
+        with tempfile.NamedTemporaryFile() as file:
+            llr.tofile(file.name)
+            # By turns, since the machine's speed drifts.
+            turns = [(timed(decode), one_run(file.name, 4, orbgrand.decoder(CODE, name))) for _ in range(10)]
+        core, block = np.min(turns, axis=0)
+        times = (core, block, flowgraph(llr, partial(fec_block, name)))
         yield [name, *(f"{llr.size / own / 1e6:.0f} ({core / own:.2f})" for own in times)]
 
 

@@ -13,6 +13,8 @@ from numba.core.dispatcher import Dispatcher
 import orbgrand
 import plain
 from orbgrand._kernels.fingerprint import UnknownDependency, fingerprint
+from orbgrand.decoding.running import _callbacks
+from orbgrand.framing import _fec_packets
 
 # A small package with each way in which one file can bear on another's kernel.
 TOY = {
@@ -100,6 +102,11 @@ def test_every_kernel_can_be_cached():
     modules = [importlib.import_module(name) for name in names if not name.endswith("__main__")]
     compiled = {own for module in modules for own in vars(module).values() if isinstance(own, Dispatcher)}
     assert len({fingerprint(own) for own in compiled}) == len(compiled) > 100
+
+
+def test_the_c_functions_can_be_cached():
+    functions = [getattr(own, name) for own in (_callbacks, _fec_packets) for name in ("_encode", "_decode")]
+    assert len(set(map(fingerprint, functions))) == 4
 
 
 def test_an_object_of_unknown_effect_is_not_guessed_at():

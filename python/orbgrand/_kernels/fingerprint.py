@@ -16,7 +16,7 @@ import numbers
 import sys
 from collections.abc import Iterator
 from types import CodeType, EllipsisType, FunctionType, ModuleType, NoneType
-from typing import Any
+from typing import Any, get_origin
 
 import numpy as np
 from numba import types
@@ -96,6 +96,8 @@ def _parts(thing: Any) -> list[Any]:
         return _parts_of_type(thing)
     if isinstance(thing, ModuleType):
         return [thing.__name__]
+    if get_origin(thing):  # an annotation's alias, which may share its name with an attribute
+        return [repr(thing)]
     if isinstance(thing, enum.EnumMeta):
         members: Any = thing.__members__
         return [thing.__qualname__, *((name, member.value) for name, member in members.items())]

@@ -197,6 +197,10 @@ class Code:
         spare = np.empty(padded(self.k), np.uint8)
         encode_frames(self._tables, checks.bits("messages", messages), words, spare)
 
+    def _messages_into(self, messages: Array, words: Array) -> None:
+        """Undo `_encode_into`, for rows that are known to be bits."""
+        extract_messages(self._tables, words, messages, np.empty(padded(self.k), np.uint8))
+
     def _map(self, run: Callable[..., None], name: str, values: Any, given: int, made: int) -> Array:
         array = checks.bits(name, values)
         frames = checks.rows(name, array, given)

@@ -97,6 +97,9 @@ class ProductCode(Code):
     def _encode_into(self, words: Array, messages: Array) -> None:
         words[:] = self.encode(messages)
 
+    def _messages_into(self, messages: Array, words: Array) -> None:
+        messages[:] = self.messages(words)
+
     def messages(self, codewords: Any) -> Array:
         words = self._arrays("codewords", codewords, self.column_code.n, self.row_code.n)
         messages = self.row_code.messages(self.column_code.messages(words.swapaxes(-1, -2)).swapaxes(-1, -2))

@@ -124,6 +124,8 @@ def extract_message(code: CodeTables, word: Array, message: Array, spare: Array)
     if len(code.unmix):
         _transform(code.unmix, word, code.message_positions, spare)
         _copy(spare, message, len(message))
+    elif code.message_first:
+        _copy(word, message, len(message))
     else:
         for bit in range(len(message)):
             message[bit] = word[code.message_positions[bit]]

@@ -59,6 +59,13 @@ class DecodedOutput:
         )
         return to_items(code, rows, self.packed)
 
+    def write(self, code: Code, result: DecodeResult, given: Array, rows: Array) -> None:
+        """Put `items` into contiguous rows that the caller has. Plain messages go there without a copy."""
+        if self._soft == "none" and not (self.gives_codewords or self.packed):
+            code._messages_into(rows, result.codewords)
+        else:
+            rows[:] = self.items(code, result, given)
+
     def of_codewords(self, result: DecodeResult, given: Array) -> Array:
         """Return the bits, or the soft bits, of whole codewords."""
         if self._soft == "none":

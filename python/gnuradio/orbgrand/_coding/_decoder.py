@@ -221,12 +221,13 @@ class decoder(Decoding, FrameBlock):
         self._rejection_watch.see(totals)
 
         has_failures = totals.abandoned + totals.rejected > 0
-        items = self._form.items(self._in_use.code, result, soft)
+        items = room[: len(soft) * self._given].reshape(len(soft), self._given)
+        self._form.write(self._in_use.code, result, soft, items)
         kept = None
         if self._drop_failed and has_failures:
             kept = result.decoded
             items = items[kept]
-        room[: items.size].reshape(items.shape)[:] = items
+            room[: items.size] = items.ravel()
         if items.size:
             self._tag_algorithm()
         if self._status_tags == "all" or (self._status_tags == "failed" and has_failures):
