@@ -127,6 +127,8 @@ def test_hard_bits_are_bits_whatever_the_sign_of_soft_ones(negate):
 
 def test_decoders_for_many_lengths_are_kept_within_a_size(monkeypatch):
     decoders = DecodersByLength(orbgrand.code("crc:64,32,crc-32"), algorithm="ml", confidence=True)
+    for n in range(80, 640, 8):
+        decoders.confirm(n)
     made = [decoders.for_length(n) for n in range(80, 640, 8)]
     assert [decoders.for_length(n) for n in range(80, 640, 8)] == made
     monkeypatch.setattr("orbgrand.framing._by_length._MOST_BYTES", 10**7)

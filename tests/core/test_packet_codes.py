@@ -184,3 +184,35 @@ def test_true_llrs_are_trusted_again_soon_after_others():
     llr = rng.normal(means * (2.0 * words[:12] - 1), np.sqrt(2 * means)).astype(np.float32)
     confidences = [packets.decode_soft(soft).status["confidence"] for soft in llr]
     assert confidences[-5:] == Decoder(CRC, "ml", confidence=True).decode(llr[-5:]).confidence.tolist()
+
+
+def test_noise_that_happens_to_be_near_a_codeword_does_not_pass():
+    """Four of the weakest twenty bits are wrong, as in about one noise packet in a million."""
+    rng = np.random.default_rng(0)
+    words = plain.transmit(CRC, 0.0, 1)[1]
+    sizes = np.abs(rng.normal(0, 1, CRC.n))
+    sizes[np.argsort(sizes)[[3, 9, 14, 19]]] *= -1
+    soft = (sizes * (2.0 * words[0] - 1)).astype(np.float32)
+    packets = decoder(CRC, min_confidence=0.99)
+    assert packets.decode_soft(soft).status["rejected"]
+    assert not packets.decode_soft(np.abs(soft) * (2 * words[0].astype("f4") - 1)).status["rejected"]
+    assert not packets.decode_soft(soft).status["rejected"]  # this link's soft bits have shown that they fade
+
+
+def test_a_doubtful_repair_passes_on_a_working_link_but_not_after_noise():
+    rng, packets = np.random.default_rng(0), decoder(CRC, min_confidence="auto")
+    intact = 2 * plain.transmit(CRC, 0.0, 1)[1][0].astype("f4") - 1
+    damaged = intact * np.where(np.isin(np.arange(CRC.n), [5, 300]), -1, 1).astype("f4")
+    assert not packets.decode_soft(damaged).status["abandoned"]
+    for _ in range(30):
+        packets.decode_soft(rng.normal(0, 1, CRC.n).astype("f4"))
+    fates = [packets.decode_soft(soft).status["rejected"] for soft in (damaged, intact, damaged)]
+    assert fates == [True, False, False]
+
+
+def test_noise_of_many_lengths_takes_no_more_memory():
+    packets, rng = decoder(CRC, True, min_confidence="auto"), np.random.default_rng(0)
+    packets.decode_soft(plain.transmit(CRC.with_length(200), 9.0, 1)[2][0])
+    for length in range(304, 464, 8):
+        packets.decode_soft(rng.normal(0, 1, length).astype(np.float32))
+    assert list(packets._decoders._others) == [200, 440, 456]

@@ -23,6 +23,10 @@ from ..decoding import DecodeResult
 from ._scale import gaussian_factor
 
 _CONVINCING = math.log(1e4)
+# Noise, too, looks like faded soft bits with a few weak ones wrong, once in ten thousand packets. So a repair
+# that needs a larger scale must be far more convincing, unless a recent packet has shown the same.
+_BEYOND_DOUBT = math.log(1e8)
+_RECENT = 16  # packets
 _SPREAD = 2.5  # over sqrt(bits): about the deviation of ln(factor) for true LLRs of Gaussian noise
 _SIGMAS = 4.0
 _FAR_OFF = math.log(3)  # a factor beyond this is worth a trial, however short the packet
@@ -53,10 +57,9 @@ def _is_plainly_too_weak(sizes: Array, factor: float, has_errors: bool) -> bool:
 
 
 def is_saturated(frames: Array) -> bool:
-    """Whether soft bits are clipped or squashed. Their spread then hides much of the noise."""
+    """Whether soft bits are hard, clipped or squashed. Their spread then hides much of the noise."""
     sizes = np.abs(frames)
-    share_at_limit = np.count_nonzero(sizes >= _NEAR_LIMIT * sizes.max()) / sizes.size
-    return bool(_SATURATED_SHARE < share_at_limit < 1)
+    return bool(np.count_nonzero(sizes >= _NEAR_LIMIT * sizes.max()) > _SATURATED_SHARE * sizes.size)
 
 
 def _log_chances(attempt: Attempt, factors: Array) -> Array:
@@ -82,14 +85,18 @@ def _log_likelihood(attempt: Attempt) -> float:
     return float(_log_chances(attempt, np.ones(1))[0] - np.log(confidence).sum())
 
 
-def _fitted_factor(attempt: Attempt) -> float | None:
+def _fitted_factor(attempt: Attempt, expects_larger: bool) -> float | None:
     """Return the factor that best explains the errors found, if it does so convincingly."""
-    to_beat = _log_likelihood(attempt) + _CONVINCING
-    if to_beat > 0 or not attempt.result.decoded.all():  # no chance exceeds 1
+    log_likelihood = _log_likelihood(attempt)
+    if log_likelihood + _CONVINCING > 0 or not attempt.result.decoded.all():  # no chance exceeds 1
         return None
     factors = _MEAN_LLRS / np.abs(attempt.frames[np.isfinite(attempt.frames)], dtype=float).mean()
     log_chances = _log_chances(attempt, factors)
-    return float(factors[log_chances.argmax()]) if log_chances.max() > to_beat else None
+    factor = float(factors[log_chances.argmax()])
+    is_bold = factor > 1 and attempt.result.flips.any() and not expects_larger
+    return (
+        factor if log_chances.max() - log_likelihood > (_BEYOND_DOUBT if is_bold else _CONVINCING) else None
+    )
 
 
 class Calibration:
@@ -97,6 +104,7 @@ class Calibration:
 
     def __init__(self) -> None:
         self._against_llrs = 0.0  # ln of the odds for the Gaussian scale, by the latest packets
+        self._since_larger = _RECENT  # packets since a fit last raised the scale
         gaussian_factor(np.ones(1, np.float32))  # compile before the first packet
 
     def decode(self, frames: Array, decode: Callable[[Array], DecodeResult]) -> Attempt:
@@ -115,7 +123,8 @@ class Calibration:
             chosen = attempt(frames, factor)
         elif abs(math.log(factor)) > min(_tolerance(sizes), _FAR_OFF) or self._against_llrs > _CONVINCING:
             chosen = self._given_or_gaussian(chosen, attempt(frames, factor))
-        fitted = _fitted_factor(chosen)
+        fitted = _fitted_factor(chosen, self._since_larger < _RECENT)
+        self._since_larger = 0 if fitted and fitted > 1 else self._since_larger + 1
         return chosen if fitted is None else attempt(chosen.frames, fitted)
 
     def _given_or_gaussian(self, given: Attempt, gaussian: Attempt) -> Attempt:

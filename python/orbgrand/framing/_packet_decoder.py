@@ -119,6 +119,7 @@ class PacketDecoder:
         self._decoders = DecodersByLength(code, **options)
         self.own = self._decoders.own
         self.algorithm = self.own.algorithm
+        self._failures = 0  # in a row
         self._calibration = Calibration() if self.own._surveys and self.algorithm != TURBO else None
 
     @property
@@ -159,11 +160,16 @@ class PacketDecoder:
         else:
             result = decoder.decode(frames)
         attempt = Attempt(frames, result)
-        if self._min_confidence and not self._passes(attempt):
+        if self._min_confidence and not self._passes(attempt, is_soft=calibration is not None):
             result._reject(frames)
+        if result.decoded.all():
+            self._decoders.confirm(frames.shape[1])
+            self._failures = 0
+        else:
+            self._failures += 1
         return DecodedPacket(self._items(decoder.code, attempt, message_bits), _status(result))
 
-    def _passes(self, attempt: Attempt) -> bool:
+    def _passes(self, attempt: Attempt, is_soft: bool) -> bool:
         frames, result = attempt
         assert result.confidence is not None
         is_confident = bool(result.confidence.prod() >= self._min_confidence)
@@ -171,9 +177,11 @@ class PacketDecoder:
             return is_confident
         if not result.flips.any():
             return is_confident or self._is_auto
-        if is_confident and (self._is_auto or is_saturated(frames)):
+        if is_confident and (self._is_auto or (is_soft and is_saturated(frames))):
             check_bits = (self._code.n - self._code.k) * np.count_nonzero(result.flips)
-            return log_odds_against_chance(attempt, check_bits) > math.log(_LEAST_ODDS)
+            # A run of failures may be noise. With the square, even an endless one seldom yields a packet.
+            least_odds = _LEAST_ODDS * (1 + self._failures) ** 2
+            return log_odds_against_chance(attempt, check_bits) > math.log(least_odds)
         return is_confident
 
     def _items(self, code: Code, attempt: Attempt, message_bits: int | None) -> Array:
