@@ -69,6 +69,13 @@ def test_soft_bits_may_include_the_padding_of_packed_bytes():
         assert decoder(code, True, packed=True).decode_soft(soft).items.tolist() == message.tolist()
 
 
+def test_a_crc_of_whole_bytes_may_be_followed_by_a_symbols_padding():
+    message = np.arange(20, dtype=np.uint8)
+    coded = np.append(PacketEncoder(CRC, True, True).encode(message), [0, 0])
+    soft = 16.0 * coded.astype(np.float32) - 8
+    assert decoder(CRC, True, packed=True).decode_soft(soft).items.tolist() == message.tolist()
+
+
 @pytest.mark.parametrize("length", [0, 14, 128, 141])
 def test_a_length_that_no_packet_has_is_refused(length):
     with pytest.raises(ValueError, match=f"no packet has {length} bits"):

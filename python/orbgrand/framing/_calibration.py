@@ -94,9 +94,8 @@ def _fitted_factor(attempt: Attempt, expects_larger: bool) -> float | None:
     log_chances = _log_chances(attempt, factors)
     factor = float(factors[log_chances.argmax()])
     is_bold = factor > 1 and attempt.result.flips.any() and not expects_larger
-    return (
-        factor if log_chances.max() - log_likelihood > (_BEYOND_DOUBT if is_bold else _CONVINCING) else None
-    )
+    least_evidence = _BEYOND_DOUBT if is_bold else _CONVINCING
+    return factor if log_chances.max() - log_likelihood > least_evidence else None
 
 
 class Calibration:

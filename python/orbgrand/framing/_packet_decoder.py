@@ -52,8 +52,14 @@ def _message_lengths(layout: PacketCode, coded_bits: int, whole_bytes: bool) -> 
     if not layout.is_one_word:
         return [layout.message_bits(coded_bits, whole_bytes)]
     exact = layout.message_bits(coded_bits, False)
-    may_be_padded = whole_bytes and exact % 8 and exact > 8
-    return [exact - exact % 8, exact] if may_be_padded else [exact]
+    if not (whole_bytes and exact % 8 and exact > 8):
+        return [exact]
+    unpadded = exact - exact % 8
+    try:
+        layout.for_word(coded_bits)
+    except ValueError:  # this CRC takes only whole bytes
+        return [unpadded]
+    return [unpadded, exact]
 
 
 def _merit(packet: DecodedPacket) -> tuple[bool, int]:
