@@ -211,7 +211,7 @@ def test_a_doubtful_repair_passes_on_a_working_link_but_not_after_noise():
     intact = 2 * plain.transmit(CRC, 0.0, 1)[1][0].astype("f4") - 1
     damaged = intact * np.where(np.isin(np.arange(CRC.n), [5, 300]), -1, 1).astype("f4")
     assert not packets.decode_soft(damaged).status["abandoned"]
-    for _ in range(30):
+    for _ in range(120):
         packets.decode_soft(rng.normal(0, 1, CRC.n).astype("f4"))
     fates = [packets.decode_soft(soft).status["rejected"] for soft in (damaged, intact, damaged)]
     assert fates == [True, False, False]

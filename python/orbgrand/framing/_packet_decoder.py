@@ -20,6 +20,7 @@ _CRC_CONFIDENCE = 0.99  # at most one in a hundred of the most doubtful packets 
 # Of a CRC's repair against a chance pass. At a BLER of 0.2, this costs true LLRs one packet in thirty.
 # Without it, clipped soft bits let one in twenty of the hopeless packets through.
 _LEAST_ODDS = 20
+_ORDINARY_RUN = 8  # failures in a row, as a poor link has too. Fewer keeps out more noise, and more repairs
 
 
 class DecodedPacket(NamedTuple):
@@ -186,7 +187,7 @@ class PacketDecoder:
         if is_confident and (self._is_auto or (is_soft and is_saturated(frames))):
             check_bits = (self._code.n - self._code.k) * np.count_nonzero(result.flips)
             # A run of failures may be noise. With the square, even an endless one seldom yields a packet.
-            least_odds = _LEAST_ODDS * (1 + self._failures) ** 2
+            least_odds = _LEAST_ODDS * (1 + self._failures / _ORDINARY_RUN) ** 2
             return log_odds_against_chance(attempt, check_bits) > math.log(least_odds)
         return is_confident
 
