@@ -43,7 +43,10 @@ def decoders() -> Iterator[list[str]]:
         with tempfile.NamedTemporaryFile() as file:
             llr.tofile(file.name)
             # By turns, since the machine's speed drifts.
-            turns = [(timed(decode), one_run(file.name, 4, orbgrand.decoder(CODE, name))) for _ in range(10)]
+            turns = [
+                (timed(decode), one_run(file.name, llr.itemsize, orbgrand.decoder(CODE, name)))
+                for _ in range(10)
+            ]
         core, block = np.min(turns, axis=0)
         times = (core, block, flowgraph(llr, partial(fec_block, name)))
         yield [name, *(f"{llr.size / own / 1e6:.0f} ({core / own:.2f})" for own in times)]
@@ -82,22 +85,16 @@ def first_example() -> Iterator[list[str]]:
     for name, noise_tag in (("told by a tag", "noise_power"), ("estimated", "")):
         times = []
         for _ in range(3):
-            top, source, sink = (
-                gr.top_block(),
-                orbgrand.test_frame_source(CODE, 0, FRAMES),
-                orbgrand.bler_sink(CODE),
-            )
-            top.connect(
-                source, orbgrand.encoder(CODE), orbgrand.mapper(), channel := orbgrand.awgn_channel(6, CODE)
-            )
+            top = gr.top_block()
+            source = orbgrand.test_frame_source(CODE, 0, FRAMES)
+            channel = orbgrand.awgn_channel(6, CODE)
             demapper = orbgrand.soft_demapper("bpsk", noise_tag=noise_tag)
-            top.connect(
-                channel, demapper, orbgrand.decoder(CODE, ebn0_db=6.0, status_tags="failed"), (sink, 1)
-            )
+            decoder = orbgrand.decoder(CODE, ebn0_db=6.0, status_tags="failed")
+            sink = orbgrand.bler_sink(CODE)
+            top.connect(source, orbgrand.encoder(CODE), orbgrand.mapper(), channel)
+            top.connect(channel, demapper, decoder, (sink, 1))
             top.connect(source, sink)
-            started = time.perf_counter()
-            top.run()
-            times.append(time.perf_counter() - started)
+            times.append(timed(top.run))
         yield [name, f"{min(times) / FRAMES * 1e6:.2f}", f"{min(times) / core:.1f}"]
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from .jit import step
 from .simd import ONE_BITS, as_float32, float_bits
 
+LEAST_EXPONENT = -24.0  # that `exponential` takes; float32 sums cannot tell such odds from zero
+
 
 @step
 def exponential(exponent: Any) -> Any:

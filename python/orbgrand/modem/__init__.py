@@ -6,7 +6,7 @@ from ._gaussian import NoiseSource, normals
 from ._levels import Levels, levels_for
 from ._matching import NO_GAINS
 from ._noise import estimate_noise
-from ._ofdm import OCCUPIED_CARRIERS, PILOT_CARRIERS, PILOT_SYMBOLS, OfdmDemapper
+from ._ofdm import OCCUPIED_CARRIERS, PILOT_CARRIERS, OfdmDemapper
 from ._resampling import FilterBank, Resampler, filter_at, filter_bank, filtered, shift_into, usable_samples
 from ._tracking import TrackingDemapper
 

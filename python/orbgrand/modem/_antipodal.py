@@ -10,10 +10,10 @@ import numpy as np
 
 from .._kernels.jit import step
 from .._kernels.simd import LANES, as_float32, as_float64, lane_sum, load, maximum, splat
-from .._kernels.simd_math import exponential
+from .._kernels.simd_math import LEAST_EXPONENT, exponential
 from .._support.checks import Array
 from ._matching import Matched
-from ._models import LARGEST_LLR, LEAST_EXPONENT
+from ._models import LARGEST_LLR
 
 _ROUNDING = 1e-7  # of points that were given as complex64
 

@@ -10,7 +10,7 @@ from .._kernels.simd_math import logarithm
 from .._support.checks import Array
 
 _UNIT = 2 * LANES  # normals that are made together
-_STOCK = 16 * _UNIT  # normals that a NoiseSource makes at once: they stay in the first-level cache
+_BUFFERED = 16 * _UNIT  # normals that a NoiseSource makes at once: they stay in the first-level cache
 
 
 @step
@@ -52,7 +52,7 @@ def normals(rng: np.random.Generator, count: int) -> Array:
     return words.view(np.float32)[:count]
 
 
-class _Stock(NamedTuple):
+class _Buffer(NamedTuple):
     """One piece of memory as three types: random bits go in, and normals come out."""
 
     bits: Array
@@ -75,16 +75,16 @@ def _draw_sfc64(state: Array, bits: Array) -> None:
 
 
 @kernel
-def _add_noise(state: Array, stock: _Stock, used: int, deviation: float, clean: Array, noisy: Array) -> int:
-    """Return how many of the stock's values are then used."""
+def _add_noise(state: Array, buffer: _Buffer, used: int, deviation: float, clean: Array, noisy: Array) -> int:
+    """Return how many of the buffer's values are then used."""
     start = 0
     while start < len(clean):
-        if used == _STOCK:
-            _draw_sfc64(state, stock.bits)
-            _box_muller(stock.words, stock.values)
+        if used == _BUFFERED:
+            _draw_sfc64(state, buffer.bits)
+            _box_muller(buffer.words, buffer.values)
             used = 0
-        count = min(_STOCK - used, len(clean) - start)
-        noise = stock.values[used:]
+        count = min(_BUFFERED - used, len(clean) - start)
+        noise = buffer.values[used:]
         source = clean[start:]
         target = noisy[start:]
         for index in range(count):
@@ -99,9 +99,9 @@ class NoiseSource:
 
     def __init__(self, seed: int) -> None:
         self._state = np.random.SFC64(seed).state["state"]["state"].copy()
-        memory = aligned_zeros(_STOCK // 2, np.uint64)
-        self._stock = _Stock(memory, memory.view(np.int32), memory.view(np.float32))
-        self._used = _STOCK
+        memory = aligned_zeros(_BUFFERED // 2, np.uint64)
+        self._buffer = _Buffer(memory, memory.view(np.int32), memory.view(np.float32))
+        self._used = _BUFFERED
         nothing = np.empty(0, np.complex64)
         self.add(nothing, 1.0, nothing)  # compile before the stream starts
 
@@ -109,5 +109,5 @@ class NoiseSource:
         """Write the complex64 `symbols`, with noise of this power, to `noisy`."""
         deviation = (noise_power / 2) ** 0.5
         self._used = _add_noise(
-            self._state, self._stock, self._used, deviation, symbols.view(np.float32), noisy.view(np.float32)
+            self._state, self._buffer, self._used, deviation, symbols.view(np.float32), noisy.view(np.float32)
         )

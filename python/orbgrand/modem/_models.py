@@ -7,7 +7,6 @@ from .._support.checks import Array
 from ._matching import Matched
 
 LARGEST_LLR = 1e30  # finite, since infinity would mean certainty, and with room to add many
-LEAST_EXPONENT = -24.0  # the range of `exponential`; float32 sums cannot tell such odds from zero
 
 
 @chosen_by_class

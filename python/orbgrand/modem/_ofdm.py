@@ -20,7 +20,7 @@ from ._demapper import Demapper
 # GNU Radio's carriers and pilots, which are those of 802.11a. Its example flowgraphs send the pilots as they
 # are, and its OFDM Transmitter block with a polarity that changes from symbol to symbol.
 PILOT_CARRIERS = ((-21, -7, 7, 21),)
-PILOT_SYMBOLS = ((1, 1, 1, -1),)
+_PILOT_SYMBOLS = ((1, 1, 1, -1),)
 OCCUPIED_CARRIERS = (tuple(at for at in range(-26, 27) if at and at not in PILOT_CARRIERS[0]),)
 
 _CRC_BITS = 32  # that both append to a packet
@@ -89,7 +89,7 @@ class OfdmDemapper:
         self._pilots = _carrier_sets("pilot_carriers", pilot_carriers or ((),), self.fft_len)
         self._finds_polarity = pilot_symbols is None and bool(pilot_carriers)
         if self._finds_polarity:
-            pilot_symbols = PILOT_SYMBOLS
+            pilot_symbols = _PILOT_SYMBOLS
         self._pilot_symbols = [checks.numeric("pilot_symbols", own, "iufc") for own in pilot_symbols or ((),)]
         if not any(map(len, self._occupied)):
             raise ValueError("occupied_carriers names no carrier")
@@ -208,9 +208,8 @@ class OfdmDemapper:
             carrier_energy = energy.sum(axis=0) + preamble_energy
             gains = (matched + preamble_energy * first_gains) / carrier_energy
             channel = phases * gains
-            errors = np.abs(received - channel * sent) ** 2 + np.abs(channel) ** 2 * (
-                energy - np.abs(sent) ** 2
-            )
+            point_variance = energy - np.abs(sent) ** 2
+            errors = np.abs(received - channel * sent) ** 2 + np.abs(channel) ** 2 * point_variance
             noise_power = max(float(errors[is_used].sum()) / freedom, least_noise)
             gains = self._delays.smoothed(gains, carrier_energy / noise_power)
         return phases * gains, noise_power

@@ -62,7 +62,7 @@ def _shorten_throttles(endpoints: tuple[Any, ...]) -> None:
     for endpoint in endpoints:
         block = endpoint[0] if isinstance(endpoint, tuple | list) else endpoint
         if isinstance(block, blocks.throttle) and not block.is_set_max_noutput_items():
-            items = min(block.sample_rate() * _THROTTLE_SECONDS, 2**30)
+            items = min(block.sample_rate() * _THROTTLE_SECONDS, 2**30)  # which a C int holds
             block.set_max_noutput_items(max(int(items), 1))
 
 

@@ -171,8 +171,9 @@ class PacketStream:
             return
         offset = self._outbox.put(items)
         notes = {**notes, self._new_length_tag: len(items)}
+        outdated_keys = {self._length_tag, str(PADDING), *notes}
         for tag in packet.tags:
-            if str(tag.key) not in (self._length_tag, str(PADDING), *notes):
+            if str(tag.key) not in outdated_keys:
                 place = (tag.offset - packet.offset) * len(items) // len(packet.items)
                 self._block.add_item_tag(0, offset + place, tag.key, tag.value, tag.srcid)
         for key, value in notes.items():

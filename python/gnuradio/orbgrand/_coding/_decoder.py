@@ -171,15 +171,17 @@ class decoder(Decoding, FrameBlock):
     def _signed(self, soft: Array) -> Array:
         return -soft if self._negate else soft
 
+    def _wants_status(self, has_failed: bool) -> bool:
+        return self._status_tags == "all" or (self._status_tags == "failed" and has_failed)
+
     def _decode_packet(self, packet: Packet) -> Converted:
         has_whole_bytes = self._chain.before(PacketSourceSetup) is not None
         decoded = self._decoder.decode_soft(self._signed(packet.without_padding()), has_whole_bytes)
         self._count(decoded.totals)
         self._packet_watch.see(decoded.totals, self._decoder.seconds_preparing, self.algorithm())
         has_failed = decoded.status["abandoned"]
-        is_tagged = self._status_tags == "all" or (self._status_tags == "failed" and has_failed)
         items = decoded.items[:0] if has_failed and self._drop_failed else decoded.items
-        return Converted(items, decoded.status if is_tagged else {})
+        return Converted(items, decoded.status if self._wants_status(has_failed) else {})
 
     def _items_wanted(self) -> int:
         if self._aligner and self._front and self._aligner.is_searching:
@@ -230,7 +232,7 @@ class decoder(Decoding, FrameBlock):
             room[: items.size] = items.ravel()
         if items.size:
             self._tag_algorithm()
-        if self._status_tags == "all" or (self._status_tags == "failed" and has_failures):
+        if self._wants_status(has_failures):
             self._tag_status(result, np.arange(len(soft)) if kept is None else np.flatnonzero(kept))
         return Handled(len(soft), items.size, kept)
 

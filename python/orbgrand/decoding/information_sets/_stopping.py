@@ -32,7 +32,7 @@ from ..._kernels.simd import (
     store,
     where,
 )
-from ..._kernels.simd_math import exponential
+from ..._kernels.simd_math import LEAST_EXPONENT, exponential
 from ..._support.checks import Array
 from ...codes import Code
 from ._elimination import MOST_BITS
@@ -55,8 +55,7 @@ _TILT_STEP = 1.35
 _MOST_TILTS = 12
 _STEPS_HOPED_FOR = 3  # give up if so many more steps, each gaining what the last did, would not be enough
 
-_LEAST_EXPONENT = -24.0  # that `exponential` takes
-_SAFE_EXPONENT = 20.0  # in size: well within that range
+_SAFE_EXPONENT = 20.0  # in size: well within the range of `exponential`
 _ROUNDING = 1e-5  # of float32 sums of odds: a smaller difference between two of them means nothing
 
 
@@ -82,7 +81,7 @@ def new_stopping(code: Code) -> Stopping:
 @step
 def _odds(costs: Array, block: int, count: int, tilt: float) -> Array:
     """Return exp(-tilt cost) for one vector of the first `count` costs, and zero beyond them."""
-    odds = exponential(as_float32(maximum(load(costs, block) * -tilt, _LEAST_EXPONENT)))
+    odds = exponential(as_float32(maximum(load(costs, block) * -tilt, LEAST_EXPONENT)))
     return where(lane_numbers() < count - block, odds, 0)
 
 

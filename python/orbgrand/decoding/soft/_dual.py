@@ -22,13 +22,12 @@ from ..._kernels.simd import (
     store,
     where,
 )
-from ..._kernels.simd_math import exponential, logarithm
+from ..._kernels.simd_math import LEAST_EXPONENT, exponential, logarithm
 from ..._support.checks import Array
 
 MOST_CHECKS = 9  # the work doubles with each
 LARGEST = 20.0  # of an extrinsic soft bit
 _LEAST = 1e-3  # magnitude of a soft bit taken in, since a sum is divided by its t
-_SUREST = 24.0  # the most that `exponential` takes
 _ROUNDING = 1e-12  # of the sums, for each dual word
 
 
@@ -54,7 +53,7 @@ def _take_biases(dual: Dual, columns: Array, words: int, soft: Array, lane: int)
     for position in range(len(columns)):
         llr = load(soft[position], lane)
         minus_magnitude = minimum(llr, llr * -1)
-        odds = as_float64(exponential(maximum(minimum(minus_magnitude, -_LEAST), -_SUREST)))
+        odds = as_float64(exponential(maximum(minimum(minus_magnitude, -_LEAST), LEAST_EXPONENT)))
         bias = (odds - 1) / (odds + 1)
         bias = where(llr > 0, bias, bias * -1)
         store(dual.biases, position * LANES, bias)

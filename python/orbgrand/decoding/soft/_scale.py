@@ -21,7 +21,7 @@ import numpy as np
 
 from ..._kernels.jit import step
 from ..._kernels.simd import LANES, lane_sum, load, maximum, padded, splat
-from ..._kernels.simd_math import exponential
+from ..._kernels.simd_math import LEAST_EXPONENT, exponential
 from ..._support.checks import Array
 from ...codes import Code
 
@@ -34,7 +34,6 @@ _GAP_LENGTH = 1024  # bits, at which the gap is _GAP_DB
 _GAP_EXPONENT = 0.2
 
 _SAMPLES = 1024  # roughly: enough to give the mean magnitude within a few percent
-_LEAST_EXPONENT = -24.0  # that `exponential` takes
 
 # Step 2 multiplies the factor by a power of (predicted errors / wanted errors). The prediction falls as about
 # the first power of the factor on a Gaussian channel, and the third where all magnitudes are equal and 4% of
@@ -127,7 +126,7 @@ def _predicted_errors(magnitudes: Array, size: int, factor: float) -> float:
     """Return the share of wrong bits, if the magnitudes times `factor` were those of true LLRs."""
     errors = splat(np.float32(0))
     for block in range(0, size, LANES):
-        odds = exponential(maximum(load(magnitudes, block) * -factor, _LEAST_EXPONENT))
+        odds = exponential(maximum(load(magnitudes, block) * -factor, LEAST_EXPONENT))
         errors = errors + odds / (odds + 1)
     return lane_sum(errors) / size
 
