@@ -12,6 +12,15 @@ Soft bits are float32 ln P(1)/P(0): positive means 1. Bits are uint8, one a byte
 
 from ._support.version import VERSION as __version__
 from .codes import Code, code
-from .decoding import ALGORITHMS, MAX_QUERIES, Decoder, DecodeResult
+from .decoding import ALGORITHMS, MAX_QUERIES, Decoder, DecodeResult, SequenceDecoder
 
-__all__ = ["ALGORITHMS", "MAX_QUERIES", "Code", "DecodeResult", "Decoder", "__version__", "code"]
+__all__ = [
+    "ALGORITHMS",
+    "MAX_QUERIES",
+    "Code",
+    "DecodeResult",
+    "Decoder",
+    "SequenceDecoder",
+    "__version__",
+    "code",
+]

@@ -8,19 +8,27 @@ import numpy as np
 from .. import codes
 from .._support import checks
 from .._support.checks import Array
-from .._support.machine import usable_cores
 from ..patterns import checked_ebn0, checked_weights
 from ._algorithms import PREPARE, TURBO, suitable_algorithms
 from ._counters import Totals
 from ._result import DecodeResult
 from ._settings import MAX_QUERIES, Settings
 from .guessing import MOST_SOFT_VALUES
-from .running import Engine, Outputs, Sharing, new_outputs, part_of, search_engine, turbo_engine
+from .running import (
+    Engine,
+    Outputs,
+    Sharing,
+    checked_threads,
+    new_outputs,
+    part_of,
+    search_engine,
+    turbo_engine,
+    with_leading_shape,
+)
 from .soft import MOST_LISTED, SoftOutputs, new_soft_outputs
 
-# These three only catch a slip of the keyboard: no useful setting comes near them.
+# These two only catch a slip of the keyboard: no useful setting comes near them.
 _MOST_ORDER = 16
-_MOST_THREADS = 256
 _MOST_ITERATIONS = 1000
 _BITS_A_THREAD = 2**15  # fewer are decoded sooner than they are handed to another thread
 _TURBO_BITS_A_THREAD = 2**11  # turbo takes that much longer over a bit
@@ -42,13 +50,6 @@ def _soft_bits(llr: Any) -> Array:
     if array.dtype.kind == "f" and array.dtype.itemsize > 4:
         array = np.where(np.isinf(array), array, np.clip(array, -_FLOAT32_MAX, _FLOAT32_MAX))
     return array.astype(np.float32, copy=False)
-
-
-def _with_leading_shape(record: Any, shape: tuple[int, ...]) -> Any:
-    """Reshape the first axis of each array in a record."""
-    if len(shape) == 1:
-        return record
-    return record._make(rows.reshape(shape + rows.shape[1:]) for rows in record)
 
 
 class Decoder:
@@ -122,7 +123,7 @@ class Decoder:
             checks.whole("iterations", iterations, 1, _MOST_ITERATIONS),
         )
         self._check_algorithm()
-        self._threads = checks.whole("threads", threads, 0, _MOST_THREADS) or usable_cores()
+        self._threads = checked_threads(threads)
         self._soft = _SoftOptions(
             checks.flag("confidence", confidence),
             checks.real("min_confidence", min_confidence, 0, 1),
@@ -220,11 +221,11 @@ class Decoder:
         self, outputs: Outputs, soft_outputs: SoftOutputs | None, shape: tuple[int, ...]
     ) -> DecodeResult:
         """Give the rows the leading `shape` of the caller's soft bits, and leave out what was not wanted."""
-        words, status, queries, flips = _with_leading_shape(outputs, shape)
+        words, status, queries, flips = with_leading_shape(outputs, shape)
         result = DecodeResult(self.code, words, status, queries, flips, None)
         if soft_outputs is None:
             return result
-        soft_outputs = _with_leading_shape(soft_outputs, shape)
+        soft_outputs = with_leading_shape(soft_outputs, shape)
         if self._algorithm != TURBO:
             result.confidence = soft_outputs.confidence
         if self._soft.soft_output:

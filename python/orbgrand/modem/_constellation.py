@@ -48,6 +48,8 @@ class Constellation:
             )
         if not (np.isfinite(self.points).all() and self.points.any()):
             raise ValueError("a constellation's points must be finite, and not all zero")
+        # By label: its point's index, which is also what differential coding adds to the last index.
+        self._pre_differential: Array = np.arange(len(self.points))
 
     @property
     def energy(self) -> float:
@@ -85,13 +87,32 @@ _NAMED = {
 MODULATIONS = tuple(_NAMED)
 
 
+def _rotation_indices(points: Array) -> Array:
+    """Index points so that a rotation which maps them onto themselves adds the same to every index."""
+    radii = np.abs(points)
+    sectors = len(points) if np.allclose(radii, radii[0]) else 4  # PSK, or square QAM
+    turns = np.round(np.angle(points / points[0]) / (2 * np.pi) * sectors, 4) % sectors
+    order = np.lexsort((-radii.round(4), turns))  # by angle, and then from the outside in
+    return np.argsort(order)
+
+
+def _from_name(name: str) -> Constellation:
+    made = Constellation(_NAMED[checks.choice("modulation", name, _NAMED)])
+    made._pre_differential = _rotation_indices(made.points)
+    return made
+
+
 def _from_radio_object(source: Any) -> Constellation:
     if source.dimensionality() != 1:
         raise ValueError(
             f"the constellation has {source.dimensionality()} samples a symbol; only 1 is supported"
         )
     points, labels = np.array(source.points()), list(source.pre_diff_code())
-    return Constellation(points[labels] if source.apply_pre_diff_code() and labels else points)
+    if not (source.apply_pre_diff_code() and labels):
+        return Constellation(points)
+    made = Constellation(points[labels])
+    made._pre_differential = np.array(labels)
+    return made
 
 
 def constellation(source: Any) -> Constellation:
@@ -99,9 +120,10 @@ def constellation(source: Any) -> Constellation:
 
     The named ones (`MODULATIONS`) have Gray labels and unit energy. An object's points keep their scale,
     and are labelled as GNU Radio's modulator sends them: through its pre-differential code, if it uses one.
+    A named one has such a code too, with which differential coding does not mind a turned phase.
     """
     if isinstance(source, Constellation):
         return source
     if isinstance(source, str):
-        return Constellation(_NAMED[checks.choice("modulation", source, _NAMED)])
+        return _from_name(source)
     return _from_radio_object(source) if hasattr(source, "pre_diff_code") else Constellation(source)

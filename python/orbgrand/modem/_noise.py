@@ -14,9 +14,9 @@ from ._demapper import Demapper
 from ._matching import Matched, checked_symbols, match, new_matched
 from ._models import posterior_sums
 
-_MOST_ROUNDS = 30  # on noise alone the fit only creeps on
-_SETTLED = 0.005  # the change in a round; a thousand symbols give the noise power only to 3%
-_LEAST_NOISE = 1e-6  # of the received power: a clean signal must not claim certainty
+MOST_ROUNDS = 30  # on noise alone the fit only creeps on
+SETTLED = 0.005  # the change in a round; a thousand symbols give the noise power only to 3%
+LEAST_NOISE = 1e-6  # of the received power: a clean signal must not claim certainty
 
 
 class Fit(NamedTuple):
@@ -41,17 +41,17 @@ def fit_noise(model: Any, energy: float, matched: Matched, count: int, finite: i
     channel = _total(matched.gain_power, count)
     if received == 0 or channel == 0:
         return Fit(0.0, 0.0)
-    least_noise = _LEAST_NOISE * received / finite
+    least_noise = LEAST_NOISE * received / finite
     amplitude = math.sqrt(received / channel / energy)
     noise = least_noise
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(MOST_ROUNDS):
         correlation, power = posterior_sums(model, matched, count, amplitude, noise)
         if not (correlation > 0 and power > 0):
             return Fit(0.0, 0.0)
         amplitude = correlation / power
         earlier_noise = noise
         noise = max((received - amplitude * correlation) / finite, least_noise)
-        if abs(noise - earlier_noise) < _SETTLED * noise:
+        if abs(noise - earlier_noise) < SETTLED * noise:
             break
     return Fit(amplitude, noise)
 

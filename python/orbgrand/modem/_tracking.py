@@ -12,8 +12,8 @@ from ._models import write_soft_bits
 from ._noise import fit_noise
 
 _FIRST_WINDOW = 16  # symbols: few are demapped with a mere guess
-_WINDOW = 1024  # symbols, which give the noise power to about 3%
-_FIRST_ES_N0 = 4.0  # 6 dB, where short codes usually work
+WINDOW = 1024  # symbols, which give the noise power to about 3%
+FIRST_ES_N0 = 4.0  # 6 dB, where short codes usually work
 
 _STATE = np.dtype(
     [
@@ -46,7 +46,7 @@ def _track(
             if fit.amplitude:
                 state.amplitude = fit.amplitude
                 state.noise_power = fit.noise_power
-            state.size = min(2 * state.size, _WINDOW)
+            state.size = min(2 * state.size, WINDOW)
             state.filled = 0
             state.finite = 0
 
@@ -65,12 +65,12 @@ class TrackingDemapper:
         self._bits = demapper.constellation.bits_per_symbol
         self._energy = demapper.constellation.energy
         self._model = demapper._new_model()
-        self._window = new_matched(_WINDOW)
-        self._scratch = new_matched(_WINDOW)
+        self._window = new_matched(WINDOW)
+        self._scratch = new_matched(WINDOW)
         self._state = np.zeros(1, _STATE)
         self._state["size"] = _FIRST_WINDOW
         self.amplitude = 1.0
-        self.noise_power = self._energy / _FIRST_ES_N0
+        self.noise_power = self._energy / FIRST_ES_N0
 
     def demap(self, symbols: Any, gains: Any = None) -> Array:
         """Return the soft bits of the stream's next symbols."""

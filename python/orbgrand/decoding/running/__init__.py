@@ -10,5 +10,5 @@ from ._callbacks import (
     read_state,
 )
 from ._driver import Outputs, Workspace, decode_frame, decode_frames, new_outputs
-from ._engines import Engine, part_of, search_engine, turbo_engine
-from ._sharing import Sharing
+from ._engines import Engine, part_of, search_engine, turbo_engine, with_leading_shape
+from ._sharing import Sharing, checked_threads

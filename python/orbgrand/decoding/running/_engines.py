@@ -29,6 +29,13 @@ def part_of(record: Any, rows: slice) -> Any:
     return record if record is None or rows == slice(None) else record._make(array[rows] for array in record)
 
 
+def with_leading_shape(record: Any, shape: tuple[int, ...]) -> Any:
+    """Reshape the first axis of each array in a record."""
+    if len(shape) == 1:
+        return record
+    return record._make(rows.reshape(shape + rows.shape[1:]) for rows in record)
+
+
 def search_engine(
     code: Code, search: Search, max_queries: int, survey_options: tuple[float, int] | None
 ) -> Engine:

@@ -6,8 +6,17 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
+from ..._support import checks
+from ..._support.machine import usable_cores
+
+_MOST_THREADS = 256  # only catches a slip of the keyboard
 _SHARES_A_THREAD = 8  # frames differ in cost, so threads take several smaller shares
 _BITS_AN_EXTRA_SHARE = 2**21  # keeps the shares of a long call small, and so the wait for its last one
+
+
+def checked_threads(threads: int) -> int:
+    """Return the number of threads, for which 0 means one a core."""
+    return checks.whole("threads", threads, 0, _MOST_THREADS) or usable_cores()
 
 
 class Sharing:
