@@ -175,7 +175,7 @@ def streamed(stream, samples, noise_power, pieces, gains=NO_GAINS):
     llr = np.empty(len(samples) * bits, np.float32)
     for start, stop in zip([0, *pieces], [*pieces, len(samples)], strict=True):
         ahead = slice(start, stop + LOOKAHEAD)
-        stream.demap_into(llr[start * bits : stop * bits], samples[ahead], gains[ahead], noise_power)
+        stream._demap_into(llr[start * bits : stop * bits], samples[ahead], gains[ahead], noise_power)
     return llr
 
 

@@ -14,6 +14,7 @@ from ._coding import (
     frame_sync,
     mapper,
     ofdm_soft_demapper,
+    sequence_decoder,
     soft_demapper,
     test_frame_source,
 )
@@ -46,6 +47,7 @@ __all__ = [
     "pdu_encoder",
     "radio_sink",
     "radio_source",
+    "sequence_decoder",
     "soft_demapper",
     "test_frame_source",
 ]

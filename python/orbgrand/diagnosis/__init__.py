@@ -2,9 +2,9 @@
 
 There are three kinds of evidence. The settings of a flowgraph's blocks can disagree (`_setups`). The first
 items of a stream can be of the wrong kind (`_symbols`, `_sent_bits`, `_packets`). And the first frames can
-fit the code better when they are read in another way (`_suspicion`). Only that last takes time, so a `Watch`
-does it in a thread of its own, with a decoder that is already compiled, and gives up soon after the stream
-has ended.
+fit the code better when they are read in another way (`_suspicion`, `_sequences`). Only that last takes time,
+so a `Watch` does it in a thread of its own, with a decoder that is already compiled, and gives up soon after
+the stream has ended.
 """
 
 from ._packets import PacketWatch, RejectionWatch, SyncWatch
@@ -22,5 +22,5 @@ from ._setups import (
 )
 from ._suspicion import Suspicion
 from ._symbols import ChannelWatch, SignWatch
-from ._watch import Watch
-from ._words import NO_START_FOUND, alignment_note, block_hint, command_hint
+from ._watch import SequenceWatch, Watch
+from ._words import NO_START_FOUND, alignment_note, block_hint, command_hint, differential_hint, sequence_hint

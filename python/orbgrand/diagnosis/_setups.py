@@ -28,6 +28,7 @@ class SenderSetup:
     constellation: Constellation
     bit_energy: float  # of a code bit, summed over its samples
     is_shaped: bool  # several samples a symbol
+    is_differential: bool = False
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class ChannelSetup:
 @dataclass(frozen=True)
 class DemapperSetup:
     constellation: Constellation
+    is_differential: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ import numpy as np
 
 from .._support.checks import Array
 from ..decoding import Decoder
-from ..framing import CLEAN_MISFIT, Readings, as_skip, fits_better, nearest_first
+from ..framing import CLEAN_MISFIT, Readings, as_skip, fits_better, nearest_first, soft_readings
 
 FEWEST_FRAMES = 9  # with fewer, no difference between two readings is significant
-_NEAR = 12  # soft bits: shifts that stock blocks cause, and that are tried first
+NEAR = 12  # soft bits: shifts that stock blocks cause, and that are tried first
 
 _HUGE = 1e20  # no demodulator gives such a value, but a quarter of all bit patterns are one
 _HUGE_SHARE = 0.02
@@ -32,6 +32,8 @@ class Fault(enum.Enum):
     UNPACKED = enum.auto()  # each bit was sent as a whole symbol
     MOVED = enum.auto()  # another start or sign fits
     SYMBOL_MAP = enum.auto()  # another QPSK labelling fits
+    TURNED = enum.auto()  # another phase fits
+    DIFFERENTIAL = enum.auto()  # the other setting of differential coding fits
     NOISE = enum.auto()  # nothing fits, though the soft bits look clean or no frame decodes
     NO_FIT = enum.auto()  # nothing fits, but a weak signal would look the same
 
@@ -41,6 +43,7 @@ class Suspicion(NamedTuple):
     shift: int = 0  # skipping so many soft bits aligns the frames
     inverted: bool = False
     bits_per_symbol: int = 0
+    degrees: int = 0  # by which the symbols are turned
     is_cut_short: bool = False  # time ran out before every start was tried
 
 
@@ -74,15 +77,27 @@ def _wrong_kind_of_input(values: Array) -> Suspicion | None:
     return None
 
 
+def is_clean(readings: Readings) -> bool:
+    return bool(np.mean(readings.misfits(0) == CLEAN_MISFIT) > _CLEAN_SHARE)
+
+
+def better_start(readings: Readings, to_beat: Array, reach: int) -> int | None:
+    """Return the skip, out to `reach`, at which these readings fit, and clearly beat some misfits."""
+    start = readings.best_of(nearest_first(readings.n, reach))
+    if fits_better(readings.misfits(start), to_beat) and readings.fits_at(start):
+        return as_skip(readings.earliest_like(start), readings.n)
+    return None
+
+
 class _Trials:
     """Other readings of a stream whose own reading is not clean."""
 
     def __init__(self, decoder: Decoder, values: Array, check_time: Callable[[], None]) -> None:
         self._n = decoder.code.n
         self._values = values
-        self.as_given = Readings(decoder, values, check_time)
-        self._inverted = Readings(decoder, -values, check_time)
-        self._remapped = Readings(decoder, _remapped(values), check_time)
+        self.as_given = soft_readings(decoder, values, check_time)
+        self._inverted = soft_readings(decoder, -values, check_time)
+        self._remapped = soft_readings(decoder, _remapped(values), check_time)
 
     def _moved(self, reach: int) -> Suspicion | None:
         """Try every start out to `reach`, with both signs."""
@@ -100,11 +115,8 @@ class _Trials:
         return Suspicion(Fault.MOVED, as_skip(readings.earliest_like(start), self._n), is_inverted)
 
     def _symbol_map(self) -> Suspicion | None:
-        start = self._remapped.best_of(nearest_first(self._n, _NEAR))
-        is_better = fits_better(self._remapped.misfits(start), self.as_given.misfits(0))
-        if is_better and self._remapped.fits_at(start):
-            return Suspicion(Fault.SYMBOL_MAP, as_skip(self._remapped.earliest_like(start), self._n))
-        return None
+        shift = better_start(self._remapped, self.as_given.misfits(0), NEAR)
+        return None if shift is None else Suspicion(Fault.SYMBOL_MAP, shift)
 
     def _no_fit(self, has_decoded: bool) -> Suspicion:
         if bits := _unpacked_bits(self._values):
@@ -118,12 +130,12 @@ class _Trials:
     def ever_better_guesses(self, has_decoded: bool) -> Iterator[Suspicion | None]:
         """Yield after each trial what would be said if time ran out then. Quick trials come first."""
         if self.as_given.fits_at(0):  # it may still be a bit or two off, with a cyclic code
-            yield self._moved(_NEAR)
+            yield self._moved(NEAR)
             return
         no_fit = self._no_fit(has_decoded)
         so_far = no_fit._replace(is_cut_short=True)
         yield so_far
-        near = self._moved(_NEAR) or self._symbol_map()
+        near = self._moved(NEAR) or self._symbol_map()
         yield near or so_far
         # A cyclic code's best start nearby may only be on the way to a better one.
         yield self._moved(self._n) or near or no_fit
@@ -146,7 +158,7 @@ def suspect(
         return suspicion
     with contextlib.suppress(OutOfTime):
         trials = _Trials(decoder, values, check_time)
-        if np.mean(trials.as_given.misfits(0) == CLEAN_MISFIT) <= _CLEAN_SHARE:
+        if not is_clean(trials.as_given):
             for guess in trials.ever_better_guesses(has_decoded):
                 suspicion = guess
     return suspicion

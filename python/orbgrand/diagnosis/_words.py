@@ -29,9 +29,14 @@ _BLOCK_REMEDIES = {
     ),
     Fault.NOISE: (
         "Check that both ends have the same code and constellation, that nothing turns the phase "
-        "(Channel Model's taps should be 1), and the Eb/N0"
+        "(Channel Model's taps should be 1, or else the demapper's Taps), and the Eb/N0"
     ),
 }
+_SEQUENCE_REMEDY = (
+    "Check that both ends have the same code and constellation, that Taps are the channel's, with their "
+    "phase and at one sample per symbol, and the Eb/N0"
+)
+_TURNS = {90: "1j", 180: "-1", -90: "-1j"}
 
 
 def _finding(suspicion: Suspicion, remedy: str) -> str:
@@ -66,12 +71,11 @@ def _our_name(points: Constellation | None) -> str:
     )
 
 
-def _disagreement(setup: DecoderSetup, chain: Chain) -> str:
+def _disagreement(setup: DecoderSetup, demapper: DemapperSetup | None, chain: Chain) -> str:
     """Name the settings upstream that would explain frames which do not fit."""
     encoded = [other.code.name for other in chain.upstream if isinstance(other, EncoderSetup)]
     if encoded and setup.code.name not in encoded:
         return f"The encoder's code is {encoded[0]}, and this block's {setup.code.name}"
-    demapper = chain.before(DemapperSetup)
     sender = chain.before(SenderSetup)
     expected = demapper.constellation if demapper else None
     sent = sender.constellation if sender else None
@@ -88,16 +92,45 @@ def _disagreement(setup: DecoderSetup, chain: Chain) -> str:
     return ""
 
 
+def _skip_remedy(suspicion: Suspicion, setup: DecoderSetup) -> str:
+    return "" if setup.skip is None else f"set Skip to {setup.skip + suspicion.shift} ({DELAYS})"
+
+
+def differential_hint(setup: DemapperSetup, chain: Chain) -> str:
+    """Return what a block that takes symbols says if it disagrees with the mapper before it, or ""."""
+    sender = chain.before(SenderSetup)
+    if sender is None or sender.is_differential == setup.is_differential:
+        return ""
+    theirs = "on" if sender.is_differential else "off"
+    return f"the mapper has Differential {theirs}. Turn it {theirs} here too, unless another block sees to it"
+
+
+def sequence_hint(suspicion: Suspicion, setup: DecoderSetup, symbols: DemapperSetup, chain: Chain) -> str:
+    """Return what a sequence decoder's block says, or ""."""
+    if suspicion.fault == Fault.NOISE:
+        return _finding(suspicion, _disagreement(setup, symbols, chain) or _SEQUENCE_REMEDY)
+    sentences = []
+    if suspicion.fault == Fault.DIFFERENTIAL:
+        sentences.append(
+            f"the first frames fit better with Differential {'off' if symbols.is_differential else 'on'}"
+        )
+    if suspicion.fault == Fault.TURNED:
+        sentences.append(
+            f"the symbols look turned by {suspicion.degrees} degrees: multiply Taps by "
+            f"{_TURNS[suspicion.degrees]}, or use differential coding at both ends"
+        )
+    return "; and ".join(sentences + _misplacement(suspicion, "", _skip_remedy(suspicion, setup)))
+
+
 def block_hint(suspicion: Suspicion, setup: DecoderSetup, chain: Chain) -> str:
     """Return what a decoder block says, or ""."""
     does_not_fit = suspicion.fault in (Fault.NOISE, Fault.NO_FIT)
-    if does_not_fit and (cause := _disagreement(setup, chain)):
+    if does_not_fit and (cause := _disagreement(setup, chain.before(DemapperSetup), chain)):
         return _finding(Suspicion(Fault.NOISE), cause)
     if suspicion.fault == Fault.NO_FIT:
         return ""
     sign_remedy = f"set Positive Means to {int(setup.negate)} (negate={not setup.negate})"
-    shift_remedy = "" if setup.skip is None else f"set Skip to {setup.skip + suspicion.shift} ({DELAYS})"
-    sentences = _misplacement(suspicion, sign_remedy, shift_remedy)
+    sentences = _misplacement(suspicion, sign_remedy, _skip_remedy(suspicion, setup))
     if suspicion.fault != Fault.MOVED:
         sentences.insert(0, _finding(suspicion, _BLOCK_REMEDIES.get(suspicion.fault, "")))
     return "; and ".join(sentences)

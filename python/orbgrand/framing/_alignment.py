@@ -14,10 +14,11 @@ import math
 import numpy as np
 
 from .._kernels.jit import kernel
+from .._support import checks
 from .._support.checks import Array
-from ..decoding import Decoder, DecodeResult
-from ._readings import Readings, as_skip, fits_better, misfits_of, nearest_first
+from ._readings import Readings, as_skip, fits_better, nearest_first
 
+_MOST_ERASED = 2**20  # by a negative skip: far beyond any filter's delay
 MOST_ALIGNED_BITS = 2048  # a search's work grows with the square of the frame's length
 _FRAMES = 64  # that a search reads: enough to tell a shift of one bit where a third of the frames fail
 _MOST_BITS = 2**15  # fewer long frames say as much
@@ -41,6 +42,14 @@ class _State(enum.Enum):
     LOCKED = enum.auto()
 
 
+def checked_skip(skip: int | str) -> int | None:
+    """Return the bits to skip, or None for "auto"."""
+    if isinstance(skip, str):
+        checks.choice("skip", skip, ["auto"])
+        return None
+    return checks.whole("skip", skip, -_MOST_ERASED)
+
+
 @kernel
 def _frames_before_alarm(usuals: Array, misfits: Array) -> int:
     """Return the place of the frame that raises the alarm, or the number of frames if none does."""
@@ -61,22 +70,18 @@ def _frames_before_alarm(usuals: Array, misfits: Array) -> int:
 class Aligner:
     """Tells a stream's decoder when to hold its soft bits back for a search, and how many to skip after it.
 
-    Args:
-        decoder: from `quick_decoder`.
-
     Attributes:
         search_bits: the soft bits that a search wants.
         has_locked: whether any search has found a start.
     """
 
-    def __init__(self, decoder: Decoder) -> None:
-        self._n = decoder.code.n
+    def __init__(self, n: int) -> None:
+        self._n = n
         if self._n > MOST_ALIGNED_BITS:
             raise ValueError(
                 f"skip='auto' takes codes of up to {MOST_ALIGNED_BITS:,} bits, not {self._n:,}; "
                 "send a sync word, and find it with Frame Sync"
             )
-        self._decoder = decoder
         self._frames = min(_FRAMES, _MOST_BITS // self._n)
         self.search_bits = (self._frames + 1) * self._n
         self._state = _State.SEARCHING
@@ -95,14 +100,14 @@ class Aligner:
         """The frames that are worth decoding at once: those behind the next search are decoded again."""
         return self._coasting_frames if self._state == _State.COASTING else _FRAMES_AT_ONCE
 
-    def search(self, values: Array) -> int | None:
+    def search(self, readings: Readings) -> int | None:
         """Return the soft bits to skip before the next frame, or None if no start fits.
 
-        `values` are the next `search_bits`, or all that is left of the stream.
+        The readings are of the next `search_bits`, or of all that is left of the stream.
         """
-        is_whole_stream = len(values) < self.search_bits and not self._has_searched
+        is_whole_stream = readings.bits < self.search_bits and not self._has_searched
         self._has_searched = True
-        start = self._find_start(values, is_whole_stream) if len(values) >= 2 * self._n else None
+        start = self._find_start(readings, is_whole_stream) if readings.frames > 0 else None
         if start is None:
             self._state = _State.COASTING
             self._coasting_frames = self._frames
@@ -115,8 +120,7 @@ class Aligner:
             return (start + self._n // 2) % self._n - self._n // 2
         return as_skip(start, self._n)
 
-    def _find_start(self, values: Array, is_whole_stream: bool) -> int | None:
-        readings = Readings(self._decoder, values)
+    def _find_start(self, readings: Readings, is_whole_stream: bool) -> int | None:
         best = readings.best_of(nearest_first(self._n, self._n))
         # A very short stream gets the best guess, since no more evidence will come.
         if not readings.fits_at(best) and not is_whole_stream:
@@ -133,15 +137,15 @@ class Aligner:
             return True
         return readings.earliest_like(0) != 0
 
-    def frames_in_step(self, frames: Array, result: DecodeResult) -> int:
+    def frames_in_step(self, misfits: Array) -> int:
         """Return how many of these decoded frames to give out. If that is not all, a search is due."""
         if self._state == _State.COASTING:
-            count = min(len(frames), self._coasting_frames)
+            count = min(len(misfits), self._coasting_frames)
             self._coasting_frames -= count
             is_search_due = self._coasting_frames == 0
         else:
-            count = _frames_before_alarm(self._usual, misfits_of(frames, result))
-            is_search_due = count < len(frames)
+            count = _frames_before_alarm(self._usual, misfits)
+            is_search_due = count < len(misfits)
         if is_search_due:
             self._state = _State.SEARCHING
         return count

@@ -15,11 +15,13 @@ import numpy as np
 
 from .._kernels.jit import kernel
 from .._support.checks import Array
-from ..decoding import TURBO, Decoder, DecodeResult
+from ..decoding import TURBO, Decoder, DecodeResult, SequenceDecoder
 
 _FLOOR = 0.3  # added before the logarithm: flipping less than this much reliability is ordinary noise
 CLEAN_MISFIT = math.log(_FLOOR)  # of a frame without errors
+_FAILED_SHARE = 1 / 8  # a frame that is not decoded counts as if this share of its bits had to be flipped
 _QUERIES = 256  # decodes most frames of a working link, and gives up soon on the rest
+_SEQUENCE_QUERIES = 1024  # likewise: listing a detour counts as a query too
 _TURBO_QUERIES = 9  # four iterations, likewise
 _BITS_A_CALL = 2**16  # so that one call of the decoder is over in milliseconds
 
@@ -41,7 +43,7 @@ def _write_misfits(frames: Array, words: Array, flips: Array, decoded: Array, mi
     for row in range(len(frames)):
         misfits[row] = CLEAN_MISFIT
         if not decoded[row]:
-            misfits[row] = math.log(n / 8 + 1)  # as if one bit in eight had to be flipped
+            misfits[row] = math.log(n * _FAILED_SHARE + 1)
         elif flips[row]:
             total = flipped = 0.0
             for place in range(n):
@@ -57,6 +59,16 @@ def misfits_of(frames: Array, result: DecodeResult) -> Array:
     misfits = np.empty(len(frames))
     _write_misfits(frames, result.codewords, result.flips, result.decoded, misfits)
     return misfits
+
+
+def misfits_of_costs(costs: Array, n: int) -> Array:
+    """Return the misfits of a SequenceDecoder's frames, whose mean gap stands for the mean reliability."""
+    return np.where(np.isfinite(costs), np.log(costs + _FLOOR), math.log(n * _FAILED_SHARE + 1))
+
+
+def quick_sequence_decoder(decoder: SequenceDecoder) -> SequenceDecoder:
+    """Return a decoder for trying readings."""
+    return decoder._with(max_queries=_SEQUENCE_QUERIES, threads=1)()
 
 
 def quick_decoder(decoder: Decoder) -> Decoder:
@@ -85,25 +97,27 @@ def fits_better(first: Array, second: Array, sigmas: float = _CLEAR_SIGMAS) -> b
 
 
 class Readings:
-    """The readings of one stretch of soft bits. A start is taken modulo n, and may be negative.
+    """The readings of one stretch of a stream. A start is taken modulo n, and may be negative.
 
     Args:
-        decoder: from `quick_decoder`.
-        values: at least 2 n soft bits. Every reading has `frames` frames: one fewer than they hold.
-        between_calls: is called before each call of the decoder, and may raise to end the work.
+        bits: the stretch's length. Every reading has `frames` frames: one fewer than it holds.
+        misfits_at: returns the misfits of the frames that begin at some places in it.
+        between_calls: is called before each call of that, and may raise to end the work.
     """
 
-    def __init__(self, decoder: Decoder, values: Array, between_calls: Callable[[], None] = lambda: None):
-        self._decoder = decoder
-        self._n = decoder.code.n
+    def __init__(
+        self, n: int, bits: int, misfits_at: Callable[[Array], Array], between_calls: Callable[[], None]
+    ) -> None:
+        self.n = n
+        self.bits = bits
+        self.frames = bits // n - 1
+        self._misfits_at = misfits_at
         self._between_calls = between_calls
-        self._from_each_bit = np.lib.stride_tricks.sliding_window_view(values.astype(np.float32), self._n)
-        self.frames = len(values) // self._n - 1
         self._known: dict[int, Array] = {}
 
     def misfits(self, start: int) -> Array:
         """Return the misfit of each frame of one reading. Its first frame is the one at `start`, if whole."""
-        start %= self._n
+        start %= self.n
         if start not in self._known:
             self._known[start] = self._last_misfits([start], self.frames)[0]
         return self._known[start]
@@ -111,26 +125,25 @@ class Readings:
     def _last_misfits(self, starts: Sequence[int], frames: int) -> Array:
         """Return a row for each start. The last frames are taken, since a receiver settles with time."""
         numbers = np.arange(self.frames - frames, self.frames)
-        places = np.add.outer(np.array(starts) % self._n, numbers * self._n).ravel()
+        places = np.add.outer(np.array(starts) % self.n, numbers * self.n).ravel()
         misfits = []
-        for batch in np.array_split(places, min(len(places), len(places) * self._n // _BITS_A_CALL + 1)):
+        for batch in np.array_split(places, min(len(places), len(places) * self.n // _BITS_A_CALL + 1)):
             self._between_calls()
-            rows = self._from_each_bit[batch]
-            misfits.append(misfits_of(rows, self._decoder.decode(rows)))
+            misfits.append(self._misfits_at(batch))
         return np.concatenate(misfits).reshape(len(starts), frames)
 
     def best_of(self, starts: Sequence[int]) -> int:
         """Return the start that fits best. Of equal ones, the first is taken."""
         for frames, kept in _ROUNDS:
             if len(starts) > kept:
-                frames = frames // 2 if self._n > _LONG_FRAME else frames
+                frames = frames // 2 if self.n > _LONG_FRAME else frames
                 means = self._last_misfits(starts, min(frames, self.frames)).mean(axis=1)
                 starts = [starts[place] for place in sorted(np.argsort(means, kind="stable")[:kept])]
         return min(starts, key=lambda start: self.misfits(start).mean())
 
     def fits_at(self, start: int) -> bool:
         """Whether this reading is clearly better than one that is half a frame off."""
-        return fits_better(self.misfits(start), self.misfits(start + self._n // 2))
+        return fits_better(self.misfits(start), self.misfits(start + self.n // 2))
 
     def earliest_like(self, start: int) -> int:
         """Step back from `start` for as long as the fit stays as good.
@@ -139,11 +152,41 @@ class Readings:
         read up to that many bits late. Their ends are check bits, so no reading that is early fits.
         """
         best = self.misfits(start)
-        for earliest in range(start, start - self._n // 2, -1):
+        for earliest in range(start, start - self.n // 2, -1):
             gap, error = _gap(best, self.misfits(earliest - 1))
             if gap > _STEP_GAP or gap > max(_STEP_SIGMAS * error, _LEAST_STEP_GAP):
                 return earliest
         return start
+
+
+def soft_readings(
+    decoder: Decoder, values: Array, between_calls: Callable[[], None] = lambda: None
+) -> Readings:
+    """Return the readings of soft bits. The decoder is from `quick_decoder`."""
+    n = decoder.code.n
+    values = values.astype(np.float32)
+
+    def misfits_at(places: Array) -> Array:
+        rows = np.lib.stride_tricks.sliding_window_view(values, n)[places]
+        return misfits_of(rows, decoder.decode(rows))
+
+    return Readings(n, len(values), misfits_at, between_calls)
+
+
+def sequence_readings(
+    decoder: SequenceDecoder,
+    samples: Array,
+    first: int,
+    bits: int,
+    between_calls: Callable[[], None] = lambda: None,
+) -> Readings:
+    """Return the readings of so many bits of the samples, from the bit `first` on."""
+    n = decoder.code.n
+
+    def misfits_at(places: Array) -> Array:
+        return misfits_of_costs(decoder._decode_at(samples, first + places).costs, n)
+
+    return Readings(n, bits, misfits_at, between_calls)
 
 
 def nearest_first(n: int, reach: int) -> list[int]:

@@ -22,7 +22,9 @@ From FOUND or LOCKED, a burst with a tail leads to LOCKED, and any other to SEAR
 2. `filter_burst`: apply the matched filter, and measure both preambles.
 3. `demodulate`: equalise and remove the carrier. A burst with no tail is cut where it turns to noise.
 4. `_write_burst`: measure the noise, and scale the payload to LLRs.
-5. `advance_to_tail`: predict the next burst's position and clock.
+5. `is_disturbed`: look for a strong echo or fading. If there is any, the burst waits for the channel tracker
+   (`tracking`). While that does better, stages 3 to 5 are left out.
+6. `advance_to_tail`: predict the next burst's position and clock.
 """
 
 from typing import Any, NamedTuple
@@ -34,14 +36,16 @@ from .._support.checks import Array
 from ..modem import levels_for
 from . import _quality
 from ._demodulation import demodulate
+from ._disturbance import is_disturbed
 from ._framing import PREAMBLE_SYMBOLS
 from ._timing import Preambles, acquire_timing, advance_to_tail, filter_burst
-from ._tracker import FOUND, LOCKED, SEARCHING, Tracker
+from ._tracker import FOUND, LOCKED, SEARCHING, START, Tracker
 
 # A head that matches so well is believed with no burst before it and no tail. Noise matches a preamble of 64
 # symbols by more than m with a chance of (1 - m)^63, here 1e-19.
 _SURE_MATCH = 0.5
 _TAIL_REACH = 0  # half symbols, each side of its predicted place: by now the timing is known
+_DISTURBED_TAIL_REACH = 6  # but among fading rays, any may be the strongest
 
 
 class Output(NamedTuple):
@@ -70,7 +74,7 @@ def _symbols_to_take(state: Any, preambles: Preambles, length: int, end: float) 
 def _write_burst(tracker: Tracker, state: Any, count: int, output: Output, row: int) -> None:
     """Turn the payload among the first `count` of `tracker.symbols` into a row of the output."""
     axes = tracker.bits_per_symbol
-    moments = _quality.measure(tracker.symbols, axes, count)
+    moments = _quality.measure(tracker.symbols, axes, START, count)
     levels = levels_for(_quality.update_average(state, moments), moments.rms)
     payload = min(count, tracker.length) - PREAMBLE_SYMBOLS
     output.counts[row] = payload
@@ -91,30 +95,63 @@ def _write_burst(tracker: Tracker, state: Any, count: int, output: Output, row: 
             soft_bits[bit] = values[index] * tracker.scrambler_signs[bit] * to_llr
 
 
+@step
+def _move_on(tracker: Tracker, state: Any) -> None:
+    if state.has_tail:
+        state.lock = LOCKED
+        state.tails += 1
+        state.timed_tails += 1
+        advance_to_tail(state, tracker.length, tracker.nominal_samples_per_symbol)
+    else:
+        state.lock = SEARCHING
+
+
+@step
+def _wants_tracking(tracker: Tracker, state: Any) -> bool:
+    """Judge a burst that has been demodulated."""
+    if not is_disturbed(tracker, state.count):
+        state.calm_bursts += 1
+        return False
+    state.calm_bursts = 0
+    state.plain_turns -= 1
+    return state.plain_turns < 0
+
+
 @kernel
 def follow(tracker: Tracker, samples: Array, origin: int, last: float, end: float, output: Output) -> int:
-    """Take bursts until the state is SEARCHING or the next begins after `last`. Return the rows written.
+    """Take bursts until the state is SEARCHING or waiting, or the next begins after `last`. Return the rows.
 
     Positions count the stream's samples: `samples` begin at `origin`, and the stream ends at `end`, which is
     infinite while it runs. When a lock is lost, the state keeps the position of its last head.
+
+    A burst that waits for the channel tracker has the last row, with a count of 0 if it was not demodulated.
+    The next call moves on from it.
     """
     state = tracker.state[0]
     rows = 0
+    if state.is_waiting:
+        state.is_waiting = False
+        _move_on(tracker, state)
     while state.lock != SEARCHING and state.position <= last and rows < len(output.counts):
         if state.lock == FOUND and not acquire_timing(tracker, state, samples, origin):
             state.lock = SEARCHING
             break
-        preambles = filter_burst(tracker, state, samples, origin, _TAIL_REACH)
-        count = _symbols_to_take(state, preambles, tracker.length, end)
-        if count:
-            count = demodulate(tracker, state, samples, origin, count, preambles.head_match)
-        if count:  # some of it is intact
-            _write_burst(tracker, state, count, output, rows)
+        state.inherited_offset = state.carrier_offset
+        reach = _TAIL_REACH if state.calm_bursts else _DISTURBED_TAIL_REACH
+        preambles = filter_burst(tracker, state, samples, origin, reach)
+        state.has_tail = preambles.has_tail
+        state.tail_delay = preambles.tail_delay
+        state.count = _symbols_to_take(state, preambles, tracker.length, end)
+        if state.count:
+            output.counts[rows] = 0
+            state.is_waiting = state.tracked_turns > 0
+            if not (state.is_waiting and state.lock == LOCKED and state.has_tail):
+                intact = demodulate(tracker, state, samples, origin, state.count, preambles.head_match)
+                if intact:
+                    _write_burst(tracker, state, intact, output, rows)
+                state.is_waiting = state.is_waiting or (state.has_tail and _wants_tracking(tracker, state))
             rows += 1
-        if preambles.has_tail:
-            state.lock = LOCKED
-            state.tails += 1
-            advance_to_tail(state, preambles.tail_delay, tracker.length, tracker.nominal_samples_per_symbol)
-        else:
-            state.lock = SEARCHING
+            if state.is_waiting:
+                break
+        _move_on(tracker, state)
     return rows

@@ -27,7 +27,7 @@ from ..modem import levels_for
 from . import _carrier, _equaliser, _quality
 from ._framing import PREAMBLE_SYMBOLS
 from ._timing import apply_matched_filter, correlate_preamble
-from ._tracker import FOUND, START, Tracker, clear_from
+from ._tracker import FOUND, START, Tracker, clear_from, per_input_sample
 
 
 class _Pass(NamedTuple):
@@ -86,17 +86,11 @@ def _taps_do_harm(preamble: Array, symbols: Array, unequalised_match: float) -> 
 
 
 @step
-def _per_input_sample(state: Any, offset: float) -> float:
-    """Turn an offset of the symbols, in radians a symbol, into one of the input, in radians a sample."""
-    return (-offset if state.inverted else offset) / state.samples_per_symbol
-
-
-@step
 def _retune(carrier: _carrier.Carrier, state: Any, count: int) -> bool:
     """Move the carrier offset to the burst's strongest line, and return whether it moved."""
     offset = _carrier.find_offset(carrier, count, 1.0 if state.lock == FOUND else _RETUNE_MARGIN)
     if offset:
-        state.carrier_offset += _per_input_sample(state, offset)
+        state.carrier_offset += per_input_sample(state, offset)
     return offset != 0
 
 
@@ -123,7 +117,7 @@ def _remove_carrier(
 @step
 def _find_errors(preamble: Array, symbols: Array, axes: int, count: int, length: int, errors: Array) -> None:
     """Write each symbol's expected value less its actual one. The preambles' are known."""
-    moments = _quality.measure(symbols, axes, count)
+    moments = _quality.measure(symbols, axes, START, count)
     levels = levels_for(moments.mean_to_rms, moments.rms)
     # A least-squares output falls short of its target. One of unit power, at this amplitude, aimed at:
     target = 1 / (axes * levels.amplitude)
@@ -198,5 +192,5 @@ def demodulate(
             break
 
     gain = 1.0 if state.lock == FOUND else _OFFSET_GAIN
-    state.carrier_offset += _per_input_sample(state, residual_offset) * gain
+    state.carrier_offset += per_input_sample(state, residual_offset) * gain
     return count

@@ -34,11 +34,11 @@ class Moments(NamedTuple):
 
 
 @step
-def measure(symbols: Array, axes: int, count: int) -> Moments:
-    """Measure `count` symbols that zeros follow."""
+def measure(symbols: Array, axes: int, start: int, count: int) -> Moments:
+    """Measure `count` symbols, which fill whole vectors or have zeros behind them."""
     first = second = third = fourth = splat(np.float32(0))  # sums of the magnitudes' powers
     for axis in range(axes):
-        for block in range(0, count, LANES):
+        for block in range(start, start + count, LANES):
             value = load(symbols[axis], block)
             magnitude = maximum(value, value * -1)
             square = value * value

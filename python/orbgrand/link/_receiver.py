@@ -8,20 +8,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import codes
+from .._kernels.jit import bound
 from .._support import checks
 from .._support.checks import Array
 from ..modem import FilterBank, filter_bank, usable_samples
 from ._bursts import Output, follow
+from ._contest import Contest
 from ._framing import PULSE_SYMBOLS, BurstFormat, root_raised_cosine
 from ._search import BurstSearch
 from ._spectrum import clipped_share
-from ._status import LinkStatus, is_another_code, why_no_lock
+from ._status import TOO_FAST, LinkStatus, is_another_code, why_no_lock
 from ._tones import ToneRemover
 from ._tracker import FOUND, LOCKED, SEARCHING, margins, new_tracker
 
 _CHUNK = 2**17  # samples worked on at once
 _METERED = 2**14  # of the latest samples, for the level
 _KEPT_BURSTS = 16  # for telling whether their frames belong to the code
+_AVERAGED_BURSTS = 256  # for a fading channel's mean Eb/N0: a second, and ten fades at a walking pace
 _TIMING_STEPS = 256  # a symbol, at least, at which the matched filter is tabulated
 _SHORTEST_BURST = 0.99  # of its nominal length, which is less than any clock that is tracked makes it
 
@@ -74,15 +77,19 @@ class Receiver:
         samples_per_symbol = checks.real("samples_per_symbol", samples_per_symbol, 2, 4096)
         self._samples_per_symbol = samples_per_symbol
         self._sample_rate = sample_rate and checks.positive("sample_rate", sample_rate)
-        bank = _matched_filter(samples_per_symbol, checks.real("rolloff", rolloff, 0.1, 1))
+        rolloff = checks.real("rolloff", rolloff, 0.1, 1)
+        bank = _matched_filter(samples_per_symbol, rolloff)
         threshold = checks.real("threshold", threshold, 0.05, 0.99)
         self._tones = ToneRemover(samples_per_symbol)
         self._search = BurstSearch(self._layout, bank, samples_per_symbol, threshold)
         self._tracker = new_tracker(self._layout, bank, samples_per_symbol, threshold)
         self._state = self._tracker.state.view(np.recarray)[0]
+        self._contest = Contest(self._code, self._layout, rolloff, self._tracker)
+        self._follow_bursts: Any = None
         self._margins = margins(self._tracker)
         self._latest_samples = np.empty(0, np.complex64)
         self._latest_bursts: deque[Burst] = deque(maxlen=_KEPT_BURSTS)
+        self._latest_ebn0_db: deque[float] = deque(maxlen=_AVERAGED_BURSTS)
         self._burst_count = 0
         self._restart()
         self._compile()
@@ -160,7 +167,7 @@ class Receiver:
         )
         n, bits_per_symbol = self._code.n, self._tracker.bits_per_symbol
         found = []
-        for row in range(follow(self._tracker, self._samples, self._origin, last, end, output)):
+        for row in range(self._fill(output, last, end)):
             frames = int(output.counts[row]) * bits_per_symbol // n
             if frames:
                 soft_bits = output.soft_bits[row, : frames * n].reshape(frames, n)
@@ -168,8 +175,24 @@ class Receiver:
                 ebn0 = output.amplitude_ratios[row] ** 2 / (2 * self._code.rate)
                 found.append(Burst(soft_bits, symbols, _decibels(ebn0)))
         self._latest_bursts.extend(found)
+        self._latest_ebn0_db.extend(burst.ebn0_db for burst in found)
         self._burst_count += len(found)
         return found
+
+    def _fill(self, output: Output, last: float, end: float) -> int:
+        """Follow the bursts, and hand those that ask for it to the channel tracker. Return the rows."""
+        rows = 0
+        while True:
+            room = Output(*(column[rows:] for column in output))
+            arguments = self._tracker, self._samples, self._origin, last, end, room
+            self._follow_bursts = self._follow_bursts or bound(follow, *arguments)
+            rows += self._follow_bursts(*arguments)
+            if not self._state.is_waiting:
+                self._contest.note_calm()
+                return rows
+            self._contest.settle(output, rows - 1)
+            if not self._state.is_waiting:  # it is to be taken again
+                rows -= 1
 
     def status(self, clipping: float = 0.0) -> LinkStatus:
         """Return what the receiver sees. `clipping` is the share that clipped before a filter hid it."""
@@ -193,12 +216,17 @@ class Receiver:
         if not bursts:
             return status
         cycles_per_sample = float(self._state.carrier_offset) / (2 * math.pi)
+        conditions = self._contest.conditions()
+        mean_ebn0 = np.mean(10 ** (np.array(self._latest_ebn0_db.copy()) / 10))
         return dataclasses.replace(
             status,
+            problem=TOO_FAST if conditions.is_too_fast else status.problem,
+            echo_db=conditions.echo_db,
+            fading=conditions.is_fading,
             carrier_offset=cycles_per_sample * self._samples_per_symbol,
             carrier_offset_hz=cycles_per_sample * self._sample_rate if self._sample_rate else None,
             clock_offset_ppm=(self._samples_per_symbol / float(self._state.samples_per_symbol) - 1) * 1e6,
-            ebn0_db=bursts[-1].ebn0_db,
+            ebn0_db=_decibels(mean_ebn0) if conditions.is_fading else bursts[-1].ebn0_db,
         )
 
     def _why_no_frames(self, bursts: list[Burst]) -> str:

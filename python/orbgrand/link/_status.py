@@ -6,6 +6,7 @@ import numpy as np
 
 from .._support.checks import Array
 from ..codes import Code
+from ._slips import are_codewords
 
 # When to name a cause. Each trades a missed hint against a misleading one, and none affects the soft bits.
 _CLIPPING = 0.01  # of the values
@@ -16,10 +17,12 @@ _LEAST_FOUND_SHARE = 0.25  # of those promised
 _WEAK_DB = 4  # an Eb/N0 below which noise alone may explain that no frame is right
 _CLEAN_DB = 7  # one above which enough frames are usually intact for `is_another_code` to have noticed
 
+TOO_FAST = "the channel changes too fast to follow; raise the symbol rate"
+
 
 @dataclass(frozen=True)
 class LinkStatus:
-    """The state of a link receiver. The last four figures are None until a burst has arrived.
+    """The state of a link receiver. The offsets and the Eb/N0 are None until a burst has arrived.
 
     Attributes:
         locked: bursts are following one another.
@@ -28,11 +31,14 @@ class LinkStatus:
         clipping: the share of I and Q values at the converter's limit.
         dc_db: the DC's power against the rest of the input.
         inverted: the spectrum arrives mirrored, and is put right. BPSK cannot tell, and does not mind.
-        problem: the likely cause, if there is no lock or the frames are not the code's; else empty.
+        problem: the likely cause, if there is no lock or the frames cannot be right; else empty.
         carrier_offset: in symbol rates.
         carrier_offset_hz: the same, if the receiver was told the sample rate.
         clock_offset_ppm: how much faster the symbols come than expected.
-        ebn0_db: of the payload, measured after the equaliser.
+        ebn0_db: of the payload. Where the channel is tracked it is that at the input, and with fading the
+            mean of the latest 256 bursts. Otherwise it is measured after the equaliser.
+        echo_db: the echoes' power against the strongest ray's, if that is above -10 dB; else None.
+        fading: the channel changes within bursts.
     """
 
     locked: bool = False
@@ -46,6 +52,8 @@ class LinkStatus:
     carrier_offset_hz: float | None = None
     clock_offset_ppm: float | None = None
     ebn0_db: float | None = None
+    echo_db: float | None = None
+    fading: bool = False
 
     def __str__(self) -> str:
         parts = ["locked" if self.locked else "no lock"]
@@ -56,6 +64,10 @@ class LinkStatus:
             else:
                 parts.append(f"carrier {self.carrier_offset_hz:+.0f} Hz")
             parts.append(f"clock {round(self.clock_offset_ppm or 0):+d} ppm")
+            if self.echo_db is not None:
+                parts.append(f"strong echoes ({self.echo_db:+.0f} dB)")
+            if self.fading:
+                parts.append("fading")
         if np.isfinite(self.level_db):
             parts.append(f"level {self.level_db:.0f} dB")
         if self.dc_db > _NOTABLE_DC_DB:
@@ -87,8 +99,7 @@ def why_no_lock(clipping: float, width: float, other_modulation: str, other_leng
 def is_another_code(code: Code, soft: Array) -> bool:
     """Whether far fewer of these frames are codewords than their soft bits promise."""
     promised = np.exp(-np.log1p(np.exp(-np.abs(soft))).sum(axis=1)).sum()
-    hard = (soft > 0).view(np.uint8)
-    found = (code.encode(code.messages(hard)) == hard).all(axis=1).sum()
+    found = are_codewords(code, soft).sum()
     return bool(promised > _LEAST_PROMISED and found < _LEAST_FOUND_SHARE * promised)
 
 

@@ -28,6 +28,9 @@ _PEAK_SHARE = 0.8
 _LEAST_CURVATURE = 0.3
 # The timing loop's gains fall to these after about 30 bursts. Lower is steadier, but follows drift less well.
 _LEAST_POSITION_GAIN, _LEAST_CLOCK_GAIN = 0.12, 0.008
+# Where rays fade, the signal's centre wanders among them. The loop then averages this many times as long, but
+# follows at once if the centre is so many symbols away that an echo might leave the tracker's span.
+_STEADINESS, _LARGEST_WANDER = 6, 1.5
 _HEAD_SYMBOLS = np.int64(PREAMBLE_SYMBOLS)
 _HEAD_REACH = np.int64(1)  # half symbols, which is how finely the search places a head
 
@@ -58,6 +61,7 @@ def apply_matched_filter(
     period = state.samples_per_symbol
     start = state.position - origin - REACH * period
     count = symbols + 2 * REACH
+    state.filtered_offset = state.carrier_offset
     first = int(start) - bank.before
     stop = int(start + count * period) + bank.before + 3
     shift_into(samples[first:stop], -state.carrier_offset, 0.0, -1.0 if state.inverted else 1.0, baseband)
@@ -123,23 +127,33 @@ def acquire_timing(tracker: Tracker, state: Any, samples: Array, origin: int) ->
     state.samples_per_symbol = tracker.nominal_samples_per_symbol
     preambles = filter_burst(tracker, state, samples, origin, 2 * tracker.tail_slack)
     is_false_alarm = preambles.head_match < tracker.threshold
-    if preambles.has_tail and not is_false_alarm:
-        state.samples_per_symbol *= 1 + preambles.tail_delay / tracker.length
+    own_clock = state.samples_per_symbol * (1 + preambles.tail_delay / tracker.length)
+    # A lock that a fade has ended knew the clock better than two preambles with different rays do.
+    is_only_wander = (
+        not state.calm_bursts and abs(own_clock / last_clock - 1) * tracker.length < _LARGEST_WANDER
+    )
+    if preambles.has_tail and not is_false_alarm and not (is_only_wander and state.timed_tails > 1):
+        state.samples_per_symbol = own_clock
+        state.timed_tails = 0
     else:
         state.samples_per_symbol = last_clock
     return not is_false_alarm
 
 
 @step
-def advance_to_tail(state: Any, delay: float, length: int, nominal_samples_per_symbol: float) -> None:
-    """Move on to the tail, which came `delay` symbols late.
+def advance_to_tail(state: Any, length: int, nominal_samples_per_symbol: float) -> None:
+    """Move on to the tail.
 
     This is an alpha-beta filter. Its gains are those of a least-squares line through all the lock's
     preambles, so it settles as fast as they allow, until the gains reach their floors.
     """
-    points = state.tails + 1
-    position_gain = max((4 * points - 2) / (points * (points + 1)), _LEAST_POSITION_GAIN)
-    clock_gain = max(6 / (points * (points + 1)), _LEAST_CLOCK_GAIN)
+    points = state.timed_tails + 1
+    delay = state.tail_delay
+    steadiness = 1 if state.calm_bursts else _STEADINESS
+    position_gain = max((4 * points - 2) / (points * (points + 1)), _LEAST_POSITION_GAIN / steadiness)
+    clock_gain = max(6 / (points * (points + 1)), _LEAST_CLOCK_GAIN / steadiness**2)
+    if steadiness > 1 and abs(delay) > _LARGEST_WANDER:
+        position_gain = 1.0
     state.position += (length + position_gain * delay) * state.samples_per_symbol
     corrected = state.samples_per_symbol * (1 + clock_gain * delay / length)
     least = nominal_samples_per_symbol * (1 - CLOCK_LIMIT)

@@ -5,7 +5,7 @@ parts, and zeros follow its last symbol, so that sums may run over whole vectors
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,10 +32,20 @@ STATE = np.dtype(
     [
         ("lock", "i8"),  # SEARCHING, FOUND or LOCKED
         ("tails", "i8"),  # found since the lock began
+        ("timed_tails", "i8"),  # on which the clock's estimate rests
         ("position", "f8"),  # of the burst's first symbol, in the stream's samples
         ("samples_per_symbol", "f8"),
         ("carrier_offset", "f8"),  # in radians a sample
         ("inverted", "?"),  # the spectrum arrives mirrored
+        ("inherited_offset", "f8"),  # the carrier offset with which the burst was begun
+        ("filtered_offset", "f8"),  # that with which `halves` were made
+        ("calm_bursts", "i8"),  # in a row, that showed neither a strong echo nor fading
+        ("tracked_turns", "i8"),  # bursts that go straight to the channel tracker
+        ("plain_turns", "i8"),  # disturbed bursts that do not go to it
+        ("is_waiting", "?"),  # the burst in `halves` waits for the channel tracker, with these three:
+        ("count", "i8"),  # its symbols, both preambles included
+        ("has_tail", "?"),
+        ("tail_delay", "f8"),
         *AVERAGE_FIELDS,
     ],
     align=True,
@@ -79,6 +89,7 @@ def new_tracker(
     samples = int(symbols * samples_per_symbol * _SCRATCH_ROOM) + 2 * matched_filter.taps.shape[1]
     state = np.zeros(1, STATE)
     state["samples_per_symbol"] = samples_per_symbol
+    state["calm_bursts"] = 1
     return Tracker(
         matched_filter=matched_filter,
         preamble=np.array([layout.preamble.real, layout.preamble.imag]),
@@ -106,6 +117,12 @@ def margins(tracker: Tracker) -> Margins:
         before=int(early * samples_per_symbol) + tracker.matched_filter.before,
         after=int(late * samples_per_symbol * _STREAM_ROOM) + tracker.matched_filter.taps.shape[1],
     )
+
+
+@step
+def per_input_sample(state: Any, offset: float) -> float:
+    """Turn an offset of the symbols, in radians a symbol, into one of the input, in radians a sample."""
+    return (-offset if state.inverted else offset) / state.samples_per_symbol
 
 
 @step

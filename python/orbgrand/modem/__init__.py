@@ -18,6 +18,7 @@ from ._constellation import MODULATIONS, Constellation, constellation
 from ._demapper import Demapper, checked_noise_power
 from ._differential import DifferentialMapper
 from ._gaussian import NoiseSource, normals
+from ._levelling import Leveller
 from ._levels import Levels, levels_for
 from ._matching import NO_GAINS, Matched, new_matched
 from ._noise import Fit, estimate_noise

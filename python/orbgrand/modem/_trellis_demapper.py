@@ -33,7 +33,7 @@ _PIECE_BRANCHES = 2**20  # the most in a piece, which keeps a large trellis's sc
 class Sums(NamedTuple):
     """Over some symbols y, with the expectation taken over their means m."""
 
-    count: float = 0.0
+    symbols: float = 0.0
     received: float = 0.0  # of |y|^2
     correlation: float = 0.0  # of E[Re(y m*)]
     power: float = 0.0  # of E[|m|^2]

@@ -17,6 +17,7 @@ _AMPLITUDE_STEP, _NOISE_STEP = 1.05, 1.25
 # Differential coding starts from index 0, unless the phase has been turned. Each other index gets these odds,
 # so the first bits lean the right way if it has not, and are the first to be flipped if it has.
 _TURNED_ODDS = 0.1
+_BRANCHES_A_CALL = 2**24  # each takes some nanoseconds
 
 
 def _fit_of(sums: Sums) -> Fit | None:
@@ -25,7 +26,7 @@ def _fit_of(sums: Sums) -> Fit | None:
         return None
     amplitude = sums.correlation / sums.power
     noise = max(sums.received - amplitude * sums.correlation, LEAST_NOISE * sums.received)
-    return Fit(amplitude, noise / sums.count)
+    return Fit(amplitude, noise / sums.symbols)
 
 
 def fit_levels(passes: Passes, samples: Array, gains: Array = NO_GAINS) -> Fit | None:
@@ -49,7 +50,8 @@ def fit_levels(passes: Passes, samples: Array, gains: Array = NO_GAINS) -> Fit |
     return fit
 
 
-def _differs(first: float, second: float, factor: float) -> bool:
+def differs(first: float, second: float, factor: float) -> bool:
+    """Whether two positive numbers are further apart than this factor."""
     return not 1 / factor < first / second < factor
 
 
@@ -62,15 +64,11 @@ class TrellisStream:
     def __init__(self, trellis: Trellis) -> None:
         self._fit = Fit(1.0, trellis.energy / FIRST_ES_N0)
         self._passes = Passes(trellis)
-        self.restart()
-        self._run(self._fit, np.empty(0, np.complex64), NO_GAINS, np.empty(0, np.float32))  # compiles
-
-    def restart(self) -> None:
-        """Begin a new stream."""
-        self._states = np.ones((1, self._passes.trellis.states))  # their chances before the next symbol
+        self._states = np.ones((1, trellis.states))  # their chances before the next symbol
         self._opening: Array | None = None  # echoes that the next samples lack; None until they have come
         self._must_fit = True
         self._begin_window(LOOKAHEAD)
+        self._run(self._fit, np.empty(0, np.complex64), NO_GAINS, np.empty(0, np.float32))  # compiles
 
     def _begin_window(self, size: int) -> None:
         self._size = size
@@ -81,6 +79,11 @@ class TrellisStream:
     @property
     def trellis(self) -> Trellis:
         return self._passes.trellis
+
+    @property
+    def most_symbols(self) -> int:
+        """So many take about a tenth of a second."""
+        return _BRANCHES_A_CALL // len(self.trellis.labels)
 
     @property
     def noise_power(self) -> float:
@@ -96,7 +99,7 @@ class TrellisStream:
         self._must_fit = True
         self._begin_window(LOOKAHEAD)
 
-    def demap_into(self, llr: Array, symbols: Array, gains: Array, noise_power: float | None) -> None:
+    def _demap_into(self, llr: Array, symbols: Array, gains: Array, noise_power: float | None) -> None:
         """Fill `llr` from the stream's next symbols. Those beyond are the lookahead, and must come again.
 
         With a `noise_power`, the amplitude is taken to be 1, and nothing is learned.
@@ -148,8 +151,8 @@ class TrellisStream:
         fit = _fit_of(self._sums)
         if (
             fit is None
-            or _differs(fit.amplitude, self._fit.amplitude, _AMPLITUDE_STEP)
-            or _differs(fit.noise_power, self._fit.noise_power, _NOISE_STEP)
+            or differs(fit.amplitude, self._fit.amplitude, _AMPLITUDE_STEP)
+            or differs(fit.noise_power, self._fit.noise_power, _NOISE_STEP)
         ):
             fit = fit_levels(self._passes, *map(np.concatenate, zip(*self._window, strict=True)))
         self._fit = fit or self._fit

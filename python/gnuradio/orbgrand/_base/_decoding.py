@@ -1,4 +1,4 @@
-"""What the stream and PDU decoders share: settings that change while running, and counters."""
+"""What the decoders share: settings that change while running, and counters."""
 
 import logging
 import sys
@@ -12,13 +12,13 @@ from orbgrand.decoding import Totals
 _RECENT_FRAMES = 4096  # enough for a steady mean, and few enough to follow a slider
 
 
-def _in_window_thread() -> bool:
+def in_window_thread() -> bool:
     qt = sys.modules.get("PyQt5.QtCore")
     application = qt and qt.QCoreApplication.instance()
     return bool(qt and application and qt.QThread.currentThread() == application.thread())
 
 
-class Decoding:
+class DecoderControls:
     """A setter prepares the new decoder in the caller's thread while the old one keeps decoding.
 
     It raises ValueError for a bad value, and the old settings then stay. Called by a Qt window, which must
@@ -46,7 +46,7 @@ class Decoding:
                 self._stretch_start = self._totals
 
     def _change(self, name: str, value: Any) -> None:
-        if _in_window_thread():
+        if in_window_thread():
             self._asked.append((name, value))
             threading.Thread(target=self._change_next, daemon=True).start()
         else:
@@ -70,23 +70,11 @@ class Decoding:
             self._decoder = self._prepare(**options)
             self._options = options
 
-    def set_algorithm(self, algorithm: str) -> None:
-        self._change("algorithm", algorithm)
-
     def set_max_queries(self, max_queries: int) -> None:
         self._change("max_queries", max_queries)
 
-    def set_ebn0_db(self, ebn0_db: float | None) -> None:
-        self._change("ebn0_db", ebn0_db)
-
-    def set_soft_values(self, soft_values: int) -> None:
-        self._change("soft_values", soft_values)
-
     def set_threads(self, threads: int) -> None:
         self._change("threads", threads)
-
-    def set_min_confidence(self, min_confidence: float | str) -> None:
-        self._change("min_confidence", min_confidence)
 
     def frames(self) -> int:
         """Return the number of frames taken in."""
@@ -128,6 +116,22 @@ class Decoding:
         with self._counting:
             self._totals = self._stretch_start = Totals()
             self._recent_queries = None
+
+
+class Decoding(DecoderControls):
+    """The further settings of a decoder of soft bits."""
+
+    def set_algorithm(self, algorithm: str) -> None:
+        self._change("algorithm", algorithm)
+
+    def set_ebn0_db(self, ebn0_db: float | None) -> None:
+        self._change("ebn0_db", ebn0_db)
+
+    def set_soft_values(self, soft_values: int) -> None:
+        self._change("soft_values", soft_values)
+
+    def set_min_confidence(self, min_confidence: float | str) -> None:
+        self._change("min_confidence", min_confidence)
 
 
 def frame_status(result: DecodeResult, frame: int) -> dict[str, Any]:

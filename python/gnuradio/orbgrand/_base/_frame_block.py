@@ -9,14 +9,11 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from orbgrand._support import checks
 from orbgrand._support.checks import Array
 
 from ._block import BATCH_ITEMS, DONE, Block
-from ._stream_end import Front
+from ._stream_end import Front, joined
 from ._tagged import PacketStream, length_in, packets_in_window
-
-_MOST_ERASED = 2**20  # far beyond any filter's delay
 
 
 class Handled(NamedTuple):
@@ -69,10 +66,10 @@ class FrameBlock(Block):
         self._taken = taken
         self._given = given
         self._length_tag = length_tag
-        self._skip = checks.whole("skip", skip, -_MOST_ERASED)  # what is left of it
+        self._skip = skip  # what is left of it
         self._remainder = Remainder.REFUSED
         self._packets: PacketStream | None = None
-        self._front: Front | None = None
+        self._fronts: list[Front] = []
         self._to_packet_end = 0  # items until a packet ends in a remainder; 0 if none is known to
         self._waiting = [0] * len(in_sig)  # items left on each input by the last call
         self._is_asking = False  # for more input
@@ -83,13 +80,17 @@ class FrameBlock(Block):
 
     def to_basic_block(self) -> Any:
         own = super().to_basic_block()
-        return self._with_front.to_basic_block() if self._front else own
+        return self._with_front.to_basic_block() if self._fronts else own
 
-    def _watch_for_the_end(self) -> None:
-        """Put a Front before the only input."""
-        (item,) = self.in_sig()
-        self._front = Front(item)
-        self._with_front = self._front.joined_to(self)
+    def _watch_for_the_end(self, messages: Sequence[str] = ()) -> None:
+        """Put a Front before each input. The block keeps these message inputs."""
+        self._fronts = [Front(item) for item in self.in_sig()]
+        self._with_front = joined(self._fronts, self, messages)
+
+    @property
+    def _front(self) -> Front | None:
+        """That of the first input."""
+        return self._fronts[0] if self._fronts else None
 
     def _inputs_wanted(self) -> list[int]:
         # One item more than was left, so that the block sees a partial last frame and never spins on it.
@@ -110,8 +111,8 @@ class FrameBlock(Block):
         self._to_packet_end = 0
         if self._packets:
             self._packets.restart()
-        if self._front:
-            self._front.restart()
+        for front in self._fronts:
+            front.restart()
         return super().start()
 
     def stop(self) -> bool:

@@ -25,12 +25,6 @@ class Front:
         self.copy.set_min_output_buffer(0, _BUFFER_ITEMS)
         self._was_done = False
 
-    def joined_to(self, block: Block) -> gr.hier_block2:
-        """Return the Copy and a block of one input and one output, as one block."""
-        both = gr.hier_block2(block.name(), block.input_signature(), block.output_signature())
-        both.connect(both, self.copy, block.gateway, both)
-        return both
-
     def restart(self) -> None:
         self._was_done = False
 
@@ -47,10 +41,22 @@ class Front:
         return was_done
 
 
+def joined(fronts: Sequence[Front], block: Block, messages: Sequence[str] = ()) -> gr.hier_block2:
+    """Return a block of one output, with a front on each input and these message inputs, as one block."""
+    whole = gr.hier_block2(block.name(), block.input_signature(), block.output_signature())
+    for port, front in enumerate(fronts):
+        whole.connect((whole, port), front.copy, (block.gateway, port))
+    whole.connect(block.gateway, whole)
+    for name in messages:
+        whole.message_port_register_hier_in(name)
+        whole.msg_connect(whole, name, block.gateway, name)
+    return whole
+
+
 class EndAwareBlock(Block):
     """Subclasses write `_feed` and `_finish`, and `_give` and `_has_output` if they have stream outputs.
 
-    One item stays unread, to earn a last call when the input has ended.
+    One item stays in the input after it has been fed, to earn a last call when the input has ended.
     """
 
     def __init__(self, name: str, item: Any, out_sig: Sequence[Any]) -> None:
@@ -58,12 +64,19 @@ class EndAwareBlock(Block):
         self.front = Front(item)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._finished = False
+        self._fed = 0  # the place in the stream of the next item to feed
         self._most_items = _BUFFER_ITEMS  # in one call
 
     def start(self) -> bool:
         self.front.restart()
+        if self._fed > self.nitems_read(0) + 1 or self._finished:
+            self._fed = self.nitems_read(0)
+            self._begin_anew()
         self._finished = False
         return super().start()
+
+    def _begin_anew(self) -> None:
+        """Learn that the flowgraph has been restarted with a new stream, or with empty buffers."""
 
     def _inputs_wanted(self) -> list[int]:
         return [1 if self._has_output() or self.front.is_done() else 2]
@@ -72,17 +85,22 @@ class EndAwareBlock(Block):
         is_complete = self.front.is_complete()
         taken = 0
         if not (self._has_output() or self._finished):
-            taken = min(len(inputs[0]) - 1, self._most_items)
-            is_complete &= taken == len(inputs[0]) - 1
-            self._feed(inputs[0] if is_complete else inputs[0][:taken])
-            if is_complete:
+            items = inputs[0][: self._most_items + 1]
+            self._feed(items[self._fed - self.nitems_read(0) :])
+            self._fed = self.nitems_read(0) + len(items)
+            taken = len(items) - 1
+            if is_complete and len(items) == len(inputs[0]):
                 self._finish()
                 self._finished = True
         given = self._give(outputs)
         if self._finished and not self._has_output():
-            taken += 1  # the item that was kept unread
+            taken += 1  # the item that was kept
         self.consume_each(taken)
         return given
+
+    def _fresh_tags(self, count: int) -> list[Any]:
+        """Return the tags of the `count` items that are being fed."""
+        return list(self.get_tags_in_range(0, self._fed, self._fed + count))
 
     def _feed(self, items: Array) -> None:
         raise NotImplementedError

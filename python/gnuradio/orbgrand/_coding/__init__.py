@@ -8,5 +8,6 @@ from ._encoder import encoder
 from ._frame_sync import frame_sync
 from ._mapper import mapper
 from ._ofdm_demapper import ofdm_soft_demapper
+from ._sequence_decoder import sequence_decoder
 from ._soft_demapper import soft_demapper
 from ._test_frame_source import test_frame_source

@@ -15,7 +15,6 @@ from orbgrand.decoding import Totals
 from orbgrand.diagnosis import (
     NO_START_FOUND,
     Chain,
-    DecoderSetup,
     PacketSourceSetup,
     PacketWatch,
     RejectionWatch,
@@ -24,7 +23,16 @@ from orbgrand.diagnosis import (
     alignment_note,
     block_hint,
 )
-from orbgrand.framing import AUTO, Aligner, DecodedOutput, PacketDecoder, quick_decoder
+from orbgrand.framing import (
+    AUTO,
+    Aligner,
+    DecodedOutput,
+    PacketDecoder,
+    checked_skip,
+    misfits_of,
+    quick_decoder,
+    soft_readings,
+)
 
 from .._base import (
     ALGORITHM,
@@ -38,8 +46,8 @@ from .._base import (
     Packet,
     PacketStream,
     Remainder,
-    frame_status,
 )
+from ._frame_writer import FrameWriter
 
 _CALL_QUERIES = 2**27  # in case a good channel turns to noise
 
@@ -101,30 +109,21 @@ class decoder(Decoding, FrameBlock):
     ) -> None:
         code = orbgrand.code(code)
         form = DecodedOutput(code, output, packed, soft_bits)
-        given = form.length(code)
-        is_auto = isinstance(skip, str) and checks.choice("skip", skip, [AUTO]) == AUTO
+        self._writer = FrameWriter(code, form, status_tags, drop_failed)
+        fixed_skip = checked_skip(skip)
+        is_auto = fixed_skip is None
         if (variable_length and skip) or (ignore_trailing and is_auto):
             raise ValueError("tagged packets say where their frames begin, so skip must be 0")
-        fixed_skip: Any = 0 if is_auto else skip
-        FrameBlock.__init__(self, "decoder", [np.float32], [form.item], code.n, given, length_tag, fixed_skip)
-        self._status_tags = checks.choice("status_tags", status_tags, ("none", "failed", "all"))
-        self._form = form
+        given = self._writer.frame_items
+        FrameBlock.__init__(
+            self, "decoder", [np.float32], [form.item], code.n, given, length_tag, fixed_skip or 0
+        )
         self._negate = negate
-        self._drop_failed = drop_failed
         self._skipped = self._skip
         self._chain = Chain()
         self._aligner: Aligner | None = None
         self._watch: Watch | None = None
-        self._setup = DecoderSetup(
-            code=code,
-            frame_items=given,
-            gives_codewords=form.gives_codewords,
-            packed=packed,
-            drops_failed=drop_failed,
-            tags_failures=self._status_tags != "none",
-            skip=None if is_auto else self._skip,
-            negate=negate,
-        )
+        self._setup = self._writer.setup(fixed_skip, negate)
         options = {"algorithm": algorithm, **options, **form.options}
         if checks.flag("variable_length", variable_length):
             Decoding.__init__(self, functools.partial(PacketDecoder, code, form, True), options)
@@ -134,13 +133,13 @@ class decoder(Decoding, FrameBlock):
         Decoding.__init__(self, functools.partial(_ready_decoder, code), options)
         self._begin_with(self._decoder)
         self._tagged_algorithm = self._decoder.algorithm
-        quick = quick_decoder(self._decoder)
-        self._watch = Watch(quick, self._hint)
+        self._quick = quick_decoder(self._decoder)
+        self._watch = Watch(self._quick, self._hint)
         self._rejection_watch = RejectionWatch(self._warn)
         if checks.flag("ignore_trailing", ignore_trailing):
             self._remainder = Remainder.IGNORED
         if is_auto:
-            self._aligner = Aligner(quick)
+            self._aligner = Aligner(code.n)
             self._watch_for_the_end()
 
     def skip(self) -> int:
@@ -171,17 +170,14 @@ class decoder(Decoding, FrameBlock):
     def _signed(self, soft: Array) -> Array:
         return -soft if self._negate else soft
 
-    def _wants_status(self, has_failed: bool) -> bool:
-        return self._status_tags == "all" or (self._status_tags == "failed" and has_failed)
-
     def _decode_packet(self, packet: Packet) -> Converted:
         has_whole_bytes = self._chain.before(PacketSourceSetup) is not None
         decoded = self._decoder.decode_soft(self._signed(packet.without_padding()), has_whole_bytes)
         self._count(decoded.totals)
         self._packet_watch.see(decoded.totals, self._decoder.seconds_preparing, self.algorithm())
         has_failed = decoded.status["abandoned"]
-        items = decoded.items[:0] if has_failed and self._drop_failed else decoded.items
-        return Converted(items, decoded.status if self._wants_status(has_failed) else {})
+        items = decoded.items[:0] if has_failed and self._writer.drops_failed else decoded.items
+        return Converted(items, decoded.status if self._writer.wants_status(has_failed) else {})
 
     def _items_wanted(self) -> int:
         if self._aligner and self._front and self._aligner.is_searching:
@@ -194,7 +190,7 @@ class decoder(Decoding, FrameBlock):
         soft = inputs[0][: self._aligner.search_bits]
         if self._front.is_complete() or len(soft) == self._aligner.search_bits:
             was_locked = self._aligner.has_locked
-            shift = self._aligner.search(self._signed(soft))
+            shift = self._aligner.search(soft_readings(self._quick, self._signed(soft)))
             if shift or (shift == 0 and not was_locked):
                 self._skip = shift
                 self._skipped += shift
@@ -210,7 +206,8 @@ class decoder(Decoding, FrameBlock):
         started = time.perf_counter()
         result = self._in_use.decode(soft)
         self._pacer.record(len(soft), time.perf_counter() - started)
-        if self._aligner and (in_step := self._aligner.frames_in_step(soft, result)) < len(soft):
+        in_step = self._aligner.frames_in_step(misfits_of(soft, result)) if self._aligner else len(soft)
+        if in_step < len(soft):
             return soft[:in_step], self._in_use.decode(soft[:in_step])
         return soft, result
 
@@ -221,20 +218,10 @@ class decoder(Decoding, FrameBlock):
         totals = Totals.of(result)
         self._count(totals)
         self._rejection_watch.see(totals)
-
-        has_failures = totals.abandoned + totals.rejected > 0
-        items = room[: len(soft) * self._given].reshape(len(soft), self._given)
-        self._form.write(self._in_use.code, result, soft, items)
-        kept = None
-        if self._drop_failed and has_failures:
-            kept = result.decoded
-            items = items[kept]
-            room[: items.size] = items.ravel()
-        if items.size:
+        handled = self._writer.write(self, result, totals, soft, room)
+        if handled.items:
             self._tag_algorithm()
-        if self._wants_status(has_failures):
-            self._tag_status(result, np.arange(len(soft)) if kept is None else np.flatnonzero(kept))
-        return Handled(len(soft), items.size, kept)
+        return handled
 
     def _tag_algorithm(self) -> None:
         if self._in_use.algorithm != self._tagged_algorithm:
@@ -247,21 +234,6 @@ class decoder(Decoding, FrameBlock):
 
     def _tag_value(self, tag: Any) -> Any:
         value = super()._tag_value(tag)
-        if self._drop_failed and not pmt.equal(value, tag.value) and pmt.to_long(value) > self._given:
-            raise ValueError(
-                f"frames cannot be dropped from a packet of several: its {tag.key} tag would be wrong. "
-                "Set Status Tags instead, or clear Length Tag if nothing downstream needs it"
-            )
+        if not pmt.equal(value, tag.value):
+            self._writer.check_packet(tag, pmt.to_long(value))
         return value
-
-    def _tag_status(self, result: orbgrand.DecodeResult, frames: Array) -> None:
-        """`frames` are the result's rows that stand in the output."""
-        places = np.arange(len(frames))
-        if self._status_tags == "failed":
-            places = places[~result.decoded[frames]]
-        written = self.nitems_written(0)
-        source = self.alias_pmt()
-        for place in places.tolist():
-            offset = written + place * self._given
-            for key, value in frame_status(result, frames[place]).items():
-                self.add_item_tag(0, offset, pmt.intern(key), pmt.to_pmt(value), source)

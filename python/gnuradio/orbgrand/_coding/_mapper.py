@@ -6,6 +6,7 @@ import numpy as np
 import pmt
 
 from orbgrand import modem
+from orbgrand._support import checks
 from orbgrand._support.checks import Array
 from orbgrand.diagnosis import SenderSetup
 
@@ -23,22 +24,29 @@ class mapper(FrameBlock):
 
     Args:
         constellation: as for `soft_demapper`.
+        differential: code the symbols as GNU Radio's Constellation Modulator does.
     """
 
-    def __init__(self, constellation: Any = "bpsk", *, length_tag: str = "packet_len") -> None:
+    def __init__(
+        self, constellation: Any = "bpsk", *, differential: bool = False, length_tag: str = "packet_len"
+    ) -> None:
         points = modem.constellation(constellation)
         bits = points.bits_per_symbol
         super().__init__("mapper", [np.uint8], [np.complex64], bits, 1, length_tag)
-        self._points = points
-        self._setup = SenderSetup(points, points.energy / bits, is_shaped=False)
+        self._map_into = points._map_into
+        if checks.flag("differential", differential):
+            self._map_into = modem.DifferentialMapper(points).map_into
+        self._setup = SenderSetup(
+            points, points.energy / bits, is_shaped=False, is_differential=bool(differential)
+        )
         if bits > 1:
             self._remainder = Remainder.PADDED
             self._watch_for_the_end()
-        points.map(np.zeros(bits, np.uint8))  # compile before the stream starts
+        self._map_into(np.empty(0, np.complex64), np.empty(0, np.uint8))  # compile before the stream starts
 
     def _work_on_frames(self, frames: list[Array], room: Array) -> Handled:
         count = len(frames[0])
-        self._points._map_into(room[:count], frames[0].ravel())
+        self._map_into(room[:count], frames[0].ravel())
         return Handled(count, count)
 
     def _pass_tag(self, tag: Any, offset: int) -> None:

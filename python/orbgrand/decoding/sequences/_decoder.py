@@ -187,4 +187,5 @@ class SequenceDecoder:
             self._idle.append(work)
 
         self._sharing.run(decode_rows, len(starts))
-        return SequenceOutcome(DecodeResult(self.code, *with_leading_shape(outputs, shape), None), costs)
+        words, status, queries, flips = with_leading_shape(outputs, shape)
+        return SequenceOutcome(DecodeResult(self.code, words, status, queries, flips, None), costs)

@@ -1,0 +1,206 @@
+"""The sequence decoder."""
+
+import functools
+import time
+from collections import deque
+from typing import Any
+
+import numpy as np
+import pmt
+
+import orbgrand
+from orbgrand._support import checks
+from orbgrand._support.checks import Array
+from orbgrand._support.pacing import Pacer
+from orbgrand.decoding import SEQUENCE_QUERIES, Totals
+from orbgrand.diagnosis import (
+    NO_START_FOUND,
+    Chain,
+    DemapperSetup,
+    SequenceWatch,
+    Suspicion,
+    alignment_note,
+    differential_hint,
+    sequence_hint,
+)
+from orbgrand.framing import DecodedOutput, SequenceStream, checked_skip
+from orbgrand.modem import checked_taps
+
+from .._base import (
+    BATCH_ITEMS,
+    CALL_SECONDS,
+    PADDING,
+    DecoderControls,
+    EndAwareBlock,
+    Handled,
+    joined,
+    length_in,
+)
+from ._frame_writer import FrameWriter
+
+_CALL_QUERIES = 2**26  # in case a good channel turns to noise: at worst some seconds
+_NO_SOFT_BITS = np.empty(0, np.float32)
+
+
+class sequence_decoder(DecoderControls, EndAwareBlock):
+    """Finds the likeliest codewords given the symbols of a channel with echoes or differential coding.
+
+    Input: complex symbols, one sample each. A frame may begin inside a symbol.
+    Output: bytes, one frame for each n bits. A frame that was not decoded holds the likeliest bits.
+
+    Up to 1,056 symbols are held back, until the stream or a tagged packet ends.
+
+    Args:
+        code, constellation, taps, differential, max_queries, threads: as for `orbgrand.SequenceDecoder`.
+        noise_power: as for `soft_demapper`, None estimates the signal's amplitude, and any number says that
+            the taps give it. The words do not depend on which number.
+        output, packed, status_tags, drop_failed, skip: as for `decoder`. Skip counts bits.
+        length_tag: with a skip of 0, a frame begins with each packet that this tag marks.
+    """
+
+    def __init__(
+        self,
+        code: orbgrand.Code | str,
+        constellation: Any = "bpsk",
+        taps: Any = None,
+        *,
+        differential: bool = False,
+        noise_power: float | None = None,
+        max_queries: int = SEQUENCE_QUERIES,
+        threads: int = 1,
+        skip: int | str = 0,
+        output: str = "message",
+        packed: bool = False,
+        status_tags: str = "none",
+        drop_failed: bool = False,
+        length_tag: str = "packet_len",
+    ) -> None:
+        code = orbgrand.code(code)
+        self._writer = FrameWriter(
+            code, DecodedOutput(code, output, packed, "none"), status_tags, drop_failed
+        )
+        EndAwareBlock.__init__(self, "sequence_decoder", np.complex64, [np.uint8])
+        prepare = functools.partial(orbgrand.SequenceDecoder, code, constellation, differential=differential)
+        options = {"taps": checked_taps(taps).tolist(), "max_queries": max_queries, "threads": threads}
+        DecoderControls.__init__(self, prepare, options)
+        if noise_power is not None:
+            checks.positive("noise_power", noise_power)
+        fixed_skip = checked_skip(skip)
+        self._is_levelled = noise_power is not None
+        self._watch = SequenceWatch(self._decoder, fixed_skip or 0, self._hint)
+        self._setup = self._writer.setup(fixed_skip, negate=False)
+        self._symbols_setup = DemapperSetup(self._decoder._constellation, bool(differential))
+        self._bits = self._decoder._constellation.bits_per_symbol
+        self._chain = Chain()
+        self._length_tag = length_tag
+        self._begin_anew()
+        given = self._writer.frame_items
+        self.set_relative_rate(given * self._bits, code.n)
+        self._ask_for_buffers(given, given * max(BATCH_ITEMS // code.n, 1))
+        self._with_front = joined([self.front], self)
+
+    def _begin_anew(self) -> None:
+        self._stream = SequenceStream(self._decoder, self._setup.skip, self._is_levelled)
+        self._origin = self._fed  # of that stream, among the block's input
+        self._packet_end = -1  # of the latest packet, likewise
+        self._tags: deque[Any] = deque()  # of symbols that have not been decoded
+        self._pace()
+
+    def to_basic_block(self) -> Any:
+        super().to_basic_block()
+        return self._with_front.to_basic_block()
+
+    def set_taps(self, taps: Any) -> None:
+        self._change("taps", np.asarray(taps).tolist())
+
+    def skip(self) -> int:
+        """Return the bits that are skipped in all: as given, or as "auto" has found so far."""
+        return self._stream.skipped
+
+    def _meet(self, chain: Chain) -> None:
+        self._chain = chain
+        if hint := differential_hint(self._symbols_setup, chain):
+            self._warn(hint)
+
+    def _hint(self, suspicion: Suspicion) -> None:
+        if hint := sequence_hint(suspicion, self._setup, self._symbols_setup, self._chain):
+            self._warn(hint)
+
+    def stop(self) -> bool:
+        self._watch.finish()
+        aligner = self._stream.aligner
+        if aligner and self.frames() and not aligner.has_locked:
+            self._warn(NO_START_FOUND)
+        # A block that is stopped from outside is in mid-stream, and has lost nothing.
+        if self._finished and (left := self._stream.incomplete_bits):
+            n = self._decoder.code.n
+            self._warn(f"the stream ended {left} bits into a frame of {n}; that part was not used")
+        return super().stop()
+
+    def _pace(self) -> None:
+        """Start again from one frame a call: a new decoder's frames may be far slower."""
+        self._pacer = Pacer(CALL_SECONDS, _CALL_QUERIES // self._stream.decoder.max_queries)
+
+    def _feed(self, items: Array) -> None:
+        for tag in sorted(self._fresh_tags(len(items)), key=lambda tag: tag.offset):
+            self._tags.append(tag)
+            length = length_in(tag, self._length_tag)
+            if length and length > 0:
+                self._begin_packet(tag, length)
+        if self._packet_end < 0:  # its readings do not know of packets' padding
+            self._watch.see(items)
+        self._stream.feed(items)
+        if self._packet_end == self._fed + len(items) and self._setup.skip == 0:
+            self._stream.flush()
+
+    def _begin_packet(self, tag: Any, symbols: int) -> None:
+        n = self._decoder.code.n
+        frames, left = divmod(symbols * self._bits, n)
+        if left >= self._bits:
+            raise ValueError(
+                f"the tag {self._length_tag} gives {symbols * self._bits} bits: not whole frames of {n}. "
+                "Clear Length Tag if the frames follow one another without a gap"
+            )
+        self._writer.check_packet(tag, frames * self._writer.frame_items)
+        if self._setup.skip == 0:
+            self._stream.begin_packet(tag.offset - self._origin)
+            self._packet_end = tag.offset + symbols
+
+    def _finish(self) -> None:
+        self._stream.finish()
+
+    def _has_output(self) -> bool:
+        return self._stream.is_search_due or self._stream.has_frames
+
+    def _give(self, outputs: list[Array]) -> int:
+        stream = self._stream
+        if self._decoder is not stream.decoder:
+            stream.change_decoder(self._decoder)
+            self._pace()
+        if stream.is_search_due and (move := stream.search()):
+            self._warn(alignment_note(move.shift, stream.skipped, move.place, move.was_locked))
+        if not stream.has_frames:
+            return 0
+        started = time.perf_counter()
+        result, starts = stream.decode(min(self._pacer.frames, len(outputs[0]) // self._writer.frame_items))
+        self._pacer.record(len(starts), time.perf_counter() - started)
+        totals = Totals.of(result)
+        self._count(totals)
+        handled = self._writer.write(self, result, totals, _NO_SOFT_BITS, outputs[0])
+        self._carry_tags(starts + self._origin * self._bits, handled)
+        return handled.items
+
+    def _carry_tags(self, starts: Array, handled: Handled) -> None:
+        """Move tags to the same place within their frame; those of a dropped frame go with it."""
+        n, given = self._decoder.code.n, self._writer.frame_items
+        kept = np.ones(len(starts), bool) if handled.kept is None else handled.kept
+        places = kept.cumsum() - 1
+        while self._tags and len(starts) and self._tags[0].offset * self._bits < starts[-1] + n:
+            tag = self._tags.popleft()
+            frame = np.searchsorted(starts + n, tag.offset * self._bits, "right")
+            bit = tag.offset * self._bits - int(starts[frame])
+            if kept[frame] and bit > -self._bits and not pmt.eq(tag.key, PADDING):
+                length = length_in(tag, self._length_tag)
+                value = tag.value if length is None else pmt.from_long(length * self._bits // n * given)
+                offset = self.nitems_written(0) + int(places[frame]) * given + max(bit, 0) * given // n
+                self.add_item_tag(0, offset, tag.key, value, tag.srcid)

@@ -1,0 +1,114 @@
+"""Choosing between a burst's two receptions: by one equaliser (`_demodulation`), or by the channel tracker.
+
+The tracker is the slower. The equaliser copes better with phase noise, interference and very long echoes. So
+both are tried on a disturbed burst, and the one that expects fewer wrong bits gets the next bursts to itself.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .._support.checks import Array
+from ..codes import Code
+from ._bursts import Output
+from ._framing import BurstFormat
+from ._slips import without_slips
+from ._tracker import LOCKED, Tracker, per_input_sample
+from .tracking import ChannelTracker, Conditions, Tracked
+
+_TRACKED_TURNS = 15  # after a win: the equaliser's trials then add a twentieth to the time
+_MOST_PLAIN_TURNS = 63  # they double with each win in a row, until the tracker's trials add as little
+_NEGLIGIBLE_ERRORS = 1e-3  # in a burst. With fewer the tracker wins, since its Eb/N0 is the true one
+_NOISE_JUMP = 2.0  # which shows that the tracker has lost the signal, as after a step of the carrier
+_OFFSET_GAIN = 0.2  # of the offset that is left: most of it is Doppler, which averages out
+_CALM_BURSTS = 32  # after which the channel's past is forgotten
+_SUREST_LLR = 60.0  # keeps exp within float32
+
+
+def _expected_errors(soft_bits: Array) -> float:
+    return float((1 / (1 + np.exp(np.minimum(np.abs(soft_bits), _SUREST_LLR)))).sum())
+
+
+def _is_better(tracked: Array, plain: Array) -> bool:
+    """Compare two receptions' soft bits, as far as both go."""
+    return (
+        _expected_errors(tracked[: len(plain)]) < _expected_errors(plain[: len(tracked)]) + _NEGLIGIBLE_ERRORS
+    )
+
+
+class Contest:
+    """Settles the bursts that wait for the tracker."""
+
+    def __init__(self, code: Code, layout: BurstFormat, rolloff: float, tracker: Tracker) -> None:
+        self._code = code
+        self._channel_tracker = ChannelTracker(layout, rolloff)
+        self._tracker = tracker
+        self._state: Any = tracker.state.view(np.recarray)[0]
+        self._plain_turns = 0  # that the equaliser's next win earns
+        self._descrambled(np.ones(len(layout.scrambler), np.float32), may_have_slipped=True)  # compiles
+
+    def conditions(self) -> Conditions:
+        return self._channel_tracker.conditions()
+
+    def note_calm(self) -> None:
+        """Forget a disturbance that has passed."""
+        if self._state["calm_bursts"] >= _CALM_BURSTS:
+            self._channel_tracker.forget()
+            self._plain_turns = self._state["plain_turns"] = 0
+
+    def settle(self, output: Output, row: int) -> None:
+        """Track the burst that is waiting, and leave the better reception in its row."""
+        state = self._state
+        # A strong echo can mislead the equaliser's search for the carrier, so the tracker does without it.
+        to_input = per_input_sample.py_func(state, 1.0)  # type: ignore[attr-defined]
+        retuning = (state["filtered_offset"] - state["inherited_offset"]) / to_input
+        is_offset_known = state["lock"] == LOCKED and state["tracked_turns"] > 0
+        tracked = self._channel_tracker.track(
+            self._tracker.halves, int(state["count"]), -retuning, is_offset_known
+        )
+        plain = output.soft_bits[row, : output.counts[row] * self._tracker.bits_per_symbol]
+        if not state["has_tail"]:
+            # The equaliser finds a break to the symbol, but takes a fade for one too.
+            is_longer = len(tracked.soft_bits) > len(plain)
+            if is_longer or (len(tracked.soft_bits) == len(plain) and _is_better(tracked.soft_bits, plain)):
+                self._take(tracked, output, row)
+            return
+        if len(plain):
+            self._award(_is_better(tracked.soft_bits, plain))
+        elif tracked.noise_jump > _NOISE_JUMP:
+            state["tracked_turns"] = 0
+            state["is_waiting"] = False  # so the same burst is taken again, by both
+            return
+        if state["tracked_turns"]:
+            state["tracked_turns"] -= 1
+            state["tail_delay"] = tracked.tail_delay
+            gain = _OFFSET_GAIN if is_offset_known else 1.0
+            state["carrier_offset"] = (
+                state["inherited_offset"] + gain * (tracked.carrier_offset + retuning) * to_input
+            )
+            self._take(tracked, output, row)
+        elif tracked.may_have_slipped:
+            own = self._descrambled(plain * self._tracker.scrambler_signs, may_have_slipped=True)
+            plain[: len(own)] = own
+
+    def _award(self, has_tracker_won: bool) -> None:
+        if has_tracker_won:
+            self._state["tracked_turns"] = _TRACKED_TURNS + 1  # with this burst
+            self._plain_turns = 0
+        else:
+            self._state["tracked_turns"] = 0
+            self._state["plain_turns"] = self._plain_turns
+            self._plain_turns = min(2 * self._plain_turns + 1, _MOST_PLAIN_TURNS)
+
+    def _descrambled(self, soft_bits: Array, may_have_slipped: bool) -> Array:
+        signs = self._tracker.scrambler_signs
+        if may_have_slipped:
+            return without_slips(self._code, soft_bits, signs, self._tracker.bits_per_symbol)
+        return soft_bits * signs[: len(soft_bits)]
+
+    def _take(self, tracked: Tracked, output: Output, row: int) -> None:
+        soft_bits = self._descrambled(tracked.soft_bits, tracked.may_have_slipped)
+        output.soft_bits[row, : len(soft_bits)] = soft_bits
+        output.counts[row] = len(tracked.symbols)
+        output.symbols[row, : len(tracked.symbols)] = tracked.symbols
+        output.amplitude_ratios[row] = (2 * tracked.signal_to_noise / self._tracker.bits_per_symbol) ** 0.5

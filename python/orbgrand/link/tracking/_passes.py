@@ -1,0 +1,137 @@
+"""The kernels that go through a burst block by block."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import modem
+from ..._kernels.jit import kernel, step
+from ..._kernels.simd import as_float32, as_float64, load, store
+from ..._support.checks import Array
+from ...modem import (
+    Chances,
+    Matched,
+    Trellis,
+    expected_values,
+    run_passes,
+    weigh_branches,
+    workable_noise,
+    write_llrs,
+)
+from ._burst import BLOCK, PAD, Burst
+from ._equalising import combine_rays, decide_linearly, design_equaliser, equalise, llr_scale, set_decisions
+from ._kalman import Dynamics, measuring_noise, predict_next, save, saved
+from ._measuring import measure_channel
+from ._rays import EDGE, Tables
+
+_UNFORESEEN = (
+    0.01  # of the power, for wrong decisions and sudden changes. Trusting more makes the loop unstable
+)
+
+
+class Detector(NamedTuple):
+    """A trellis whose taps change from block to block, and its scratch space."""
+
+    trellis: Trellis
+    means: Array
+    matched: Matched
+    chances: Chances
+
+
+def new_detector(points: modem.Constellation, memory: int, symbols: int) -> Detector:
+    trellis = modem.new_trellis(points, np.eye(1, memory + 1)[0], differential=False)
+    matched = modem.new_matched(BLOCK)
+    matched.gain_power[:] = 1
+    return Detector(
+        trellis, trellis.means.copy(), matched, modem.new_chances(trellis, symbols if memory else 1)
+    )
+
+
+@kernel
+def follow_forwards(tables: Tables, burst: Burst, dynamics: Dynamics, blocks: int) -> None:
+    """Decide and measure each block by what those before it predict. The first block's beliefs are given."""
+    channel = burst.channel
+    for block in range(blocks):
+        start = PAD + block * BLOCK
+        for component in range(len(dynamics.power)):
+            belief = saved(dynamics.beliefs[block, component])
+            channel.levels[block, component] = belief.level
+            channel.slopes[block, component] = belief.slope
+            # What the prediction has wrong disturbs the decisions and the measurement as noise would.
+            power = belief.level.real**2 + belief.level.imag**2
+            channel.noise[block] += belief.level_variance + _UNFORESEEN * power
+        # A measurement needs decisions beyond its block, and those need rays that are combined further still.
+        for ahead in range(2):
+            combine_rays(tables, burst, block, start + ahead * BLOCK)
+        design_equaliser(tables, burst, block, 0)
+        equalise(burst, start + EDGE)
+        decide_linearly(burst, block, start + EDGE)
+        measure_channel(tables, burst, block)
+        noise = measuring_noise(channel, block)
+        for component in range(len(dynamics.power)):
+            belief = saved(dynamics.beliefs[block, component])
+            measurement = channel.measurements[block, component]
+            later = predict_next(belief, measurement, noise, dynamics.agility[component])
+            save(later, dynamics.beliefs[block + 1, component])
+
+
+@step
+def _branch_noise(burst: Burst, detector: Detector, block: int) -> float:
+    memory = len(detector.trellis.taps) - 1
+    return workable_noise(burst.channel.errors[block, memory], detector.trellis.least_distance)
+
+
+@step
+def _weigh_block(burst: Burst, detector: Detector, block: int) -> None:
+    sent, equalised = detector.trellis.sent, burst.signals.equalised
+    for branch in range(len(detector.means)):
+        mean = 0j
+        for delay in range(len(sent)):
+            mean += burst.scratch.target[delay] * sent[delay, branch]
+        detector.means[branch] = mean
+    store(detector.matched.real, 0, as_float64(load(equalised[0], PAD + block * BLOCK)))
+    store(detector.matched.imag, 0, as_float64(load(equalised[1], PAD + block * BLOCK)))
+    noise = _branch_noise(burst, detector, block)
+    weigh_branches(detector.means, detector.matched, 0, 1.0, noise, detector.chances.branches[block])
+
+
+@step
+def _decide_on_trellis(burst: Burst, detector: Detector, blocks: int, llr: Array) -> None:
+    trellis, chances = detector.trellis, detector.chances
+    for state in range(trellis.states):
+        chances.forward[0, state] = 1
+        chances.backward[0, state] = 1
+    run_passes(trellis.bits, chances, blocks * BLOCK)
+    for block in range(blocks):
+        real, imag, _ = expected_values(trellis.sent[0], chances.branches[block])
+        set_decisions(burst, PAD + block * BLOCK, (as_float32(real), as_float32(imag)))
+        scale = _branch_noise(burst, detector, block) / burst.channel.errors[block, len(trellis.taps) - 1]
+        write_llrs(trellis, chances, block, scale, llr[block * BLOCK * burst.axes :])
+
+
+@step
+def _write_linear_llrs(burst: Burst, block: int, llr: Array) -> None:
+    scale = llr_scale(burst, block)
+    for axis in range(burst.axes):
+        for symbol in range(block * BLOCK, (block + 1) * BLOCK):
+            llr[symbol * burst.axes + axis] = burst.signals.equalised[axis, PAD + symbol] * scale
+
+
+@kernel
+def detect(tables: Tables, burst: Burst, detector: Detector, blocks: int, llr: Array) -> None:
+    """Write the soft bits that the channel's levels give, and measure the channel by them."""
+    memory = len(detector.trellis.taps) - 1
+    for block in range(blocks):
+        combine_rays(tables, burst, block, PAD + block * BLOCK)
+    for block in range(blocks):
+        design_equaliser(tables, burst, block, memory)
+        equalise(burst, PAD + block * BLOCK)
+        if memory:
+            _weigh_block(burst, detector, block)
+        else:
+            decide_linearly(burst, block, PAD + block * BLOCK)
+            _write_linear_llrs(burst, block, llr)
+    if memory:
+        _decide_on_trellis(burst, detector, blocks, llr)
+    for block in range(blocks):
+        measure_channel(tables, burst, block)
