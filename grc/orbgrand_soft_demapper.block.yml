@@ -13,12 +13,24 @@ parameters:
     label: Noise Power
     dtype: raw
     default: 'None'
+-   id: taps
+    label: Taps
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if taps is None else 'none' }
+-   id: differential
+    label: Differential
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if differential else 'part' }
 -   id: method
     label: Method
     dtype: enum
     options: ["'exact'", "'max-log'"]
     option_labels: [Exact, Max-Log]
-    hide: part
+    hide: ${ 'all' if differential or taps is not None else 'part' }
 -   id: gains
     label: Gain Input
     dtype: bool
@@ -60,9 +72,10 @@ templates:
     imports: from gnuradio import orbgrand
     make: >-
         orbgrand.soft_demapper(${constellation}, ${noise_power}, ${method}, gains=${gains},
-        noise_tag=${noise_tag}, length_tag=${length_tag})
+        noise_tag=${noise_tag}, length_tag=${length_tag}, taps=${taps}, differential=${differential})
     callbacks:
     - set_noise_power(${noise_power})
+    - set_taps(${taps})
 
 documentation: |-
     Turns symbols into true LLRs, positive meaning 1, highest bit first.
@@ -70,6 +83,12 @@ documentation: |-
     Constellation: pick one, or type a Constellation Object's ID or a list of points. An object's symbol map is applied, as Constellation Modulator applies it. Constellation Encoder does not, so behind that give ID.points().
 
     Noise Power: the variance per complex sample, which is the square of a Noise Source's amplitude. None estimates it, and the signal's amplitude too. A message, or a tag with the given key, also sets it.
+
+    Taps: the channel's echoes, real or complex, at one sample per symbol, as Channel Model has them. Their phase must be right; their scale matters only with a Noise Power. To change them while running, start with some, such as [1].
+
+    Differential: the symbols are coded as by Constellation Modulator. This replaces Differential Decoder and Map.
+
+    With either, the soft bits come from a trellis of up to 256 states: 9 taps for BPSK, 5 for QPSK and 3 for 16QAM. GRAND Sequence Decoder gains more still.
 
     Gain Input: a second stream with each symbol's complex channel gain.
 

@@ -140,3 +140,19 @@ def test_no_label_is_a_template():
     """Companion would show its source."""
     definitions = list((plain.ROOT / "grc").glob("*.block.yml"))
     assert definitions and not [path for path in definitions if re.search(r"label:.*\$", path.read_text())]
+
+
+def three_receivers(text):
+    """Return the block errors of each."""
+    names = ("stock", "trellis", "sequence")
+    return [counts(re.search(rf"^{name}: .*", text, re.MULTILINE)[0])[0][1] for name in names]
+
+
+def test_differential_qpsk(built):
+    stock, trellis, sequence = three_receivers(output_of(built, "qpsk_differential", "--frames", 2000))
+    assert stock > 500 and 20 < trellis < 150 and sequence < 8
+
+
+def test_an_echo(built):
+    stock, trellis, sequence = three_receivers(output_of(built, "echo_channel", "--frames", 4000))
+    assert stock > 4 * trellis > 8 * sequence and stock < 1500

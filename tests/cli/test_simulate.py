@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from orbgrand.cli import main
 from orbgrand.simulation import load_results, simulate
 
 COMMAND = ("simulate", "--code", "bch:63,51", "--algorithm", "ml", "orbgrand", "--seed", "1")
@@ -98,3 +99,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_counts(tmp_path, monkeypat
             **LONG, max_frames=2_000_000, scheduler=cluster.scheduler_address, progress=kill_one
         )
     assert not victims and results == simulate(**LONG, max_frames=2_000_000)
+
+
+@pytest.mark.parametrize("taps", [["0.8", "-0.3+0.5j"], ["0.8,", "-0.3+0.5i"], ["[0.8, (-0.3+0.5j)]"]])
+def test_taps_as_people_type_them(tmp_path, taps):
+    words = ["simulate", "--code", "golay", "--algorithm", "sequence", "--ebn0", "2", "--differential"]
+    assert main([*words, "--taps", *taps, "-o", str(tmp_path / "out.csv")]) == 0
+    assert load_results(tmp_path / "out.csv")[0].channel == "awgn, taps 0.8 -0.3+0.5j, differential"
+    assert main([*words, "--taps", "echo"]) == 2

@@ -151,3 +151,42 @@ def test_a_run_is_left_alone_when_its_decoders_answers_have_changed(tmp_path, mo
     with pytest.raises(ValueError, match="answers of ml have changed"):
         simulate(**RUN, output=path)
     assert path.read_bytes() == before
+
+
+def test_sequence_runs_beside_the_others_on_a_channel_with_memory(tmp_path):
+    options = {"taps": [3.1, 2.53], "min_errors": 0, "output": tmp_path / "echo.csv"}
+    simulate("bch:127,113", ["ml", "sequence"], 5, max_frames=1500, **options)
+    ml, sequence = simulate("bch:127,113", ["ml", "sequence"], 5, max_frames=4000, **options)
+    assert plain.counts_agree(ml.block_errors, 584) and plain.counts_agree(sequence.block_errors, 83)
+    assert ml.ml_bound == 0 and sequence.ml_bound == sequence.bler and ml.channel == "awgn, taps 3.1 2.53"
+    assert [ml, sequence] == simulate(
+        "bch:127,113", ["ml", "sequence"], 5, max_frames=4000, **options | {"output": None}
+    )
+    with pytest.raises(ValueError, match=r"other settings \(channel awgn, taps 3.1 2.53\)"):
+        simulate("bch:127,113", ["ml", "sequence"], 5, differential=True, **options)
+
+
+@pytest.mark.parametrize("modulation", ["bpsk", "qpsk"])
+def test_without_memory_sequence_is_ml(modulation):
+    ml, sequence = simulate("bch:31,21", ["ml", "sequence"], 3, modulation=modulation)
+    assert ml.counts.bit_errors == sequence.counts.bit_errors > 0
+
+
+def test_differential_coding_costs_sequence_little():
+    options = {"modulation": "qpsk", "min_errors": 0, "max_frames": 3000}
+    ml, sequence = simulate("bch:127,113", ["ml", "sequence"], 5, differential=True, **options)
+    assert 0 < 5 * sequence.bler < ml.bler < 0.2
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"channel": "rayleigh"}, "sequence needs the channel awgn"),
+        ({"channel": "rayleigh", "taps": [1, 1]}, "need the channel awgn"),
+        ({"sampling": "importance"}, "draws soft bits"),
+        ({"min_confidence": 0.5}, "no confidence"),
+    ],
+)
+def test_what_sequence_cannot_do_is_refused(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        simulate("hamming:7,4", "sequence", 3, **options)

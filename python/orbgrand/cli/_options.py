@@ -22,7 +22,9 @@ def hertz(text: str) -> float:
 
 def add_decoder_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--code", required=True, metavar="SPEC", help="such as bch:127,113 or file:h.alist")
-    parser.add_argument("--max-queries", type=number, metavar="T", help="limit on a frame's queries (10000)")
+    parser.add_argument(
+        "--max-queries", type=number, metavar="T", help="limit on a frame's queries (10000; sequence: 1e5)"
+    )
     parser.add_argument("--soft-values", type=int, metavar="D", help="for fine-tuned and conditional (1)")
     parser.add_argument("--order", type=int, help="for osd (2)")
     parser.add_argument("--iterations", type=int, help="for turbo, which decodes product codes (20)")

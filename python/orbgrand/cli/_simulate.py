@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import math
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -49,13 +50,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="A",
-        help=f"{', '.join(ALGORITHMS)}, turbo; options may follow a name, as in fine-tuned:soft_values=2",
+        help=f"{', '.join(ALGORITHMS)}, turbo, sequence; "
+        "options may follow a name, as in fine-tuned:soft_values=2",
     )
     add(
         "--ebn0", nargs="+", required=True, metavar="DB", help="values, or START:STOP:STEP with STOP included"
     )
     add("--modulation", help=f"{', '.join(MODULATIONS)} (bpsk)")
     add("--channel", help=f"{', '.join(CHANNELS)} (awgn)")
+    add("--taps", nargs="+", metavar="TAP", help="echoes at one sample per symbol, such as 0.8 0.3-0.5j")
+    add("--differential", action="store_true", help="code the symbols as Constellation Modulator does")
     add(
         "--min-errors",
         type=number,
@@ -114,6 +118,14 @@ def _ebn0_values(text: str) -> list[float]:
     return [start + step * place for place in range(steps + 1)]
 
 
+def _taps(words: list[str]) -> list[complex]:
+    texts = re.split(r"[\s,;]+", " ".join(words).strip("[] "))
+    try:
+        return [complex(re.sub("i$", "j", text)) for text in texts if text]
+    except ValueError:
+        raise ValueError(f"--taps takes numbers such as 0.8 or 0.3-0.5j, not {' '.join(words)!r}") from None
+
+
 def _plain_table(width: int) -> Callable[[list[Result]], None]:
     """Print each Eb/N0 once, when it has ended."""
     is_first = True
@@ -170,7 +182,9 @@ def run(arguments: argparse.Namespace) -> None:
     ]
     algorithms = arguments.algorithm or ["fine-tuned"]
     options = decoder_options(arguments)
-    options |= given(arguments, "modulation", "channel", "seed", "blind", "sampling")
+    options |= given(arguments, "modulation", "channel", "seed", "blind", "sampling", "differential")
+    if arguments.taps:
+        options["taps"] = _taps(arguments.taps)
     options |= given(arguments, "min_errors", "precision", "max_frames", "max_seconds")
     options |= given(arguments, "workers", "scheduler", "output", "overwrite")
     if arguments.output and os.path.exists(arguments.output) and not arguments.overwrite:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from .. import adsb, codes, framing, link, modem, packet
-from ..decoding import Decoder
+from ..decoding import Decoder, SequenceDecoder
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +35,12 @@ def _first_example() -> None:
         modem.TrackingDemapper(demapper).demap(symbols)
 
 
+def _trellis() -> None:
+    decoder = SequenceDecoder("bch:127,113", differential=True)
+    framing.SequenceStream(decoder, None, is_levelled=False)
+    modem.DifferentialMapper(modem.constellation("bpsk")).map_frames(np.zeros((1, 1), np.uint8))
+
+
 def _steps() -> Iterator[tuple[str, Callable[[], object]]]:
     """The likeliest to be wanted come first."""
     yield "the source, the channel, the demapper and the sink", _first_example
@@ -46,6 +52,7 @@ def _steps() -> Iterator[tuple[str, Callable[[], object]]]:
     yield "the ADS-B receiver", adsb.Receiver
     yield "confidence", lambda: _decode("bch:127,113", "fine-tuned", True)
     yield "sgrand", lambda: _decode("bch:127,113", "sgrand")
+    yield "the trellis", _trellis
     yield "turbo", lambda: _decode("product:ebch:32,26", "turbo")
 
 

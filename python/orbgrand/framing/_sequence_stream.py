@@ -53,7 +53,7 @@ class SequenceStream:
         self._is_flushed = False
         self._has_ended = False
         self._has_opened = False
-        misfits_of_costs(decoder._decode_at(self._samples, np.zeros(0)).costs, self._n)  # compiles
+        decoder._compile()
 
     def change_decoder(self, decoder: SequenceDecoder) -> None:
         """Go on with other taps or limits."""

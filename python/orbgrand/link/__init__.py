@@ -3,7 +3,8 @@
 The receiver works burst by burst, with no loop to pull in. It removes DC and tones, and searches for a
 preamble at any carrier offset. From there it follows the bursts: a burst's own preamble and the next give its
 timing, the equaliser and the carrier are fitted to the whole burst, and the noise that is left scales its
-LLRs. A burst that no preamble follows ends the lock, and the search resumes.
+LLRs. A burst that no preamble follows ends the lock, and the search resumes. A burst that shows a strong
+echo or fading also goes to a second receiver, which follows the channel itself (`tracking`).
 """
 
 from ._checking import SequenceChecker

@@ -39,7 +39,7 @@ from ._demodulation import demodulate
 from ._disturbance import is_disturbed
 from ._framing import PREAMBLE_SYMBOLS
 from ._timing import Preambles, acquire_timing, advance_to_tail, filter_burst
-from ._tracker import FOUND, LOCKED, SEARCHING, START, Tracker
+from ._tracker import CALM_BURSTS, FOUND, LOCKED, SEARCHING, START, Tracker
 
 # A head that matches so well is believed with no burst before it and no tail. Noise matches a preamble of 64
 # symbols by more than m with a chance of (1 - m)^63, here 1e-19.
@@ -112,6 +112,9 @@ def _wants_tracking(tracker: Tracker, state: Any) -> bool:
     if not is_disturbed(tracker, state.count):
         state.calm_bursts += 1
         return False
+    if state.calm_bursts >= CALM_BURSTS:
+        state.is_new_channel = True
+        state.plain_turns = 0
     state.calm_bursts = 0
     state.plain_turns -= 1
     return state.plain_turns < 0

@@ -12,8 +12,8 @@ from .._support.checks import Array
 from ..codes import Code
 from ._bursts import Output
 from ._framing import BurstFormat
-from ._slips import without_slips
-from ._tracker import LOCKED, Tracker, per_input_sample
+from ._slips import Repair, without_slips
+from ._tracker import CALM_BURSTS, Tracker, per_input_sample
 from .tracking import ChannelTracker, Conditions, Tracked
 
 _TRACKED_TURNS = 15  # after a win: the equaliser's trials then add a twentieth to the time
@@ -21,7 +21,7 @@ _MOST_PLAIN_TURNS = 63  # they double with each win in a row, until the tracker'
 _NEGLIGIBLE_ERRORS = 1e-3  # in a burst. With fewer the tracker wins, since its Eb/N0 is the true one
 _NOISE_JUMP = 2.0  # which shows that the tracker has lost the signal, as after a step of the carrier
 _OFFSET_GAIN = 0.2  # of the offset that is left: most of it is Doppler, which averages out
-_CALM_BURSTS = 32  # after which the channel's past is forgotten
+_FADES_OWN_OFFSET = 0.05  # radians a symbol: half a turn within a preamble
 _SUREST_LLR = 60.0  # keeps exp within float32
 
 
@@ -44,30 +44,43 @@ class Contest:
         self._channel_tracker = ChannelTracker(layout, rolloff)
         self._tracker = tracker
         self._state: Any = tracker.state.view(np.recarray)[0]
+        self._is_offset_known = False  # well enough for the tracker, which has followed it
         self._plain_turns = 0  # that the equaliser's next win earns
-        self._descrambled(np.ones(len(layout.scrambler), np.float32), may_have_slipped=True)  # compiles
+        self._without_slips(np.ones(len(layout.scrambler), np.float32), Repair())  # compiles
 
     def conditions(self) -> Conditions:
-        return self._channel_tracker.conditions()
+        has_passed = self._state.calm_bursts >= CALM_BURSTS
+        return Conditions() if has_passed else self._channel_tracker.conditions()
 
-    def note_calm(self) -> None:
-        """Forget a disturbance that has passed."""
-        if self._state["calm_bursts"] >= _CALM_BURSTS:
-            self._channel_tracker.forget()
-            self._plain_turns = self._state["plain_turns"] = 0
+    def restart(self) -> None:
+        """Expect a new stream. The last one's conditions stay until it has begun."""
+        self._state.is_new_channel = True
+        self._state.tracked_turns = self._state.plain_turns = 0
+
+    def begin_lock(self, carrier_offset: float) -> None:
+        """Take a new head's offset, unless it only shows a fade's own quick turn beside the last lock's."""
+        state = self._state
+        step = abs(carrier_offset - state.carrier_offset) * state.samples_per_symbol
+        if not (state.tracked_turns and self.conditions().is_fading and step < _FADES_OWN_OFFSET):
+            state.carrier_offset = carrier_offset
+            self._is_offset_known = False
 
     def settle(self, output: Output, row: int) -> None:
         """Track the burst that is waiting, and leave the better reception in its row."""
         state = self._state
+        if state.is_new_channel:
+            state.is_new_channel = False
+            self._plain_turns = 0
+            self._channel_tracker.forget()
         # A strong echo can mislead the equaliser's search for the carrier, so the tracker does without it.
         to_input = per_input_sample.py_func(state, 1.0)  # type: ignore[attr-defined]
-        retuning = (state["filtered_offset"] - state["inherited_offset"]) / to_input
-        is_offset_known = state["lock"] == LOCKED and state["tracked_turns"] > 0
+        retuning = (state.filtered_offset - state.inherited_offset) / to_input
+        is_offset_known = self._is_offset_known and state.tracked_turns > 0
         tracked = self._channel_tracker.track(
-            self._tracker.halves, int(state["count"]), -retuning, is_offset_known
+            self._tracker.halves, int(state.count), -retuning, is_offset_known
         )
         plain = output.soft_bits[row, : output.counts[row] * self._tracker.bits_per_symbol]
-        if not state["has_tail"]:
+        if not state.has_tail:
             # The equaliser finds a break to the symbol, but takes a fade for one too.
             is_longer = len(tracked.soft_bits) > len(plain)
             if is_longer or (len(tracked.soft_bits) == len(plain) and _is_better(tracked.soft_bits, plain)):
@@ -76,38 +89,40 @@ class Contest:
         if len(plain):
             self._award(_is_better(tracked.soft_bits, plain))
         elif tracked.noise_jump > _NOISE_JUMP:
-            state["tracked_turns"] = 0
-            state["is_waiting"] = False  # so the same burst is taken again, by both
+            state.tracked_turns = 0
+            state.is_waiting = False  # so the same burst is taken again, by both
             return
-        if state["tracked_turns"]:
-            state["tracked_turns"] -= 1
-            state["tail_delay"] = tracked.tail_delay
+        if state.tracked_turns:
+            state.tracked_turns -= 1
+            self._is_offset_known = True
+            state.tail_delay = tracked.tail_delay
             gain = _OFFSET_GAIN if is_offset_known else 1.0
-            state["carrier_offset"] = (
-                state["inherited_offset"] + gain * (tracked.carrier_offset + retuning) * to_input
+            state.carrier_offset = (
+                state.inherited_offset + gain * (tracked.carrier_offset + retuning) * to_input
             )
             self._take(tracked, output, row)
         elif tracked.may_have_slipped:
-            own = self._descrambled(plain * self._tracker.scrambler_signs, may_have_slipped=True)
+            own = self._without_slips(plain * self._tracker.scrambler_signs, Repair())
             plain[: len(own)] = own
 
     def _award(self, has_tracker_won: bool) -> None:
         if has_tracker_won:
-            self._state["tracked_turns"] = _TRACKED_TURNS + 1  # with this burst
+            self._state.tracked_turns = _TRACKED_TURNS + 1  # with this burst
             self._plain_turns = 0
         else:
-            self._state["tracked_turns"] = 0
-            self._state["plain_turns"] = self._plain_turns
+            self._state.tracked_turns = 0
+            self._state.plain_turns = self._plain_turns
             self._plain_turns = min(2 * self._plain_turns + 1, _MOST_PLAIN_TURNS)
 
-    def _descrambled(self, soft_bits: Array, may_have_slipped: bool) -> Array:
-        signs = self._tracker.scrambler_signs
-        if may_have_slipped:
-            return without_slips(self._code, soft_bits, signs, self._tracker.bits_per_symbol)
-        return soft_bits * signs[: len(soft_bits)]
+    def _without_slips(self, scrambled: Array, repair: Repair) -> Array:
+        tracker = self._tracker
+        return without_slips(self._code, scrambled, tracker.scrambler_signs, tracker.bits_per_symbol, repair)
 
     def _take(self, tracked: Tracked, output: Output, row: int) -> None:
-        soft_bits = self._descrambled(tracked.soft_bits, tracked.may_have_slipped)
+        if tracked.may_have_slipped:
+            soft_bits = self._without_slips(tracked.soft_bits, tracked.repair)
+        else:
+            soft_bits = tracked.soft_bits * self._tracker.scrambler_signs[: len(tracked.soft_bits)]
         output.soft_bits[row, : len(soft_bits)] = soft_bits
         output.counts[row] = len(tracked.symbols)
         output.symbols[row, : len(tracked.symbols)] = tracked.symbols

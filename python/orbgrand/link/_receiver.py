@@ -52,8 +52,9 @@ def _matched_filter(samples_per_symbol: float, rolloff: float) -> FilterBank:
 class Receiver:
     """Finds the test link's bursts in complex samples at any level, and gives their frames' true LLRs.
 
-    It removes DC and tones, equalises echoes, and finds a carrier offset of up to a quarter of the sample
-    rate, a clock offset of up to 1,000 ppm and an inverted spectrum. How the stream is cut changes nothing.
+    It removes DC and tones, follows echoes and fading, and finds a carrier offset of up to a quarter of
+    the sample rate, a clock offset of up to 1,000 ppm and an inverted spectrum. How the stream is cut changes
+    nothing.
 
     Args:
         code, modulation, rolloff: as at the transmitter.
@@ -106,6 +107,7 @@ class Receiver:
         self._origin = -self._margins.before  # where `_samples` begin in the stream
         self._state.lock = SEARCHING
         self._search.begin_at(0.0)
+        self._contest.restart()
 
     def feed(self, samples: Any) -> list[Burst]:
         """Take the next samples, and return the bursts found so far. Some 5,000 symbols are held back."""
@@ -144,7 +146,7 @@ class Receiver:
                 state.lock = FOUND
                 state.tails = 0
                 state.position = candidate.position
-                state.carrier_offset = candidate.carrier_offset
+                self._contest.begin_lock(candidate.carrier_offset)
                 state.inverted = candidate.inverted
         self._drop_samples_before(search.position if state.lock == SEARCHING else state.position)
         return found
@@ -188,7 +190,6 @@ class Receiver:
             self._follow_bursts = self._follow_bursts or bound(follow, *arguments)
             rows += self._follow_bursts(*arguments)
             if not self._state.is_waiting:
-                self._contest.note_calm()
                 return rows
             self._contest.settle(output, rows - 1)
             if not self._state.is_waiting:  # it is to be taken again

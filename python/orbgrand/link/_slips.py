@@ -3,9 +3,13 @@
 In a deep fade the phase can slip by a quarter turn, or for BPSK by half a turn. The symbols look as clean
 afterwards, but their frames are no codewords until they are turned back. So each frame is tried in each
 turn, and the likeliest run of turns is taken.
+
+Where all ones is a codeword, as in a BCH code, half a turn does not show. The two quarter turns then tie, and
+the one is taken that the tracker's own repair suggests.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +21,15 @@ from ..codes import Code
 # enough to turn it alone, and two in a row at a burst's end are.
 _SLIP_COST = 12.0
 _MOST_CHECKS = 64  # more say nothing more
+_TIE_BREAKER = 1.001
+_QUARTER_TURNS = np.array([1, 1j, -1, -1j], np.complex64)
+
+
+class Repair(NamedTuple):
+    """A slip that the tail has shown, and that has been undone from where it was likeliest."""
+
+    symbol: int = 0  # of the payload
+    turns: int = 0  # quarter turns, or for BPSK half turns, by which the symbols from there on were turned
 
 
 def are_codewords(code: Code, soft_bits: Array) -> Array:
@@ -43,18 +56,19 @@ def _choose_turns(scores: Array, turns: Array) -> None:
             turns[frame] = turns[frame + 1]
 
 
-def without_slips(code: Code, scrambled: Array, signs: Array, axes: int) -> Array:
+def without_slips(code: Code, scrambled: Array, signs: Array, axes: int, repair: Repair) -> Array:
     """Return the descrambled soft bits of a burst's whole frames. The scrambler has these `signs`."""
-    turned = [scrambled, -scrambled]
-    if axes == 2:
-        quarter = (scrambled.view(np.complex64) * np.complex64(1j)).view(np.float32)
-        turned += [quarter, -quarter]
     frames = len(scrambled) // code.n
-    tried = (np.array(turned) * signs[: len(scrambled)])[:, : frames * code.n].reshape(
-        len(turned), frames, code.n
-    )
-    evidence = min(code.n - code.k, _MOST_CHECKS) * math.log(2)
+    if axes == 1:
+        turned = np.array([scrambled, -scrambled])
+    else:
+        turned = (_QUARTER_TURNS[:, None] * scrambled.view(np.complex64)).view(np.float32)
+    tried = (turned * signs[: len(scrambled)])[:, : frames * code.n].reshape(len(turned), frames, code.n)
+    scores = are_codewords(code, tried).T * min(code.n - code.k, _MOST_CHECKS) * math.log(2)
+    # If the repair came too late, frames before it lack its turn. If too early, those after have it wrongly.
+    is_before = np.arange(frames) * code.n < repair.symbol * axes
+    scores[np.arange(frames), np.where(is_before, repair.turns, -repair.turns)] *= _TIE_BREAKER
     turns = np.zeros(frames, np.int64)
     if frames:
-        _choose_turns(np.ascontiguousarray(are_codewords(code, tried).T * evidence), turns)
+        _choose_turns(np.ascontiguousarray(scores), turns)
     return tried[turns, np.arange(frames)].ravel()

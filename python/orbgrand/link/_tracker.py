@@ -20,6 +20,8 @@ from ._quality import AVERAGE_FIELDS
 
 SEARCHING, FOUND, LOCKED = range(3)
 
+CALM_BURSTS = 32  # in a row, after which a disturbance has passed
+
 START = 0  # the number of a burst's first symbol, and of its first group
 
 CLOCK_RANGE = 1e-3  # the largest clock offset that the receiver promises to find
@@ -40,6 +42,7 @@ STATE = np.dtype(
         ("inherited_offset", "f8"),  # the carrier offset with which the burst was begun
         ("filtered_offset", "f8"),  # that with which `halves` were made
         ("calm_bursts", "i8"),  # in a row, that showed neither a strong echo nor fading
+        ("is_new_channel", "?"),  # the tracker's past does not apply to it
         ("tracked_turns", "i8"),  # bursts that go straight to the channel tracker
         ("plain_turns", "i8"),  # disturbed bursts that do not go to it
         ("is_waiting", "?"),  # the burst in `halves` waits for the channel tracker, with these three:
@@ -89,7 +92,7 @@ def new_tracker(
     samples = int(symbols * samples_per_symbol * _SCRATCH_ROOM) + 2 * matched_filter.taps.shape[1]
     state = np.zeros(1, STATE)
     state["samples_per_symbol"] = samples_per_symbol
-    state["calm_bursts"] = 1
+    state["calm_bursts"] = CALM_BURSTS
     return Tracker(
         matched_filter=matched_filter,
         preamble=np.array([layout.preamble.real, layout.preamble.imag]),

@@ -9,9 +9,8 @@ from ._trellis_demapper import Passes
 from ._trellis_stream import differs, fit_levels
 
 _POWER_STEP = 1.12  # which calls for a new fit. A window's power varies by up to 3% by chance
-_AMPLITUDE_STEP = (
-    1.04  # a smaller one is not taken over: it may be the fit's own error, and costs under 0.1 dB
-)
+# A smaller one is not taken over: it may be the fit's own error, and costs under 0.1 dB.
+_AMPLITUDE_STEP = 1.04
 
 
 class Leveller:

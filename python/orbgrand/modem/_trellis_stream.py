@@ -17,6 +17,8 @@ _AMPLITUDE_STEP, _NOISE_STEP = 1.05, 1.25
 # Differential coding starts from index 0, unless the phase has been turned. Each other index gets these odds,
 # so the first bits lean the right way if it has not, and are the first to be flipped if it has.
 _TURNED_ODDS = 0.1
+_MOST_MISLED = 3.0  # the factor between the amplitudes of 16QAM's weakest and strongest points
+_FAR_BETTER = 2.0  # a factor on the noise power, which chance does not give two fits of one signal
 _BRANCHES_A_CALL = 2**24  # each takes some nanoseconds
 
 
@@ -30,8 +32,10 @@ def _fit_of(sums: Sums) -> Fit | None:
 
 
 def fit_levels(passes: Passes, samples: Array, gains: Array = NO_GAINS) -> Fit | None:
-    """Fit the amplitude and the noise power to samples from the midst of a stream; None for silence."""
+    """Fit the amplitude and the noise power to samples of a stream; None for silence."""
     trellis = passes.trellis
+    first = min(len(trellis.taps) - 1, len(samples) // 2)  # those before may lack their echoes
+    samples, gains = samples[first:], gains[first:]
     powers = np.abs(samples.astype(complex)) ** 2
     gain_powers = np.abs(gains.astype(complex)) ** 2 if len(gains) else np.ones(len(samples))
     is_usable = np.isfinite(powers + gain_powers)
@@ -39,7 +43,19 @@ def fit_levels(passes: Passes, samples: Array, gains: Array = NO_GAINS) -> Fit |
     if not (received and channel):
         return None
     # The first round assumes almost no noise, and so makes hard decisions.
-    fit = Fit(math.sqrt(received / channel / trellis.energy), LEAST_NOISE * float(received) / len(samples))
+    least_noise = LEAST_NOISE * float(received) / len(samples)
+    amplitude = math.sqrt(received / channel / trellis.energy)
+    fit = _converge(passes, Fit(amplitude, least_noise), samples, gains)
+    # A few QAM symbols, or one over and over, mislead by their power. The taps' own scale may fit better.
+    if fit and differs(fit.amplitude, 1, _AMPLITUDE_STEP) and not differs(amplitude, 1, _MOST_MISLED):
+        as_told = _converge(passes, Fit(1.0, least_noise), samples, gains)
+        if as_told and as_told.noise_power * _FAR_BETTER < fit.noise_power:
+            return as_told
+    return fit
+
+
+def _converge(passes: Passes, fit: Fit, samples: Array, gains: Array) -> Fit | None:
+    trellis = passes.trellis
     llr = np.empty((1, len(samples) * trellis.bits), np.float32)
     unknown = np.ones(trellis.states)
     for _ in range(MOST_ROUNDS):

@@ -9,7 +9,8 @@ import numpy as np
 from .._kernels.jit import kernel
 from .._support.checks import Array
 from ..analysis import ml_must_fail
-from ..decoding import Decoder, DecodeResult
+from ..decoding import Decoder, DecodeResult, SequenceDecoder
+from ._channel import Reception
 from ._result import Counts, Weights, query_histogram
 from .importance import Blame, DrawnFrames
 
@@ -19,6 +20,7 @@ class Frames(NamedTuple):
     words: Array
     llr: Array
     drawn: DrawnFrames | None = None  # under importance sampling
+    reception: Reception | None = None  # otherwise
 
 
 class _Errors(NamedTuple):
@@ -39,7 +41,7 @@ def _mark_differing(first: Array, second: Array, differs: Array) -> None:
         differs[row] = mismatch
 
 
-def _find_errors(decoder: Decoder, frames: Frames, result: DecodeResult) -> _Errors:
+def _find_errors(decoder: Decoder | SequenceDecoder, frames: Frames, result: DecodeResult) -> _Errors:
     differs = np.empty(len(frames.words), bool)
     _mark_differing(result.codewords, frames.words, differs)
     rows = np.flatnonzero(differs | ~result.decoded)
@@ -47,7 +49,12 @@ def _find_errors(decoder: Decoder, frames: Frames, result: DecodeResult) -> _Err
     if not len(rows):  # the usual case, which is worth keeping quick
         return _Errors(rows, is_undetected, np.zeros(0, bool), np.zeros(0, int))
     found = result.codewords[rows]
-    is_ml_error = ml_must_fail(frames.words[rows], frames.llr[rows], found, is_undetected)
+    if isinstance(decoder, SequenceDecoder):
+        is_ml_error = result.proven[rows]
+    elif frames.reception and frames.reception.has_memory:  # soft bits then do not say which word is likelier
+        is_ml_error = np.zeros(len(rows), bool)
+    else:
+        is_ml_error = ml_must_fail(frames.words[rows], frames.llr[rows], found, is_undetected)
     bit_errors = (decoder.code.messages(found) != frames.messages[rows]).sum(axis=1)
     return _Errors(rows, is_undetected, is_ml_error, bit_errors)
 
@@ -65,11 +72,14 @@ def _summed(weights: Array, errors: _Errors, result: DecodeResult, unseen: float
     )
 
 
-def count(decoder: Decoder, blame: Blame | None, batch: Frames, part: slice) -> Counts:
+def count(decoder: Decoder | SequenceDecoder, blame: Blame | None, batch: Frames, part: slice) -> Counts:
     """Decode a part of a batch. The decoder has a `blame` under importance sampling."""
-    frames = Frames(batch.messages[part], batch.words[part], batch.llr[part])
+    frames = Frames(batch.messages[part], batch.words[part], batch.llr[part], reception=batch.reception)
     started = time.perf_counter()
-    result = decoder.decode(frames.llr)
+    if isinstance(decoder, SequenceDecoder) and batch.reception:
+        result = batch.reception.decode(decoder, part)
+    else:
+        result = decoder.decode(frames.llr)
     seconds = time.perf_counter() - started
     errors = _find_errors(decoder, frames, result)
     queries = result.queries

@@ -14,7 +14,16 @@ from .._support import checks
 from .._support.pacing import Pacer
 from .._support.version import VERSION
 from ..codes import Code, ProductCode
-from ..decoding import ALGORITHMS, MAX_QUERIES, TURBO, Decoder, answers_version
+from ..decoding import (
+    ALGORITHMS,
+    MAX_QUERIES,
+    SEQUENCE,
+    SEQUENCE_QUERIES,
+    TURBO,
+    Decoder,
+    SequenceDecoder,
+    answers_version,
+)
 from ..patterns import llr_mean
 from ._bounds import LONGEST_SAMPLED_PRODUCT
 from ._channel import Channel
@@ -39,7 +48,7 @@ _FIRST_SLICE_QUERIES, _SLICE_SECONDS, _TASK_SECONDS = 2**22, 0.3, 1.0
 class _Point:
     """What the threads of a process share at one Eb/N0."""
 
-    decoders: list[Decoder]
+    decoders: list[Any]  # each a Decoder or a SequenceDecoder
     blames: list[Blame]  # one for each decoder under importance sampling, and otherwise none
     pacer: Pacer
     mixture: Mixture | None = None  # once the pilot has run
@@ -83,15 +92,31 @@ def _labelled(algorithms: Algorithms) -> dict[str, dict[str, Any]]:
     }
 
 
+def _sequence_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Like any algorithm, it ignores the options that are another's."""
+    if given.get("min_confidence"):
+        raise ValueError(
+            f"{SEQUENCE} gives no confidence; give it to the others alone, as in ml:min_confidence=0.9"
+        )
+    return {
+        "algorithm": SEQUENCE,
+        "max_queries": given.get("max_queries", SEQUENCE_QUERIES),
+        "min_confidence": 0,
+    }
+
+
 def _decoder_options(*layers: Mapping[str, Any]) -> dict[str, Any]:
     """Return the options with their defaults, in one spelling."""
-    options = dict(DEFAULTS)
+    given: dict[str, Any] = {}
     for layer in layers:
-        options |= {
+        given |= {
             checks.choice("decoder option", key, [*DEFAULTS, "ebn0_db"]): value
             for key, value in layer.items()
         }
-    options["algorithm"] = checks.choice("algorithm", options["algorithm"], [*ALGORITHMS, TURBO])
+    options = DEFAULTS | given
+    options["algorithm"] = checks.choice("algorithm", options["algorithm"], [*ALGORITHMS, TURBO, SEQUENCE])
+    if options["algorithm"] == SEQUENCE:
+        options = _sequence_options(given)
     options["max_queries"] = checks.whole("max_queries", options["max_queries"], 1, MAX_QUERIES)
     options["min_confidence"] = checks.real("min_confidence", options["min_confidence"], 0, 1)
     return in_use({key: np.asarray(value).tolist() for key, value in options.items()})
@@ -112,7 +137,7 @@ def _check_importance_sampling(code: Code, channel: Channel) -> None:
     if not channel.is_gaussian:
         raise ValueError(
             f"importance sampling needs BPSK or QPSK over AWGN, not {channel.modulation}, "
-            f"{channel.kind}: its weights hold only for independent Gaussian soft bits"
+            f"{channel._name}: its weights hold only for independent Gaussian soft bits"
         )
     if isinstance(code, ProductCode) and code.n > LONGEST_SAMPLED_PRODUCT:
         raise ValueError(
@@ -142,6 +167,9 @@ class Experiment:
             _check_importance_sampling(code, channel)
         shared = {"ebn0_db": None, **options} if blind or not channel.is_gaussian else options
         self.options = {label: _decoder_options(shared, own) for label, own in algorithms.items()}
+        self._wants_samples = any(own["algorithm"] == SEQUENCE for own in self.options.values())
+        if self._wants_samples and self.sampling == "importance":
+            raise ValueError(f"importance sampling draws soft bits, which {SEQUENCE} does not take; use ml")
         self.code = code
         self.channel = channel
         self.seed = checks.whole("seed", seed, 0)
@@ -149,7 +177,7 @@ class Experiment:
         fitting = min(_BATCH_BITS // code.n, _BATCH_QUERIES // most_queries)
         self.batch = max(min(fitting, _LARGEST_BATCH), _SMALLEST_BATCH)
         self._first_slice = _FIRST_SLICE_QUERIES // most_queries
-        self._settings = [self.options, channel.modulation, channel.kind, self.seed, self.batch]
+        self._settings = [self.options, channel.modulation, channel._name, self.seed, self.batch]
         if self.sampling != "plain":  # the first result files knew no other, and do not name it
             self._settings.append(self.sampling)
         self._versions = {
@@ -183,7 +211,7 @@ class Experiment:
                 code=self.code.name,
                 k=self.code.k,
                 modulation=self.channel.modulation,
-                channel=self.channel.kind,
+                channel=self.channel._name,
                 seed=self.seed,
                 decoder=json.dumps({"ebn0_db": ebn0_db} | own),
                 fingerprint=self.fingerprint,
@@ -202,11 +230,18 @@ class Experiment:
                 _prepared[key] = self._new_point(ebn0_db)
             return _prepared[key]
 
+    def _compiled_decoder(self, keywords: dict[str, Any]) -> Decoder | SequenceDecoder:
+        if keywords["algorithm"] == SEQUENCE:
+            sequence_decoder = self.channel._sequence_decoder(self.code, keywords["max_queries"])
+            sequence_decoder._compile()
+            return sequence_decoder
+        decoder = Decoder(self.code, **keywords)
+        decoder.decode(np.zeros((0, self.code.n), np.float32))
+        return decoder
+
     def _new_point(self, ebn0_db: float) -> _Point:
         keywords: list[dict[str, Any]] = [{"ebn0_db": ebn0_db} | own for own in self.options.values()]
-        decoders = [Decoder(self.code, **own) for own in keywords]
-        for decoder in decoders:
-            decoder.decode(np.zeros((0, self.code.n), np.float32))  # compiles it
+        decoders = [self._compiled_decoder(own) for own in keywords]
         blames = [Blame(self.code, own) for own in keywords] if self.sampling == "importance" else []
         return _Point(decoders, blames, Pacer(_SLICE_SECONDS, self.batch, self._first_slice))
 
@@ -230,7 +265,8 @@ class Experiment:
         if point.mixture:
             drawn = DrawnFrames(point.mixture, words, rng)
             return Frames(messages, words, drawn.llr, drawn)
-        return Frames(messages, words, self.channel.transmit(words, self.code.rate, ebn0_db, rng))
+        reception = self.channel._receive(words, self.code.rate, ebn0_db, rng, self._wants_samples)
+        return Frames(messages, words, reception.llr, reception=reception)
 
     def run(self, ebn0_db: float, start: int, stop: int) -> Work:
         """Decode frames from `start` towards `stop`. If they are slow it ends early, maybe within a batch."""

@@ -10,6 +10,7 @@ import numpy as np
 from .._support import checks
 from .._support.figures import new_figure, save_figure
 from ..codes import code
+from ..decoding import SEQUENCE
 from ._bounds import normal_approximation, uncoded_bler, union_bound
 from ._files import load_results
 from ._result import Z_95, Result
@@ -122,8 +123,10 @@ def _mark_unreliable(axes: Any, results: list[Result], measure: _Measure) -> Non
         axes.plot(places, values, "rx", markersize=10, label="unreliable: too few weights")
 
 
-def _add_ml_bound(axes: Any, curves: Iterable[list[Result]]) -> None:
-    points = max(curves, key=lambda points: sum(point.ml_bound for point in points))
+def _add_ml_bound(axes: Any, curves: list[list[Result]]) -> None:
+    """A bound from soft bits does not hold for a decoder that has the samples."""
+    sequence_curves = [points for points in curves if f'"algorithm": "{SEQUENCE}"' in points[0].decoder]
+    points = max(sequence_curves or curves, key=lambda points: sum(point.ml_bound for point in points))
     bounds = [point.ml_bound or float("nan") for point in points]
     axes.plot([point.ebn0_db for point in points], bounds, "k--", label="ML lower bound")
 
@@ -159,7 +162,7 @@ def plot_results(
     if ml_bound:
         if quantity != "bler" or len({_descriptions(result) for result in begun}) > 1:
             raise ValueError("the ML bound is for the BLER of one code on one channel")
-        _add_ml_bound(axes, curves.values())
+        _add_ml_bound(axes, list(curves.values()))
     axes.set(xlabel="Eb/N0 (dB)", ylabel=title, title=_plain(heading), yscale="log")
     axes.legend(fontsize="small")
     if path is not None:

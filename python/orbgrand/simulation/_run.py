@@ -170,6 +170,8 @@ def simulate(
     *,
     modulation: str = "bpsk",
     channel: str = "awgn",
+    taps: Any = None,
+    differential: bool = False,
     seed: int = 0,
     sampling: str = "plain",
     precision: float | None = None,
@@ -188,7 +190,9 @@ def simulate(
 
     Args:
         algorithms: names, each with any options of its own ("fine-tuned:soft_values=2"); or a mapping from
-            labels to keywords of `orbgrand.Decoder`, where a label stands for a missing "algorithm".
+            labels to keywords of `orbgrand.Decoder`, where a label stands for a missing "algorithm". The name
+            "sequence" is `orbgrand.SequenceDecoder`, which gets the same frames' samples.
+        modulation, channel, taps, differential: as for `Channel`.
         ebn0_db: one value or several.
         sampling: "plain", or "importance" for rare errors, with BPSK or QPSK over AWGN.
         precision, min_errors: an Eb/N0 ends when every algorithm's 95% interval lies within this share of its
@@ -209,9 +213,8 @@ def simulate(
     >>> result.stopped, 0.02 < result.bler < 0.04
     ('errors', True)
     """
-    experiment = Experiment(
-        codes.code(code), algorithms, Channel(modulation, channel), seed, blind, options, sampling
-    )
+    link = Channel(modulation, channel, taps=taps, differential=differential)
+    experiment = Experiment(codes.code(code), algorithms, link, seed, blind, options, sampling)
     values = np.ravel(checks.numeric("ebn0_db", ebn0_db)).tolist()
     wanted = list(dict.fromkeys(round(checked_ebn0(value), 6) for value in values))
     if not wanted:

@@ -14,6 +14,7 @@ from ._curves import COLOURS, Curves
 
 _REFRESH_MS = 300  # looks live, and leaves the cores to the streams
 _REFRESHES_A_SAVE = 10
+_OFF_AWGN = "With fading or strong echoes, the points cannot be expected to lie on the AWGN curves."
 _LOG = logging.getLogger("gnuradio.orbgrand")
 
 
@@ -41,6 +42,7 @@ class BlerPlot(QtWidgets.QWidget):
         if output:
             save_measured(output, [], "", 1)  # refuse a bad name before anything is measured
         self._refreshes = 0
+        self._is_off_awgn = False  # some of the points, since the last reset
         self._complaint = ""
         self._curves = Curves()
         self._figures = QtWidgets.QTextBrowser()
@@ -97,7 +99,11 @@ class BlerPlot(QtWidgets.QWidget):
 
     def refresh(self) -> None:
         self._curves.show_curves(self.points(), self._references.curves())
-        lines = [html.escape(str(receiver.status())) for receiver in self._blocks(self._receiver)]
+        statuses = [receiver.status() for receiver in self._blocks(self._receiver)]
+        lines = [html.escape(str(status)) for status in statuses]
+        self._is_off_awgn |= any(status.fading or status.echo_db is not None for status in statuses)
+        if self._is_off_awgn:
+            lines.append(f"<b>{_OFF_AWGN}</b>")
         decoders = self._blocks(self._decoders)
         for number, (name, sink) in enumerate(zip(self._names(), self._blocks(self._sinks), strict=True)):
             ebn0_db, counts = sink.latest_point()
@@ -127,6 +133,7 @@ class BlerPlot(QtWidgets.QWidget):
     def reset(self) -> None:
         """Clear the sinks' and the decoders' counts."""
         self._complaint = ""
+        self._is_off_awgn = False
         for block in self._blocks(self._sinks) + self._blocks(self._decoders):
             block.reset()
 

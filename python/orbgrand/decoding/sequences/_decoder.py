@@ -9,6 +9,7 @@ from ... import codes, modem
 from ..._kernels.jit import bound
 from ..._support import checks
 from ..._support.checks import Array
+from .._counters import Totals
 from .._result import DecodeResult
 from .._settings import MAX_QUERIES
 from ..running import Sharing, checked_threads, new_outputs, part_of, with_leading_shape
@@ -156,6 +157,12 @@ class SequenceDecoder:
             rows = modem.as_lone_frames(self._trellis, given.reshape(-1, length))
         starts = np.arange(len(rows)) * (length * self._trellis.bits)
         return self._decode(self._lone, rows.ravel(), starts, given.shape[:-1]).result
+
+    def _compile(self) -> None:
+        """Do now all that the first call would have to wait for."""
+        result = self._decode_at(np.zeros(1, np.complex64), np.zeros(1)).result
+        self.code.messages(result.codewords)
+        Totals.of(result)
 
     def _decode_at(self, samples: Array, starts: Array) -> SequenceOutcome:
         """Decode the frames of a stream of complex64 samples that begin so many bits after its first."""

@@ -68,21 +68,28 @@ def measuring_noise(channel: Channel, block: int) -> float:
 
 
 @step
-def predict_next(belief: Belief, measurement: complex, noise: float, agility: float) -> Belief:
-    """Learn from a block's measurement, and move on to the next block."""
+def corrected(belief: Belief, measurement: complex, noise: float) -> Belief:
+    """Learn from a block's measurement."""
     weight = 1 / (belief.level_variance + noise)
     innovation = (measurement - belief.level) * weight
-    level = belief.level + innovation * belief.level_variance
-    slope = belief.slope + innovation * belief.covariance
-    level_variance = belief.level_variance * noise * weight
-    covariance = belief.covariance * noise * weight
-    slope_variance = belief.slope_variance - belief.covariance**2 * weight
     return Belief(
-        level + slope,
-        slope,
-        level_variance + 2 * covariance + slope_variance + agility / 3,
-        covariance + slope_variance + agility / 2,
-        slope_variance + agility,
+        belief.level + innovation * belief.level_variance,
+        belief.slope + innovation * belief.covariance,
+        belief.level_variance * noise * weight,
+        belief.covariance * noise * weight,
+        belief.slope_variance - belief.covariance**2 * weight,
+    )
+
+
+@step
+def predicted(belief: Belief, agility: float) -> Belief:
+    """Move on to the next block."""
+    return Belief(
+        belief.level + belief.slope,
+        belief.slope,
+        belief.level_variance + 2 * belief.covariance + belief.slope_variance + agility / 3,
+        belief.covariance + belief.slope_variance + agility / 2,
+        belief.slope_variance + agility,
     )
 
 
@@ -97,7 +104,7 @@ def _filter(channel: Channel, dynamics: Dynamics, blocks: int, component: int, a
         error = measurement - belief.level
         variance = belief.level_variance + noise
         misfit += (error.real**2 + error.imag**2) / variance + math.log(variance)
-        belief = predict_next(belief, measurement, noise, agility)
+        belief = predicted(corrected(belief, measurement, noise), agility)
     return misfit
 
 

@@ -18,15 +18,17 @@ from ...modem import (
     workable_noise,
     write_llrs,
 )
-from ._burst import BLOCK, PAD, Burst
+from ._burst import BLOCK, PAD, Burst, Channel
 from ._equalising import combine_rays, decide_linearly, design_equaliser, equalise, llr_scale, set_decisions
-from ._kalman import Dynamics, measuring_noise, predict_next, save, saved
+from ._kalman import Dynamics, corrected, measuring_noise, predicted, save, saved
 from ._measuring import measure_channel
 from ._rays import EDGE, Tables
 
-_UNFORESEEN = (
-    0.01  # of the power, for wrong decisions and sudden changes. Trusting more makes the loop unstable
-)
+# A share of the power that counts as noise, for wrong decisions. With less the loop becomes unstable.
+_UNFORESEEN = 0.01
+# Below this share of the burst's power the phase turns quickly, and soft decisions only echo the prediction
+# that they were made by. So the block is decided again by its own measurement.
+_FADED, _FADED_ROUNDS = 0.4, 3
 
 
 class Detector(NamedTuple):
@@ -47,32 +49,49 @@ def new_detector(points: modem.Constellation, memory: int, symbols: int) -> Dete
     )
 
 
+@step
+def _expect(channel: Channel, dynamics: Dynamics, block: int) -> float:
+    """Take the block's predicted channel, and return its power."""
+    power = 0.0
+    for component in range(len(dynamics.power)):
+        belief = saved(dynamics.beliefs[block, component])
+        channel.levels[block, component] = belief.level
+        channel.slopes[block, component] = belief.slope
+        power += belief.level.real**2 + belief.level.imag**2
+        # What the prediction has wrong disturbs the decisions and the measurement as noise would.
+        channel.noise[block] += belief.level_variance
+    channel.noise[block] += _UNFORESEEN * power
+    return power
+
+
+@step
+def _learn(channel: Channel, dynamics: Dynamics, block: int) -> None:
+    """Correct the block's channel by its measurement, and predict the next block's."""
+    noise = measuring_noise(channel, block)
+    for component in range(len(dynamics.power)):
+        belief = corrected(
+            saved(dynamics.beliefs[block, component]), channel.measurements[block, component], noise
+        )
+        channel.levels[block, component] = belief.level
+        channel.slopes[block, component] = belief.slope
+        save(predicted(belief, dynamics.agility[component]), dynamics.beliefs[block + 1, component])
+
+
 @kernel
 def follow_forwards(tables: Tables, burst: Burst, dynamics: Dynamics, blocks: int) -> None:
     """Decide and measure each block by what those before it predict. The first block's beliefs are given."""
-    channel = burst.channel
     for block in range(blocks):
         start = PAD + block * BLOCK
-        for component in range(len(dynamics.power)):
-            belief = saved(dynamics.beliefs[block, component])
-            channel.levels[block, component] = belief.level
-            channel.slopes[block, component] = belief.slope
-            # What the prediction has wrong disturbs the decisions and the measurement as noise would.
-            power = belief.level.real**2 + belief.level.imag**2
-            channel.noise[block] += belief.level_variance + _UNFORESEEN * power
-        # A measurement needs decisions beyond its block, and those need rays that are combined further still.
-        for ahead in range(2):
-            combine_rays(tables, burst, block, start + ahead * BLOCK)
-        design_equaliser(tables, burst, block, 0)
-        equalise(burst, start + EDGE)
-        decide_linearly(burst, block, start + EDGE)
-        measure_channel(tables, burst, block)
-        noise = measuring_noise(channel, block)
-        for component in range(len(dynamics.power)):
-            belief = saved(dynamics.beliefs[block, component])
-            measurement = channel.measurements[block, component]
-            later = predict_next(belief, measurement, noise, dynamics.agility[component])
-            save(later, dynamics.beliefs[block + 1, component])
+        is_faded = _expect(burst.channel, dynamics, block) < _FADED
+        for _ in range(_FADED_ROUNDS if is_faded else 1):
+            # A measurement needs decisions beyond its block, and those need rays combined further still.
+            for ahead in range(2):
+                combine_rays(tables, burst, block, start + ahead * BLOCK)
+            design_equaliser(tables, burst, block, 0)
+            equalise(burst, start + EDGE)
+            decide_linearly(burst, block, start + EDGE)
+            measure_channel(tables, burst, block)
+            _learn(burst.channel, dynamics, block)
 
 
 @step

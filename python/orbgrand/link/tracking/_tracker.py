@@ -10,6 +10,7 @@ from ..._kernels.jit import bound
 from ..._support.checks import Array
 from .._equaliser import REACH
 from .._framing import PREAMBLE_SYMBOLS, BurstFormat
+from .._slips import Repair
 from ._basis import Basis
 from ._burst import BLOCK, PAD, new_burst
 from ._conditions import Conditions, Sighting, conditions_of
@@ -23,6 +24,8 @@ _NOISE_JUMP = 1.6  # times the last burst's: a preamble's own estimate, good to 
 # A component's agility is about the fourth power of its Doppler, in radians a block, times its power. Until a
 # burst has shown better, that is taken to be a third of the highest that is followed.
 _FIRST_AGILITY, _LEAST_AGILITY = 1e-3, 1e-6
+# For each component, since two preambles do not show all the ways in which it can change.
+_UNSEEN_SHARE = 0.01
 _AGILITY_GAIN = 0.3  # of a burst's own agilities, which are rough, in their running mean
 _RETRIES = (30.0, 1 / 30)  # factors on the agility, for a burst whose end does not meet its tail
 _LEAST_COHERENCE = 0.8  # the cosine of the angle between the two. A slip gives at most 0.71
@@ -47,6 +50,7 @@ class Tracked(NamedTuple):
     symbols: Array  # of that, linearly equalised
     signal_to_noise: float  # Es/N0 at the input
     may_have_slipped: bool  # the phase, in a fade
+    repair: Repair
     noise_jump: float  # the noise power over the last burst's
     carrier_offset: float  # of the samples that were given, in radians a symbol
     tail_delay: float  # of the signal's centre, in symbols
@@ -100,6 +104,7 @@ class ChannelTracker:
         is_quieter = fit.noise * _NOISE_JUMP < self._last_noise / power
         self._noise = max(fit.noise if is_quieter else self._last_noise / power, _LEAST_NOISE)
 
+        self._repair = Repair()
         self._basis.expect(fit.channels)
         self._tables = self._space.tables(self._basis.mixtures)
         has_met_tail = self._follow(*fit.channels @ self._basis.mixtures.conj().T)
@@ -146,7 +151,10 @@ class ChannelTracker:
     def _follow(self, head: Array, tail: Array | None = None) -> bool:
         """Measure every block for the first time. Return whether the last one meets the tail."""
         shares = self._basis.shares
-        usual = shares * _FIRST_AGILITY if self._agility is None else self._agility + shares * _LEAST_AGILITY
+        if self._agility is None:
+            usual = (shares + _UNSEEN_SHARE) * _FIRST_AGILITY
+        else:
+            usual = self._agility + shares * _LEAST_AGILITY
         if tail is None:
             self._go_forwards(head, usual, self._blocks)
             return False
@@ -181,11 +189,15 @@ class ChannelTracker:
         """Let the tail stand for the blocks from `first` on, and undo any slip of the phase before it."""
         measurements = self._burst.channel.measurements
         ambiguity = np.pi / self._axes
-        slip = np.exp(1j * ambiguity * np.round(angle / ambiguity))
-        if slip != 1:
+        turns = round(angle / ambiguity)
+        slip = np.exp(1j * ambiguity * turns)
+        if turns:
             head_blocks = PREAMBLE_SYMBOLS // BLOCK
             weakest = head_blocks + np.linalg.norm(measurements[head_blocks:first], axis=1).argmin()
             measurements[weakest:first] *= slip
+            self._repair = Repair(
+                int(weakest - head_blocks) * BLOCK, -turns
+            )  # symbols turn against the channel
             self._burst.channel.noise[weakest] += _UNKNOWN
         self._burst.channel.noise[first:] = self._burst.channel.noise[first - 1]
         times = self._blocks_to_tail(np.arange(first, self._blocks))
@@ -259,6 +271,7 @@ class ChannelTracker:
             symbols=symbols,
             signal_to_noise=float(powers[:own_blocks].sum()) / (own_blocks * self._noise),
             may_have_slipped=not has_met_tail or bool(powers.min() < _DEEP_FADE * powers.max()),
+            repair=self._repair,
             noise_jump=noise_jump,
             carrier_offset=carrier_offset + float(np.angle(np.vdot(levels[:-1], levels[1:]))) / BLOCK,
             tail_delay=self._space.centre(tail),
