@@ -59,16 +59,20 @@ def _choose_turns(scores: Array, turns: Array) -> None:
 def without_slips(code: Code, scrambled: Array, signs: Array, axes: int, repair: Repair) -> Array:
     """Return the descrambled soft bits of a burst's whole frames. The scrambler has these `signs`."""
     frames = len(scrambled) // code.n
+    as_it_is = (scrambled * signs[: len(scrambled)])[: frames * code.n]
+    failed = ~are_codewords(code, as_it_is.reshape(frames, code.n))
+    evidence = min(code.n - code.k, _MOST_CHECKS) * math.log(2)
+    if np.count_nonzero(failed) * evidence < 2 * _SLIP_COST:  # too few to turn, but for a burst's last
+        return as_it_is
     if axes == 1:
         turned = np.array([scrambled, -scrambled])
     else:
         turned = (_QUARTER_TURNS[:, None] * scrambled.view(np.complex64)).view(np.float32)
     tried = (turned * signs[: len(scrambled)])[:, : frames * code.n].reshape(len(turned), frames, code.n)
-    scores = are_codewords(code, tried).T * min(code.n - code.k, _MOST_CHECKS) * math.log(2)
+    scores = are_codewords(code, tried).T * evidence
     # If the repair came too late, frames before it lack its turn. If too early, those after have it wrongly.
     is_before = np.arange(frames) * code.n < repair.symbol * axes
     scores[np.arange(frames), np.where(is_before, repair.turns, -repair.turns)] *= _TIE_BREAKER
     turns = np.zeros(frames, np.int64)
-    if frames:
-        _choose_turns(np.ascontiguousarray(scores), turns)
+    _choose_turns(np.ascontiguousarray(scores), turns)
     return tried[turns, np.arange(frames)].ravel()

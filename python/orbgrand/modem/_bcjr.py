@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._kernels.jit import step
-from .._kernels.simd import LANES, aligned_zeros, load, maximum, splat, store
+from .._kernels.simd import LANES, aligned_zeros, as_float32, as_float64, load, maximum, splat, store
 from .._kernels.simd_math import LEAST_EXPONENT, exponential
 from .._support.checks import Array
 from ._matching import Matched
@@ -66,7 +66,8 @@ def weigh_branches(
         best = maximum(metric, best)
     scale = 1 / (noise * 2**_SQUARINGS)
     for branch in range(len(means)):
-        likelihood = exponential(maximum((load(out[branch], 0) - best) * scale, LEAST_EXPONENT))
+        exponent = as_float32(maximum((load(out[branch], 0) - best) * scale, LEAST_EXPONENT))
+        likelihood = as_float64(exponential(exponent))
         for _ in range(_SQUARINGS):
             likelihood = likelihood * likelihood
         store(out[branch], 0, likelihood)
@@ -80,24 +81,27 @@ def _normalise(chances: Array, total: float) -> None:
 
 
 @step
-def run_passes(bits: int, chances: Chances, count: int) -> None:
-    """Turn the likelihoods of `count` symbols into posteriors, each symbol's up to a factor."""
+def _pass_forwards(bits: int, chances: Chances, count: int) -> None:
     # Unsigned indices spare the test for a negative one.
-    states, branches = np.uint64(chances.forward.shape[1]), np.uint64(chances.branches.shape[1])
-    shift, one = np.uint64(bits), np.uint64(1)
+    states, points, shift = np.uint64(chances.forward.shape[1]), np.uint64(1 << bits), np.uint64(bits)
     for symbol in range(count):
         block, lane = chances.branches[symbol // LANES], np.uint64(symbol % LANES)
         before, after = chances.forward[symbol], chances.forward[symbol + 1]
         total = 0.0
         for state in range(states):
             arriving = 0.0
-            branch = state
-            while branch < branches:
+            for oldest in range(points):
+                branch = oldest * states + state
                 arriving += before[branch >> shift] * block[branch, lane]
-                branch += states
             after[state] = arriving
             total += arriving
         _normalise(after, total)
+
+
+@step
+def _pass_backwards(bits: int, chances: Chances, count: int) -> None:
+    states, points = np.uint64(chances.forward.shape[1]), np.uint64(1 << bits)
+    last_state = states - np.uint64(1)
     for done in range(count):
         symbol = count - 1 - done
         block, lane = chances.branches[symbol // LANES], np.uint64(symbol % LANES)
@@ -106,15 +110,21 @@ def run_passes(bits: int, chances: Chances, count: int) -> None:
         for state in range(states):
             reached = chances.forward[symbol, state]
             leaving = 0.0
-            branch = state << shift
-            while branch >> shift == state:
-                onward = block[branch, lane] * after[branch & (states - one)]
+            for newest in range(points):
+                branch = state * points + newest
+                onward = block[branch, lane] * after[branch & last_state]
                 block[branch, lane] = reached * onward
                 leaving += onward
-                branch += one
             before[state] = leaving
             total += leaving
         _normalise(before, total)
+
+
+@step
+def run_passes(bits: int, chances: Chances, count: int) -> None:
+    """Turn the likelihoods of `count` symbols into posteriors, each symbol's up to a factor."""
+    _pass_forwards(bits, chances, count)
+    _pass_backwards(bits, chances, count)
 
 
 @step

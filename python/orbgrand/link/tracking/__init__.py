@@ -1,7 +1,7 @@
 """The link's receiver for strong echoes and fading: it follows the channel itself, and not its inverse.
 
-The channel is a few *components*: weights of fixed mixtures of rays (`_rays`). Each has a level and a slope
-in every *block* of 32 symbols. A burst goes through these stages (`_tracker`):
+The channel is a few *components*: weights of fixed mixtures of rays (`_rays`, `_basis`). Each has a level
+and a slope in every *block* of 32 symbols. A burst goes through these stages (`_stages`, `_tracker`):
 
 1. The head gives the components, by least squares.
 2. Block by block, a Kalman filter predicts them (`_kalman`), an equaliser is made from the prediction

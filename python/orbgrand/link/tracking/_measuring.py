@@ -6,9 +6,16 @@ their neighbours, so what the present estimate makes of those is taken off, and 
 
 from ..._kernels.jit import kernel, step
 from ..._kernels.simd import LANES, lane_sum, load
+from ..._support.checks import Array
 from ._burst import BLOCK, PAD, Burst, add_product, as_numbers, inner_product, put, weighted_sum, zeros
 from ._equalising import ramp
 from ._rays import EDGE, RAY_REACH, RAYS, RESPONSE_REACH, Tables
+
+LEAST_NOISE = 1e-5  # of the power: float32 sums and the pulse's cut tails leave about as much
+_OUTLIER = 1.7  # times the usual noise: chance does that to one block in 1,500. A noisier one keeps its own
+# The noise has not settled if a block turns out to be so many times cleaner than it was taken for, unless
+# that was harmless anyway: 17 dB below the signal.
+_CLEANER, _HARMLESS_NOISE = 2.5, 0.02
 
 
 @step
@@ -59,7 +66,38 @@ def _measure_block_noise(tables: Tables, burst: Burst, block: int) -> None:
     channel.left[block] = lane_sum(left * load(signals.used, start)) / max(channel.symbols[block], 1)
 
 
+@step
+def _median(values: Array) -> float:
+    """Return the value that about half lie below, to a hundredth, by bisection."""
+    low, high = LEAST_NOISE, 1 / LEAST_NOISE
+    while high > 1.01 * low:
+        middle = (low * high) ** 0.5
+        below = 0
+        for value in values:
+            below += value < middle
+        if 2 * below > len(values):
+            high = middle
+        else:
+            low = middle
+    return high
+
+
 @kernel
-def measure_noise(tables: Tables, burst: Burst, blocks: int) -> None:
+def measure_noise(tables: Tables, burst: Burst, blocks: int) -> tuple[float, bool]:
+    """Set each block's noise power. Return the usual one, and whether they have settled."""
+    channel = burst.channel
     for block in range(blocks):
         _measure_block_noise(tables, burst, block)
+    most = _OUTLIER * _median(channel.left[:blocks])
+    energy = symbols = 0.0
+    for block in range(blocks):
+        if channel.left[block] <= most:
+            energy += channel.left[block] * channel.symbols[block]
+            symbols += channel.symbols[block]
+    usual = max(energy / max(symbols, 1), LEAST_NOISE)
+    has_settled = True
+    for block in range(blocks):
+        noise = channel.left[block] if channel.left[block] > _OUTLIER * usual else usual
+        has_settled &= channel.noise[block] < max(_CLEANER * noise, _HARMLESS_NOISE)
+        channel.noise[block] = noise
+    return usual, has_settled

@@ -18,9 +18,10 @@ from ...modem import (
     workable_noise,
     write_llrs,
 )
+from .._framing import PREAMBLE_SYMBOLS
 from ._burst import BLOCK, PAD, Burst, Channel
 from ._equalising import combine_rays, decide_linearly, design_equaliser, equalise, llr_scale, set_decisions
-from ._kalman import Dynamics, corrected, measuring_noise, predicted, save, saved
+from ._kalman import Belief, Dynamics, corrected, measuring_noise, predicted, prior, save, saved
 from ._measuring import measure_channel
 from ._rays import EDGE, Tables
 
@@ -78,9 +79,19 @@ def _learn(channel: Channel, dynamics: Dynamics, block: int) -> None:
 
 
 @kernel
-def follow_forwards(tables: Tables, burst: Burst, dynamics: Dynamics, blocks: int) -> None:
-    """Decide and measure each block by what those before it predict. The first block's beliefs are given."""
+def follow_forwards(
+    tables: Tables, burst: Burst, dynamics: Dynamics, head: Array, noise: float, blocks: int
+) -> None:
+    """Decide and measure each block by what the head's components and the blocks before it predict."""
+    for component in range(len(head)):
+        slope_variance = prior(dynamics.power[component], dynamics.agility[component]).slope_variance
+        level_variance = noise / (PREAMBLE_SYMBOLS - 2 * EDGE) + slope_variance  # half a block off its middle
+        save(
+            Belief(complex(head[component]), 0j, level_variance, 0.0, slope_variance),
+            dynamics.beliefs[0, component],
+        )
     for block in range(blocks):
+        burst.channel.noise[block] = noise
         start = PAD + block * BLOCK
         is_faded = _expect(burst.channel, dynamics, block) < _FADED
         for _ in range(_FADED_ROUNDS if is_faded else 1):

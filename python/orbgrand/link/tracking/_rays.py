@@ -31,12 +31,6 @@ class Tables(NamedTuple):
     projection: Array  # by ray: the components that a correlation at its delay stands for
 
 
-class PreambleFit(NamedTuple):
-    channels: Array  # a row of components for each preamble
-    noise: float  # in which the channel's change is included
-    carrier_offset: float  # in radians a symbol
-
-
 def _raised_cosine(times: Array, rolloff: float) -> Array:
     sides = np.sinc(rolloff * times + 0.5) + np.sinc(rolloff * times - 0.5)
     return np.sinc(times) * sides * np.pi / 4
@@ -103,19 +97,29 @@ class RaySpace:
         vectors = as_vectors(tables)
         return Tables(vectors[0], vectors[1], vectors[2:], as_vectors(tables[0, :, :RAYS].conj().T))
 
-    def fit_preambles(self, halves: Array, starts: list[int]) -> PreambleFit:
-        """Fit the matched filter's output at the preambles that begin at these places."""
-        inner = np.array([halves[:, :, start + EDGE : start + PREAMBLE_SYMBOLS - EDGE] for start in starts])
-        heard = (inner[:, :, 0] + 1j * inner[:, :, 1]).reshape(len(starts), -1)
+    @staticmethod
+    def _heard_at(halves: Array, starts: list[int]) -> Array:
+        heard = np.empty((len(starts), 2, PREAMBLE_SYMBOLS - 2 * EDGE), complex)
+        for own, start in zip(heard, starts, strict=True):
+            own.real, own.imag = halves[:, :, start + EDGE : start + PREAMBLE_SYMBOLS - EDGE].swapaxes(0, 1)
+        return heard.reshape(len(starts), -1)
+
+    def fit_preambles(self, halves: Array, starts: list[int]) -> tuple[Array, float]:
+        """Fit the matched filter's output at the preambles that begin at these places.
+
+        Return a row of components for each, and the noise power, in which the channel's change is included.
+        """
+        heard = self._heard_at(halves, starts)
         channels = heard @ self._fit.T
-        fitted = channels @ self._heard.T
-        left = heard - fitted
+        left = heard - channels @ self._heard.T
+        return channels, np.vdot(left, left).real / (left.size * self._noise_left)
+
+    def carrier_offset(self, halves: Array, starts: list[int]) -> float:
+        """Return the offset within those preambles, in radians a symbol."""
+        fitted = self.fit_preambles(halves, starts)[0] @ self._heard.T
         turning = 1j * self._times * fitted  # what an offset of one radian a symbol would add
-        return PreambleFit(
-            channels=channels,
-            noise=np.vdot(left, left).real / (left.size * self._noise_left),
-            carrier_offset=np.vdot(turning, left).real / max(np.vdot(turning, turning).real, 1e-30),
-        )
+        left = self._heard_at(halves, starts) - fitted
+        return float(np.vdot(turning, left).real / max(np.vdot(turning, turning).real, 1e-30))
 
     def centre(self, components: Array) -> float:
         """Return the delay, in symbols, about which a channel's energy lies."""
