@@ -70,5 +70,5 @@ if __name__ == "__main__":
     table("One echo, 1.8 dB down", ["", "BLER at 6 dB", "dB for a BLER of 0.01", "us at 6 dB"], rows)
     axes.set(xlabel="Eb/N0 (dB)", ylabel="Block error rate", title="BCH(127,113), BPSK, taps 0.77 and 0.63")
     axes.grid(which="both", alpha=0.25)
-    axes.legend(loc="lower left")
+    axes.legend(loc="upper right")
     figure.savefig(FIGURE, dpi=100)

@@ -50,7 +50,7 @@ def test_flat_fading_loses_little_more_than_known_gains_do(doppler, modulation):
     means = 4 * own.code.rate * 10**1.6 * np.abs(at_symbols.repeat(1 + (modulation == "qpsk"))) ** 2
     llr = np.random.default_rng(0).normal(-means, np.sqrt(2 * means)).reshape(-1, 127)
     told = orbgrand.Decoder(own.code, "ml").decode(llr).codewords.any(axis=1).sum()
-    assert own.missed(bursts) < 2 * told + own.per_burst
+    assert own.missed(bursts) < 1.5 * told + own.per_burst
     assert status.fading and status.echo_db is None and not status.problem and "fading" in str(status)
     assert status.ebn0_db == pytest.approx(16, abs=0.5) and abs(status.clock_offset_ppm) < 5
 
@@ -78,6 +78,16 @@ def test_a_strong_echo_goes_to_the_trellis_and_is_named(rays, modulation):
     assert ((llr > 0) != own.words).sum() == pytest.approx(expected_errors, rel=0.6)
     nearest = np.concatenate([burst.symbols for burst in bursts]).real
     assert np.abs(nearest).mean() == pytest.approx(1 if modulation == "bpsk" else 0.71, abs=0.1)
+
+
+def test_a_preamble_that_has_faded_away_loses_no_burst():
+    own = link()
+    from_preamble = np.arange(len(own.samples)) / 4 - (14 + 20 * 1207 + 32)
+    gains = np.tanh(from_preamble / 3000 + (from_preamble / 200) ** 3) * (
+        1 + 0.3 * np.sin(from_preamble / 300)
+    )
+    bursts, _ = received(own, own.noisy(20, own.samples * gains))
+    assert len(bursts) == 40 and own.missed(bursts) <= 5
 
 
 def test_too_fast_a_channel_is_named():

@@ -119,12 +119,11 @@ def test_odd_samples_are_erased_or_outweighed():
     samples[0, 5:9] = np.nan
     samples[1, 50] = np.inf
     samples[2, 70] = 1e30
-    samples[3, 100] *= 1e9
-    samples[3, 20:22] *= -0.3
+    samples[3, np.abs(samples[3, 90:]).argmax() + 90] *= 1e9  # one that is right, however huge
+    samples[3, 20:22] -= 1.4 * (2.0 * sent[3, 20] - 1) * np.float32([0.8, 0.6])  # and one wrong bit
     samples[4] = 0
     result = SequenceDecoder("bch:127,113", "bpsk", [0.8, 0.6]).decode(samples)
-    assert (result.codewords[:3] == sent[:3]).all()
-    assert (result.codewords[3, :90] == sent[3, :90]).all()
+    assert (result.codewords[:4] == sent[:4]).all() and result.flips[3]
 
 
 @pytest.mark.parametrize("scale", [1e-9, 1e9])

@@ -8,13 +8,15 @@ burst's, the *tail*:
 A burst is taken together with its tail. The tail confirms the lock, gives the symbol clock's rate, and shows
 a slip of the carrier's phase. Nothing has to pull in, so the first burst of a train is not lost.
 
-The receiver is in one of three states:
+The receiver is in one of four states:
 
     SEARCHING  No burst is expected. `_search.py` looks for a preamble, and a candidate leads to FOUND.
     FOUND      A head is known roughly. Its timing is refined first, which may show that it was none.
     LOCKED     The last burst had a tail, so this one's position and clock are predicted.
+    COASTING   They are predicted too, but this burst's head was missing, as it is in a deep fade.
 
-From FOUND or LOCKED, a burst with a tail leads to LOCKED, and any other to SEARCHING.
+A burst with a tail leads to LOCKED. Any other leads to SEARCHING, or from LOCKED to COASTING if the channel
+is being tracked.
 
 `follow` takes each burst through these stages:
 
@@ -39,7 +41,7 @@ from ._demodulation import demodulate
 from ._disturbance import is_disturbed
 from ._framing import PREAMBLE_SYMBOLS
 from ._timing import Preambles, acquire_timing, advance_to_tail, filter_burst
-from ._tracker import CALM_BURSTS, FOUND, LOCKED, SEARCHING, START, Tracker
+from ._tracker import CALM_BURSTS, COASTING, FOUND, LOCKED, SEARCHING, START, Tracker
 
 # A head that matches so well is believed with no burst before it and no tail. Noise matches a preamble of 64
 # symbols by more than m with a chance of (1 - m)^63, here 1e-19.
@@ -62,7 +64,7 @@ def _symbols_to_take(state: Any, preambles: Preambles, length: int, end: float) 
     """Return how many symbols to demodulate, both preambles included, or 0 if no burst is believed in."""
     if preambles.has_tail:
         wanted = length + PREAMBLE_SYMBOLS
-    elif state.lock == LOCKED or preambles.head_match >= _SURE_MATCH:
+    elif state.lock == LOCKED or (state.lock == FOUND and preambles.head_match >= _SURE_MATCH):
         wanted = length
     else:
         return 0
@@ -97,13 +99,19 @@ def _write_burst(tracker: Tracker, state: Any, count: int, output: Output, row: 
 
 @step
 def _move_on(tracker: Tracker, state: Any) -> None:
+    if state.lock != COASTING:
+        state.last_head = state.position
     if state.has_tail:
         state.lock = LOCKED
         state.tails += 1
         state.timed_tails += 1
         advance_to_tail(state, tracker.length, tracker.nominal_samples_per_symbol)
+    elif state.lock == LOCKED and state.tracked_turns:
+        state.lock = COASTING
+        state.position += tracker.length * state.samples_per_symbol
     else:
         state.lock = SEARCHING
+        state.position = state.last_head
 
 
 @step
@@ -148,7 +156,7 @@ def follow(tracker: Tracker, samples: Array, origin: int, last: float, end: floa
         if state.count:
             output.counts[rows] = 0
             state.is_waiting = state.tracked_turns > 0
-            if not (state.is_waiting and state.lock == LOCKED and state.has_tail):
+            if not (state.is_waiting and state.lock != FOUND and state.has_tail):
                 intact = demodulate(tracker, state, samples, origin, state.count, preambles.head_match)
                 if intact:
                     _write_burst(tracker, state, intact, output, rows)

@@ -19,7 +19,7 @@ from ._search import BurstSearch
 from ._spectrum import clipped_share
 from ._status import TOO_FAST, LinkStatus, is_another_code, why_no_lock
 from ._tones import ToneRemover
-from ._tracker import FOUND, LOCKED, SEARCHING, margins, new_tracker
+from ._tracker import COASTING, FOUND, LOCKED, SEARCHING, margins, new_tracker
 
 _CHUNK = 2**17  # samples worked on at once
 _METERED = 2**14  # of the latest samples, for the level
@@ -148,7 +148,8 @@ class Receiver:
                 state.position = candidate.position
                 self._contest.begin_lock(candidate.carrier_offset)
                 state.inverted = candidate.inverted
-        self._drop_samples_before(search.position if state.lock == SEARCHING else state.position)
+        needed_from = state.last_head if state.lock == COASTING else state.position
+        self._drop_samples_before(search.position if state.lock == SEARCHING else needed_from)
         return found
 
     def _drop_samples_before(self, position: float) -> None:
@@ -204,7 +205,7 @@ class Receiver:
         clipping = max(clipping, clipped_share(samples))
         power = float(np.square(samples.view(np.float32), dtype=float).sum()) / len(samples)
         dc_power = abs(complex(samples.mean(dtype=complex))) ** 2
-        locked = bool(bursts) and bool(self._state.lock == LOCKED or self._search.was_locked)
+        locked = bool(bursts) and bool(self._state.lock in (LOCKED, COASTING) or self._search.was_locked)
         status = LinkStatus(
             locked=locked,
             bursts=self._burst_count,

@@ -18,7 +18,7 @@ from ._equaliser import REACH, Equaliser, new_equaliser
 from ._framing import PREAMBLE_SYMBOLS, BurstFormat
 from ._quality import AVERAGE_FIELDS
 
-SEARCHING, FOUND, LOCKED = range(3)
+SEARCHING, FOUND, LOCKED, COASTING = range(4)
 
 CALM_BURSTS = 32  # in a row, after which a disturbance has passed
 
@@ -32,10 +32,11 @@ _SPARE_SYMBOLS = 4  # on each side of a burst, for the correction of its positio
 
 STATE = np.dtype(
     [
-        ("lock", "i8"),  # SEARCHING, FOUND or LOCKED
+        ("lock", "i8"),  # SEARCHING, FOUND, LOCKED or COASTING
         ("tails", "i8"),  # found since the lock began
         ("timed_tails", "i8"),  # on which the clock's estimate rests
         ("position", "f8"),  # of the burst's first symbol, in the stream's samples
+        ("last_head", "f8"),  # the position of the latest that was seen
         ("samples_per_symbol", "f8"),
         ("carrier_offset", "f8"),  # in radians a sample
         ("inverted", "?"),  # the spectrum arrives mirrored
