@@ -50,7 +50,9 @@ asserts:
     ${ "Min Confidence must be from 0 to 1." and 0 <= min_confidence <= 1 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.adsb_receiver(${sample_rate}, ${algorithm}, max_queries=${max_queries},
         min_confidence=${min_confidence}, print_frames=${print_frames})

@@ -40,7 +40,9 @@ asserts:
     ${ "Seed cannot be negative." and seed >= 0 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: orbgrand.awgn_channel(${ebn0_db}, ${code}, ${constellation}, ${seed})
     callbacks:
     - set_ebn0_db(${ebn0_db})

@@ -42,7 +42,9 @@ asserts:
     ${ "Name at least one BLER Sink by its ID." and len(sinks.strip()) > 0 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: |-
         orbgrand.bler_plot(${sinks}, decoders=${decoders}, receiver=${receiver}, code=${code}, reference=${reference}, output=${output}, owner=self)
         ${gui_hint() % ('self.' + id)}

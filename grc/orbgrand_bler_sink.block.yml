@@ -91,7 +91,9 @@ asserts:
     ${ "Stop After Errors cannot be negative." and max_errors >= 0 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.bler_sink(${k}, ${max_errors}, test_frames=${test_frames}, seed=${seed},
         label=${label}, print_every=${print_every}, by_ebn0=${by_ebn0}, bin_db=${bin_db}, output=${output})

@@ -33,7 +33,9 @@ parameters:
 value: ${ orbgrand.code(spec if source == 'spec' else 'file:' + path + (file_options and ',' + file_options)) }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     var_make: >-
         self.${id} = ${id} = orbgrand.code(${ spec if source == 'spec' else '"file:" + %s + %s' % (path,
         '"," + ' + file_options if context['file_options']() else '""') })

@@ -148,7 +148,9 @@ asserts:
     ${ "Threads must be from 0 to 256." and 0 <= threads <= 256 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.decoder(${code}, ${algorithm}, max_queries=${max_queries}, ebn0_db=${ebn0_db},
         soft_values=${soft_values}, order=${order}, iterations=${iterations}, soft_bits=${soft_bits},

@@ -75,7 +75,9 @@ asserts:
     ${ "Min Confidence must be from 0 to 1." and 0 <= min_confidence <= 1 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     var_make: >-
         self.${id} = ${id} = orbgrand.fec_decoder(${code}, ${algorithm}, max_queries=${max_queries},
         ebn0_db=${ebn0_db}, soft_values=${soft_values}, order=${order},

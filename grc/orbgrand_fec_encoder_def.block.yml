@@ -38,7 +38,9 @@ asserts:
     ${ "Code must be the ID of a GRAND Code block, or a spec in quotes such as 'bch:127,113' (orbgrand info SPEC says what is wrong with one)." and orbgrand.code(code) }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     var_make: >-
         self.${id} = ${id} = orbgrand.fec_encoder(${code}, variable_length=${variable_length},
         parallelism=[${ ', '.join([str(dim1), str(dim2)][:int(ndim)]) }])  # after any variable named code

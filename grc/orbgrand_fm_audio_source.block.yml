@@ -26,6 +26,11 @@ parameters:
     dtype: file_open
     default: ''
     hide: part
+-   id: ppm
+    label: Crystal Error (ppm)
+    dtype: real
+    default: '0'
+    hide: part
 
 outputs:
 -   domain: stream
@@ -36,12 +41,16 @@ asserts:
     ${ "Bandwidth must be from 2 to 40 kHz." and 2e3 <= bandwidth <= 40e3 }
 
 templates:
-    imports: from gnuradio import orbgrand
-    make: orbgrand.fm_audio_source(${device}, ${frequency}, ${gain}, bandwidth=${bandwidth}, recording=${recording})
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
+    make: orbgrand.fm_audio_source(${device}, ${frequency}, ${gain}, bandwidth=${bandwidth}, recording=${recording}, ppm=${ppm})
 
 documentation: |-
     Narrow-band FM audio at 48,000 samples a second, with no squelch or de-emphasis, from a Soapy device such as driver=rtlsdr.
 
     Recording: in place of a device, a file of audio (WAV, FLAC, Ogg), or of I/Q samples that states its sample rate. A WAV file with two channels and more than 48,000 samples a second counts as I/Q.
+
+    Crystal Error: by how much the device's crystal is fast, as for rtl_sdr -p. Dongles without a TCXO are often 50 ppm off.
 
 file_format: 1

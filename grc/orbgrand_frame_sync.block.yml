@@ -58,7 +58,9 @@ asserts:
     ${ "False Alarms per Bit must be None, or above 0 and at most 0.1." and (false_alarms is None or 0 < false_alarms <= 0.1) }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.frame_sync(${word}, ${length}, modulation=${modulation}, false_alarms=${false_alarms},
         max_bytes=${max_bytes}, rescale=${rescale}, length_tag=${length_tag})

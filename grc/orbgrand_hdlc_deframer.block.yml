@@ -53,7 +53,9 @@ asserts:
     ${ "Min Odds must be from 0.01 to 32,768." and 0.01 <= min_odds <= 32768 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.hdlc_deframer(${g3ruh}, repair=${repair}, min_odds=${min_odds}, check_address=${check_address},
         min_bytes=${min_bytes}, max_bytes=${max_bytes})

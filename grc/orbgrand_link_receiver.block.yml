@@ -75,13 +75,15 @@ asserts:
     ${ "Preamble Threshold must be from 0.05 to 0.99." and 0.05 <= threshold <= 0.99 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.link_receiver(${code}, ${modulation}, ${samples_per_symbol}, rolloff=${rolloff},
         threshold=${threshold}, sample_rate=${sample_rate})
 
 documentation: |-
-    Turns the Link Transmitter's samples into true LLRs in whole frames. It removes DC and tones, equalises echoes, and finds the carrier (up to a quarter of the sample rate away), the clock and an inverted spectrum.
+    Turns the Link Transmitter's samples into true LLRs in whole frames. It removes DC and tones, follows echoes and fading, and finds the carrier (up to a quarter of the sample rate away), the clock and an inverted spectrum.
 
     Code, Modulation and Roll-off must match the transmitter's. Samples/Symbol is this stream's sample rate over the symbol rate: any real number from 2 up.
 

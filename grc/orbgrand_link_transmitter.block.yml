@@ -62,7 +62,9 @@ asserts:
     ${ "Amplitude must be above 0." and amplitude > 0 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.link_transmitter(${code}, ${modulation}, ${samples_per_symbol}, rolloff=${rolloff},
         amplitude=${amplitude}, sweep_db=${sweep_db}, sweep_step_db=${sweep_step_db},

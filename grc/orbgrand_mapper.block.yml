@@ -31,7 +31,9 @@ outputs:
     dtype: complex
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.mapper(${constellation}, differential=${differential}, length_tag=${length_tag})
 

@@ -58,7 +58,9 @@ asserts:
     ${ "Min Odds must be from 0.01 to 32,768." and 0.01 <= min_odds <= 32768 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.packet_receiver(${sample_rate}, ${mode}, baud=${baud} or None, repair=${repair}, min_odds=${min_odds},
         check_address=${check_address}, print_frames=${print_frames})

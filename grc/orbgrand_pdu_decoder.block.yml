@@ -106,7 +106,9 @@ asserts:
     ${ "Min Confidence must be from 0 to 1, or 'auto' in quotes." and (min_confidence == 'auto' or 0 <= min_confidence <= 1) }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.pdu_decoder(${code}, ${algorithm}, max_queries=${max_queries}, ebn0_db=${ebn0_db},
         soft_values=${soft_values}, order=${order}, iterations=${iterations}, soft_bits=${soft_bits},

@@ -41,7 +41,9 @@ asserts:
     ${ "Code must be the ID of a GRAND Code block, or a spec in quotes such as 'bch:127,113' (orbgrand info SPEC says what is wrong with one)." and orbgrand.code(code) }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.pdu_encoder(${code}, packed=${packed}, variable_length=${variable_length})
 

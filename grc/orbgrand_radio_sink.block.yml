@@ -35,6 +35,11 @@ parameters:
     dtype: real
     default: '0'
     hide: part
+-   id: ppm
+    label: Crystal Error (ppm)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -45,13 +50,16 @@ asserts:
     ${ "Sample Rate must be above 0." and sample_rate > 0 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.radio_sink(${device}, ${frequency}, ${sample_rate}, ${gain}, antenna=${antenna},
-        tuning_offset=${tuning_offset}, device_rate=${device_rate})
+        tuning_offset=${tuning_offset}, device_rate=${device_rate}, ppm=${ppm})
     callbacks:
     - set_frequency(${frequency})
     - set_gain(${gain})
+    - set_ppm(${ppm})
 
 documentation: |-
     Transmits through any Soapy device. It refuses to start until it has a Device that names its driver, such as driver=hackrf, and a Frequency.
@@ -59,5 +67,7 @@ documentation: |-
     Transmit only where you are allowed to, or through a cable with an attenuator.
 
     A gain out of the device's range is refused. A device that does not offer the Sample Rate runs faster and is resampled; Device Sample Rate chooses how fast, unless it is 0. Tuning Offset moves the device's DC spike that far from the signal.
+
+    Crystal Error: by how much the device's crystal is fast, as for rtl_sdr -p. Dongles without a TCXO are often 50 ppm off.
 
 file_format: 1

@@ -48,6 +48,11 @@ parameters:
     dtype: string
     default: ''
     hide: ${ 'part' if recording else 'all' }
+-   id: ppm
+    label: Crystal Error (ppm)
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if recording else 'part' }
 
 outputs:
 -   domain: stream
@@ -58,14 +63,17 @@ asserts:
     ${ "Sample Rate must be above 0." and sample_rate > 0 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.radio_source(${device}, ${frequency}, ${sample_rate}, ${gain}, antenna=${antenna},
         recording=${recording},
-        tuning_offset=${tuning_offset}, device_rate=${device_rate}, sample_format=${sample_format})
+        tuning_offset=${tuning_offset}, device_rate=${device_rate}, sample_format=${sample_format}, ppm=${ppm})
     callbacks:
     - set_frequency(${frequency})
     - set_gain(${gain})
+    - set_ppm(${ppm})
 
 documentation: |-
     Samples from any Soapy device, or from a recording.
@@ -74,6 +82,8 @@ documentation: |-
 
     Recording: raw I/Q, WAV, .sdriq or SigMF. Its header or its name gives the format and the rate, and it is resampled to the Sample Rate. Raw Format, such as cu8, ci8, ci16 or cf32, is for a file that does not tell.
 
-    A gain out of the device's range is refused. A device that does not offer the Sample Rate runs faster and is resampled; Device Sample Rate chooses how fast, unless it is 0. Tuning Offset moves the device's DC spike that far from the signal.
+    Automatic gain control is switched off. A gain out of the device's range is refused. A device that does not offer the Sample Rate runs faster and is resampled; Device Sample Rate chooses how fast, unless it is 0. Tuning Offset moves the device's DC spike that far from the signal.
+
+    Crystal Error: by how much the device's crystal is fast, as for rtl_sdr -p. Dongles without a TCXO are often 50 ppm off.
 
 file_format: 1

@@ -101,7 +101,9 @@ asserts:
     ${ "Threads must be from 0 to 256." and 0 <= threads <= 256 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.sequence_decoder(${code}, ${constellation}, ${taps}, differential=${differential},
         noise_power=${noise_power}, max_queries=${max_queries}, threads=${threads}, skip=${skip},

@@ -69,7 +69,9 @@ asserts:
     ${ "Noise Power must be None, or above 0." and (noise_power is None or noise_power > 0) }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.soft_demapper(${constellation}, ${noise_power}, ${method}, gains=${gains},
         noise_tag=${noise_tag}, length_tag=${length_tag}, taps=${taps}, differential=${differential})

@@ -31,7 +31,9 @@ asserts:
     ${ "Frames cannot be negative." and frames >= 0 }
 
 templates:
-    imports: from gnuradio import orbgrand
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.test_frame_source(${k}, ${seed}, ${frames})
 

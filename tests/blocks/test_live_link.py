@@ -7,6 +7,7 @@ import pmt
 import pytest
 from gnuradio import blocks, channels, digital, filter, gr, orbgrand
 
+import air
 import graphs
 import plain
 from orbgrand.link import BurstFormat
@@ -122,3 +123,36 @@ def test_bursts_are_tagged_and_the_status_is_published():
     status = pmt.to_python(store.get_message(store.num_messages() - 1))
     assert status["carrier_offset"] == pytest.approx(0.005, abs=1e-4)
     assert status["clock_offset_ppm"] == pytest.approx(50, abs=3)
+
+
+@pytest.mark.parametrize("modulation", ["bpsk", "qpsk"])
+@pytest.mark.parametrize(
+    ("spec", "frames"), [("bch:127,113", 1), ("bch:127,113", 37), ("golay:23,12", 1), ("bch:31,21", 68)]
+)
+def test_every_frame_of_a_finite_transmission_arrives(spec, frames, modulation, capsys):
+    top, sink = gr.top_block(), orbgrand.bler_sink(spec, test_frames=True, label="link")
+    sender = (
+        orbgrand.test_frame_source(spec, 0, frames),
+        orbgrand.encoder(spec),
+        orbgrand.link_transmitter(spec, modulation),
+    )
+    receiver = orbgrand.link_receiver(spec, modulation)
+    channel = channels.channel_model(0.2, 0.002, 1 + 50e-6, [0.6 + 0.8j], 1)
+    top.connect(*sender, channel, receiver, orbgrand.decoder(spec, "ml"), sink)
+    top.msg_connect(receiver, "status", sink, "status")
+    graphs.run(top)
+    assert sink.counts().right == sink.frames() == frames
+    last_line = capsys.readouterr().out.splitlines()[-1]
+    assert " burst" in last_line and last_line.endswith(" ppm") and "no lock" not in last_line
+    assert receiver.status().problem == "the stream has ended"
+
+
+@pytest.mark.parametrize("drop_failed", [False, True])
+def test_silenced_bursts_count_with_a_short_code(drop_failed):
+    own = air.Link("bch:31,21")
+    samples = own.noisy(9, own.samples * ((np.arange(len(own.samples)) - 56) // (4 * 1118) % 10 != 5))
+    top, sink = gr.top_block(), orbgrand.bler_sink(21, test_frames=True)
+    decoder = orbgrand.decoder(own.code, "ml", drop_failed=drop_failed)
+    top.connect(graphs.source(samples.astype(np.complex64)), orbgrand.link_receiver(own.code), decoder, sink)
+    graphs.run(top)
+    assert sink.bler() == pytest.approx(0.1, abs=0.001) and not sink.is_lower_bound()

@@ -19,7 +19,16 @@ from ._coding import (
     test_frame_source,
 )
 from ._fec import fec_decoder, fec_encoder
-from ._link import link_receiver, link_transmitter, radio_sink, radio_source
+from ._link import (
+    link_file_receiver,
+    link_file_transmitter,
+    link_pdu_receiver,
+    link_pdu_transmitter,
+    link_receiver,
+    link_transmitter,
+    radio_sink,
+    radio_source,
+)
 from ._packets import adsb_receiver, fm_audio_source, hdlc_deframer, packet_receiver, pdu_decoder, pdu_encoder
 
 __all__ = [
@@ -38,6 +47,10 @@ __all__ = [
     "fm_audio_source",
     "frame_sync",
     "hdlc_deframer",
+    "link_file_receiver",
+    "link_file_transmitter",
+    "link_pdu_receiver",
+    "link_pdu_transmitter",
     "link_receiver",
     "link_transmitter",
     "mapper",

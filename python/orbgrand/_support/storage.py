@@ -25,6 +25,17 @@ def write_atomically(path: Path, content: bytes) -> None:
             draft.unlink()
 
 
+def check_writable(path: Path) -> None:
+    """Refuse, before the work is done, a path at which `write_atomically` would fail or replace a device."""
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path} is not a regular file")
+    folder = path.resolve().parent
+    if not folder.is_dir():
+        raise ValueError(f"{path}: there is no such folder")
+    if not os.access(folder, os.W_OK):
+        raise ValueError(f"{path}: its folder cannot be written to")
+
+
 @contextlib.contextmanager
 def sole_writer(path: Path) -> Iterator[None]:
     """Keep other processes that use this function off `path`. The lock ends with the process."""

@@ -7,7 +7,7 @@ so a `Watch` does it in a thread of its own, with a decoder that is already comp
 the stream has ended.
 """
 
-from ._packets import PacketWatch, RejectionWatch, SyncWatch
+from ._packets import PacketWatch, PaddingWatch, RejectionWatch, SyncWatch
 from ._sent_bits import SinkWatch
 from ._setups import (
     Chain,
@@ -16,6 +16,7 @@ from ._setups import (
     DemapperSetup,
     EncoderSetup,
     PacketSourceSetup,
+    ReceiverSetup,
     SenderSetup,
     SinkSetup,
     SourceSetup,

@@ -2,7 +2,10 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from .._support.checks import Array
+from ..codes import Code, ProductCode
 from ..decoding import Totals
 from ._symbols import SignWatch
 
@@ -57,6 +60,30 @@ class RejectionWatch:
                 "GRAND Soft Demapper and Frame Sync give those; in tagged packets, Variable Length finds "
                 "the scale itself"
             )
+
+
+class PaddingWatch:
+    """Says once if packed messages have data in the bits that only fill up their last byte."""
+
+    def __init__(self, code: Code, report: Callable[[str], None]) -> None:
+        self._code = code
+        self._report = report
+        unused = np.arange(8) >= (code.k % 8 or 8)
+        self._mask = int(np.packbits(unused, bitorder=code.bit_order)[0])
+
+    def see(self, frames: Array) -> None:
+        """Take rows of packed messages."""
+        if not (self._mask and (frames[:, -1] & self._mask).any()):
+            return
+        self._mask = 0
+        code = self._code
+        is_shortenable = code.k > 8 and not isinstance(code, ProductCode) and ":" in code.name
+        whole = f"{code.name},shorten={code.k % 8}" if is_shortenable else "bch:126,112"
+        self._report(
+            f"a message of {code.k} bits is packed into {frames.shape[1]} bytes, and {-code.k % 8} bits of the "
+            f"last are not sent. They hold data, which is lost. Use a code of whole bytes, such as {whole}, "
+            "or unpack the bytes with Unpack K Bits and turn Packed off"
+        )
 
 
 class SyncWatch:

@@ -50,6 +50,11 @@ class PacketSourceSetup:
 
 
 @dataclass(frozen=True)
+class ReceiverSetup:
+    """A link's receiver, which tags every gap between its frames."""
+
+
+@dataclass(frozen=True)
 class DecoderSetup:
     code: Code
     frame_items: int  # at its output

@@ -1,4 +1,4 @@
-"""What a link test needs around a decoder: test frames, a burst receiver and error counts.
+"""What a link needs around a decoder: test frames, a burst receiver, error counts, packets and files.
 
 The receiver works burst by burst, with no loop to pull in. It removes DC and tones, and searches for a
 preamble at any carrier offset. From there it follows the bursts: a burst's own preamble and the next give its
@@ -7,13 +7,15 @@ LLRs. A burst that no preamble follows ends the lock, and the search resumes. A 
 echo or fading also goes to a second receiver, which follows the channel itself (`tracking`).
 """
 
-from ._checking import SequenceChecker
 from ._counting import ErrorCounts
-from ._curve import MeasuredCurve
+from ._curve import MeasuredCurve, is_thin
+from ._files import MOST_FILE_BYTES, FileCollector, file_packets
 from ._frames import MessageSource, NumberedFrames
 from ._framing import PREAMBLE_SYMBOLS, PULSE_SYMBOLS, BurstBuilder, BurstFormat, root_raised_cosine
 from ._meter import ErrorMeter, FrameNotes
-from ._receiver import Burst, Receiver
-from ._status import LinkStatus, why_no_right_frames
+from ._packets import PacketDeframer, PacketFramer
+from ._receiver import Burst, Receiver, TimedBurst
+from ._sequence import SequenceChecker
+from ._status import LinkStatus, why_frames_are_wrong
 
 __all__ = ["Burst", "ErrorCounts", "LinkStatus", "NumberedFrames", "Receiver", "SequenceChecker"]

@@ -57,6 +57,7 @@ class Output(NamedTuple):
     symbols: Array  # of the payload, with a signal of unit power
     counts: Array  # of payload symbols
     amplitude_ratios: Array  # the signal's amplitude over the noise's deviation, on one axis
+    timings: Array  # the position, and the samples per symbol
 
 
 @step
@@ -155,6 +156,8 @@ def follow(tracker: Tracker, samples: Array, origin: int, last: float, end: floa
         state.count = _symbols_to_take(state, preambles, tracker.length, end)
         if state.count:
             output.counts[rows] = 0
+            output.timings[rows, 0] = state.position
+            output.timings[rows, 1] = state.samples_per_symbol
             state.is_waiting = state.tracked_turns > 0
             if not (state.is_waiting and state.lock != FOUND and state.has_tail):
                 intact = demodulate(tracker, state, samples, origin, state.count, preambles.head_match)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,9 +23,13 @@ class ErrorCounts:
     abandoned: int = 0
     lost: int = 0
     bit_errors: int = 0  # in the frames that arrived
+    unsized: int = 0  # gaps in which more frames may have been lost, so that the BLER is only a lower bound
 
     def __add__(self, other: ErrorCounts) -> ErrorCounts:
         return ErrorCounts(*map(sum, zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    def __sub__(self, earlier: ErrorCounts) -> ErrorCounts:
+        return ErrorCounts(*map(operator.sub, vars(self).values(), vars(earlier).values()))
 
     @property
     def block_errors(self) -> int:
@@ -40,8 +45,9 @@ class ErrorCounts:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """The 95% interval of the BLER."""
-        return bler_interval(self.block_errors, self.frames)
+        """The 95% interval of the BLER. It reaches up to 1 if any gap is unsized."""
+        low, high = bler_interval(self.block_errors, self.frames)
+        return low, 1.0 if self.unsized else high
 
     def __str__(self) -> str:
         return self.describe()
@@ -50,8 +56,12 @@ class ErrorCounts:
         apart = f", {self.abandoned} abandoned" if knows_abandoned else " or abandoned"
         low, high = self.interval
         rate = f"BLER {self.bler:.3e} (95% interval {low:.2e} to {high:.2e})"
+        if self.unsized:
+            rate = f"BLER at least {self.bler:.3e} (a lower bound: {self.unsized} gaps could not be sized)"
+        elif not self.block_errors:
+            rate = f"BLER below {high:.2e} (95% bound)"
         return (
-            f"{rate if self.block_errors else f'BLER below {high:.2e} (95% bound)'}: {self.frames} frames, "
+            f"{rate}: {self.frames} frames, "
             f"{self.wrong} wrong{apart}, {self.lost} lost, {self.bit_errors} bit errors"
         )
 
@@ -69,7 +79,7 @@ class ErrorCounts:
 
 @kernel
 def _tally(bit_errors: Array, abandoned: Array, lost: Array, allowed: int) -> tuple[int, int, int, int, int]:
-    """Return the fields of ErrorCounts, up to the frame that brings the block errors to `allowed`."""
+    """Return the first fields of ErrorCounts, up to the frame that brings the block errors to `allowed`."""
     right = wrong = given_up = missing = wrong_bits = 0
     for frame in range(len(bit_errors)):
         if abandoned[frame]:

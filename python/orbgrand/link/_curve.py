@@ -1,12 +1,22 @@
 """A link's errors, counted by the Eb/N0 at which each frame arrived."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from .._support import checks
 from .._support.checks import Array
 from ._counting import ErrorCounts
+
+_NEIGHBOUR_DB = 0.45  # within which another bin may have caught the same level's frames
+_THIN_SHARE = 1 / 20  # of that neighbour's frames
+
+
+def is_thin(frames_by_ebn0: Mapping[float, int], ebn0_db: float) -> bool:
+    """Whether a point is not worth drawing. A measured Eb/N0 scatters a few frames beside a full bin."""
+    neighbours = (frames for at, frames in frames_by_ebn0.items() if abs(at - ebn0_db) < _NEIGHBOUR_DB)
+    return frames_by_ebn0[ebn0_db] <= _THIN_SHARE * max(neighbours)
 
 
 class MeasuredCurve:
@@ -18,11 +28,13 @@ class MeasuredCurve:
         self._latest: int | None = None
         self._lowest = math.inf  # since the last right frame
 
-    def add(self, ebn0_db: Array, bit_errors: Array, abandoned: Array, lost: Array) -> None:
+    def add(
+        self, ebn0_db: Array, bit_errors: Array, abandoned: Array, lost: Array, unsized: Array | None = None
+    ) -> None:
         """Add frames, with NaN where the Eb/N0 is unknown, each with the number lost just before it.
 
         A loss shows only when a frame is right again, maybe at a higher level. So it counts at the lowest
-        Eb/N0 since the last right frame.
+        Eb/N0 since the last right frame. `unsized` marks the frames before which more may have been lost.
         """
         right = np.flatnonzero(~abandoned & (bit_errors == 0))
 
@@ -32,8 +44,10 @@ class MeasuredCurve:
                 return float(np.fmin.reduce(ebn0_db[earlier[-1] : stop], initial=math.inf))
             return float(np.fmin.reduce(ebn0_db[:stop], initial=self._lowest))
 
-        for place in np.flatnonzero(lost):
-            self._count(min(lowest_before(place), ebn0_db[place]), ErrorCounts(lost=int(lost[place])))
+        unsized = np.zeros(len(lost), bool) if unsized is None else unsized
+        for place in np.flatnonzero(lost | unsized):
+            loss = ErrorCounts(lost=int(lost[place]), unsized=int(unsized[place]))
+            self._count(min(lowest_before(place), ebn0_db[place]), loss)
         self._lowest = lowest_before(len(ebn0_db))
         bins = np.round(ebn0_db / self._width)
         for number in np.unique(bins[np.isfinite(bins)]):
@@ -51,7 +65,8 @@ class MeasuredCurve:
 
     def points(self) -> dict[float, ErrorCounts]:
         """Return the counts by Eb/N0, in ascending order."""
-        return {round(total / counts.frames, 6): counts for _, (total, counts) in sorted(self._bins.items())}
+        bins = (self._bins[number] for number in sorted(self._bins))
+        return {round(total / counts.frames, 6): counts for total, counts in bins if counts.frames}
 
     def latest(self) -> tuple[float, ErrorCounts] | None:
         """Return the point of the latest frame."""

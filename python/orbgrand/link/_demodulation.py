@@ -175,6 +175,7 @@ def demodulate(
             intact = _quality.intact_symbols(symbols, preamble, tracker.bits_per_symbol, count)
             if intact <= PREAMBLE_SYMBOLS:
                 return 0
+            intact = _quality.to_frame_end(intact, tracker.bits_per_symbol, tracker.frame_bits)
             if intact < count:
                 count = intact
                 continue

@@ -49,6 +49,11 @@ class BurstBuilder:
         self._place = (place + len(bits)) % length
         return np.concatenate([first, *(part for own in payloads for part in (layout.preamble, own))])
 
+    def last_symbols(self) -> Array:
+        """End the stream: return a symbol that a zero completes, and silence in which the pulses die away."""
+        last = self.symbols(np.zeros(len(self._odd), np.uint8))
+        return np.pad(last, (0, PULSE_SYMBOLS + 1))
+
 
 def root_raised_cosine(times: Array, rolloff: float) -> Array:
     """Return the link's pulse at these times, in symbols. It has unit energy."""

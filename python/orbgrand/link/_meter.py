@@ -7,10 +7,11 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Array
-from ._checking import SequenceChecker, bit_errors
+from ._checking import bit_errors
 from ._counting import ErrorCounts
 from ._curve import MeasuredCurve
 from ._frames import NumberedFrames
+from ._sequence import SequenceChecker
 
 
 class FrameNotes(NamedTuple):
@@ -19,6 +20,7 @@ class FrameNotes(NamedTuple):
     abandoned: Array  # by frame
     ebn0_db: Array  # by frame, with NaN where it is unknown; needed only for counting by it
     afresh_from: int | None = None  # the counts are cleared before this frame
+    missed: Array | None = None  # by frame, if a link's receiver says how many it has missed before each
 
 
 class ErrorMeter:
@@ -54,16 +56,20 @@ class ErrorMeter:
         with self._lock:
             if notes.afresh_from is not None:
                 self.reset()
+            unsized = None
             if self._checker:
-                errors, lost = self._checker.check(streams[-1])
+                errors, lost, unsized = self._checker._check(streams[-1], notes.missed)
+                unsized = unsized[notes.afresh_from :]
             else:
                 errors = bit_errors(streams[0], streams[1])
                 lost = np.zeros(len(errors), np.int64)
             counted = slice(notes.afresh_from, None)
             fates = errors[counted], notes.abandoned[counted], lost[counted]
             self.counts = self.counts.after(*fates, self._max_errors)
+            if unsized is not None and unsized.any():
+                self.counts += ErrorCounts(unsized=int(unsized.sum()))
             if self._curve:
-                self._curve.add(notes.ebn0_db[counted], *fates)
+                self._curve.add(notes.ebn0_db[counted], *fates, unsized)
         return errors
 
     def has_reached_limit(self) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 from .._kernels.jit import step
 from .._kernels.simd import LANES, lane_sum, load, maximum, splat
 from .._support.checks import Array
+from ._framing import PREAMBLE_SYMBOLS
 
 # The running averages of `mean_to_rms`, as fields of the receiver's state.
 AVERAGE_FIELDS = [("long_average", "f8"), ("quick_average", "f8"), ("bursts_averaged", "i8")]
@@ -24,6 +25,7 @@ _JUMP, _DRIFT = 4.0, 1.25
 # Tuned choices for finding a break. The evidence is a log-likelihood ratio, in nats.
 _BREAK_EVIDENCE = 12.0  # higher cuts fewer whole bursts, but lets more noise through as a burst's end
 _LEAST_EVIDENCE = -3.0  # of one value, so that a few impulses make no break
+_BREAK_ERROR = 8  # symbols, by which a break is seldom found too early
 _LEAST_NOISE_SHARE = 0.05  # of the power, so that a clean head does not make slight distortion look like one
 
 
@@ -76,8 +78,9 @@ def update_average(state: Any, burst: Moments) -> float:
 def intact_symbols(symbols: Array, preamble: Array, axes: int, count: int) -> int:
     """Return how many symbols go on as the preamble began, before they look like mere noise.
 
-    Each value is evidence for +-amplitude in the preamble's noise, against one Gaussian of the same power.
-    The sum peaks at a break, which is believed if the sum falls far enough after it.
+    Each value is evidence for +-amplitude in the preamble's noise, against one Gaussian. That has the same
+    power where samples were dropped, and only the noise's where the transmitter has stopped. The sum peaks at
+    a break, which is believed if the sum falls far enough after it. The larger of the two falls decides.
     """
     known = axes * preamble.shape[1]
     amplitude = power = 0.0
@@ -86,18 +89,31 @@ def intact_symbols(symbols: Array, preamble: Array, axes: int, count: int) -> in
             amplitude += symbols[axis, index] * np.sign(preamble[axis, index]) / known
             power += symbols[axis, index] ** 2 / known
     noise = max(power - amplitude**2, _LEAST_NOISE_SHARE * power) + 1e-30
-    power = amplitude**2 + noise
-    normalisation = 0.5 * math.log(power / (4 * noise))
-    evidence = peak = 0.0
-    end = 0
-    for index in range(preamble.shape[1], count):
-        for axis in range(axes):
-            magnitude = abs(symbols[axis, index])
-            other_sign = math.log1p(math.exp(-2 * abs(amplitude) * magnitude / noise))
-            as_signal = other_sign - (magnitude - amplitude) ** 2 / (2 * noise)
-            as_noise = -(magnitude**2 / (2 * power))
-            evidence += max(as_signal - as_noise + normalisation, _LEAST_EVIDENCE)
-        if evidence > peak:
-            peak = evidence
-            end = index + 1
-    return end if peak - evidence > _BREAK_EVIDENCE else count
+    intact = count
+    largest_fall = _BREAK_EVIDENCE
+    for power_after in (amplitude**2 + noise, noise):
+        normalisation = 0.5 * math.log(power_after / (4 * noise))
+        evidence = peak = 0.0
+        end = 0
+        for index in range(preamble.shape[1], count):
+            for axis in range(axes):
+                magnitude = abs(symbols[axis, index])
+                other_sign = math.log1p(math.exp(-2 * abs(amplitude) * magnitude / noise))
+                as_signal = other_sign - (magnitude - amplitude) ** 2 / (2 * noise)
+                as_noise = -(magnitude**2 / (2 * power_after))
+                evidence += max(as_signal - as_noise + normalisation, _LEAST_EVIDENCE)
+            if evidence > peak:
+                peak = evidence
+                end = index + 1
+        if peak - evidence > largest_fall:
+            largest_fall = peak - evidence
+            intact = end
+    return intact
+
+
+@step
+def to_frame_end(intact: int, axes: int, n: int) -> int:
+    """Move a break on to the end of its frame, if that is near: a transmission ends with a whole frame."""
+    bits = (intact - PREAMBLE_SYMBOLS) * axes
+    missing = -bits % n
+    return intact + -(-missing // axes) if missing <= min(n // 2, _BREAK_ERROR * axes) else intact

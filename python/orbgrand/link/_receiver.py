@@ -15,11 +15,13 @@ from ..modem import FilterBank, filter_bank, usable_samples
 from ._bursts import Output, follow
 from ._contest import Contest
 from ._framing import PULSE_SYMBOLS, BurstFormat, root_raised_cosine
-from ._search import BurstSearch
+from ._rhythm import Rhythm
+from ._search import BurstSearch, Clues
 from ._spectrum import clipped_share
-from ._status import TOO_FAST, LinkStatus, is_another_code, why_no_lock
+from ._status import TOO_FAST, LinkStatus, is_another_code, other_format, why_no_lock
 from ._tones import ToneRemover
 from ._tracker import COASTING, FOUND, LOCKED, SEARCHING, margins, new_tracker
+from .tracking import Conditions
 
 _CHUNK = 2**17  # samples worked on at once
 _METERED = 2**14  # of the latest samples, for the level
@@ -35,6 +37,11 @@ class Burst(NamedTuple):
     soft_bits: Array  # float32 LLRs, a row a frame
     symbols: Array  # of those frames, equalised and without the carrier, with a signal of unit power
     ebn0_db: float  # averaged over the latest bursts at the same level
+
+
+class TimedBurst(NamedTuple):
+    burst: Burst
+    frames_missed: int  # just before it by the receiver's clock, or BROKEN_RHYTHM
 
 
 def _decibels(power: float) -> float:
@@ -83,9 +90,10 @@ class Receiver:
         threshold = checks.real("threshold", threshold, 0.05, 0.99)
         self._tones = ToneRemover(samples_per_symbol)
         self._search = BurstSearch(self._layout, bank, samples_per_symbol, threshold)
-        self._tracker = new_tracker(self._layout, bank, samples_per_symbol, threshold)
+        self._tracker = new_tracker(self._layout, bank, samples_per_symbol, threshold, self._code.n)
         self._state = self._tracker.state.view(np.recarray)[0]
         self._contest = Contest(self._code, self._layout, rolloff, self._tracker)
+        self._rhythm = Rhythm(self._tracker.length, len(self._layout.scrambler) // self._code.n)
         self._follow_bursts: Any = None
         self._margins = margins(self._tracker)
         self._latest_samples = np.empty(0, np.complex64)
@@ -108,10 +116,19 @@ class Receiver:
         self._state.lock = SEARCHING
         self._search.begin_at(0.0)
         self._contest.restart()
+        self._rhythm.restart()
 
     def feed(self, samples: Any) -> list[Burst]:
         """Take the next samples, and return the bursts found so far. Some 5,000 symbols are held back."""
+        return [timed.burst for timed in self._feed(samples)]
+
+    def finish(self) -> list[Burst]:
+        """End the stream, and return the bursts in what was held back. `status` keeps its last figures."""
+        return [timed.burst for timed in self._finish()]
+
+    def _feed(self, samples: Any) -> list[TimedBurst]:
         fresh = usable_samples(samples)
+        self._has_ended = False
         found = []
         for start in range(0, len(fresh), _CHUNK):
             self._samples = np.concatenate([self._samples, self._tones.feed(fresh[start : start + _CHUNK])])
@@ -120,8 +137,8 @@ class Receiver:
         self._latest_samples = np.concatenate([kept, fresh[-_METERED:]])
         return found
 
-    def finish(self) -> list[Burst]:
-        """End the stream, and return the bursts in what was held back. `status` keeps its last figures."""
+    def _finish(self) -> list[TimedBurst]:
+        self._has_ended = True
         self._samples = np.concatenate([self._samples, self._tones.finish()])
         end = self._origin + len(self._samples)
         self._samples = np.pad(self._samples, (0, self._margins.after + self._search.samples_needed))
@@ -129,7 +146,7 @@ class Receiver:
         self._restart()
         return found
 
-    def _take_bursts(self, end: float) -> list[Burst]:
+    def _take_bursts(self, end: float) -> list[TimedBurst]:
         """Follow and search by turns, until either needs more samples. The stream ends at `end`."""
         state, search = self._state, self._search
         available = self._origin + len(self._samples)
@@ -158,7 +175,7 @@ class Receiver:
         self._samples = self._samples[spent:]
         self._origin += spent
 
-    def _follow(self, last: float, end: float) -> list[Burst]:
+    def _follow(self, last: float, end: float) -> list[TimedBurst]:
         """Return the bursts that begin no later than `last`, for as long as the lock holds."""
         shortest = _SHORTEST_BURST * self._tracker.length * self._samples_per_symbol
         rows = int(max(last - self._state.position, 0) / shortest) + 1
@@ -167,6 +184,7 @@ class Receiver:
             symbols=np.empty((rows, self._layout.payload_symbols), np.complex64),
             counts=np.empty(rows, np.int64),
             amplitude_ratios=np.empty(rows),
+            timings=np.empty((rows, 2)),
         )
         n, bits_per_symbol = self._code.n, self._tracker.bits_per_symbol
         found = []
@@ -176,9 +194,11 @@ class Receiver:
                 soft_bits = output.soft_bits[row, : frames * n].reshape(frames, n)
                 symbols = output.symbols[row, : frames * n // bits_per_symbol]
                 ebn0 = output.amplitude_ratios[row] ** 2 / (2 * self._code.rate)
-                found.append(Burst(soft_bits, symbols, _decibels(ebn0)))
-        self._latest_bursts.extend(found)
-        self._latest_ebn0_db.extend(burst.ebn0_db for burst in found)
+                position, samples_per_symbol = output.timings[row].tolist()
+                missed = self._rhythm.frames_missed(position, samples_per_symbol, frames)
+                found.append(TimedBurst(Burst(soft_bits, symbols, _decibels(ebn0)), missed))
+        self._latest_bursts.extend(timed.burst for timed in found)
+        self._latest_ebn0_db.extend(timed.burst.ebn0_db for timed in found)
         self._burst_count += len(found)
         return found
 
@@ -206,6 +226,16 @@ class Receiver:
         power = float(np.square(samples.view(np.float32), dtype=float).sum()) / len(samples)
         dc_power = abs(complex(samples.mean(dtype=complex))) ** 2
         locked = bool(bursts) and bool(self._state.lock in (LOCKED, COASTING) or self._search.was_locked)
+        conditions = self._contest.conditions()
+        clues = self._search.clues()
+        burst_problem = self._why_no_frames(bursts, conditions, clues) if bursts else ""
+        if locked:
+            problem = burst_problem
+        elif self._has_ended and bursts:
+            problem = burst_problem or "the stream has ended"
+        else:
+            symbol_rate = self._sample_rate and self._sample_rate / self._samples_per_symbol
+            problem = why_no_lock(clipping, clues, symbol_rate)
         status = LinkStatus(
             locked=locked,
             bursts=self._burst_count,
@@ -213,25 +243,29 @@ class Receiver:
             clipping=clipping,
             dc_db=_decibels(dc_power / max(power - dc_power, 1e-12 * power, 1e-300)),
             inverted=bool(self._state.inverted),
-            problem=self._why_no_frames(bursts) if locked else why_no_lock(clipping, *self._search.clues()),
+            problem=problem,
+            echo_db=conditions.echo_db,
+            fading=conditions.is_fading,
+            burst_problem=burst_problem,
         )
         if not bursts:
             return status
         cycles_per_sample = float(self._state.carrier_offset) / (2 * math.pi)
-        conditions = self._contest.conditions()
         mean_ebn0 = np.mean(10 ** (np.array(self._latest_ebn0_db.copy()) / 10))
         return dataclasses.replace(
             status,
-            problem=TOO_FAST if conditions.is_too_fast else status.problem,
-            echo_db=conditions.echo_db,
-            fading=conditions.is_fading,
             carrier_offset=cycles_per_sample * self._samples_per_symbol,
             carrier_offset_hz=cycles_per_sample * self._sample_rate if self._sample_rate else None,
             clock_offset_ppm=(self._samples_per_symbol / float(self._state.samples_per_symbol) - 1) * 1e6,
             ebn0_db=_decibels(mean_ebn0) if conditions.is_fading else bursts[-1].ebn0_db,
         )
 
-    def _why_no_frames(self, bursts: list[Burst]) -> str:
-        if is_another_code(self._code, np.concatenate([burst.soft_bits for burst in bursts])):
-            return f"the frames are not those of {self._code.name}: the transmitter uses another code"
-        return ""
+    def _why_no_frames(self, bursts: list[Burst], conditions: Conditions, clues: Clues) -> str:
+        if conditions.is_too_fast:
+            return TOO_FAST
+        if not is_another_code(self._code, np.concatenate([burst.soft_bits for burst in bursts])):
+            return ""
+        return (
+            other_format(clues)
+            or f"the frames are not those of {self._code.name}: the transmitter uses another code"
+        )

@@ -6,6 +6,8 @@ import numpy as np
 
 from .._support.checks import Array
 from ..codes import Code
+from ._counting import ErrorCounts
+from ._search import Clues
 from ._slips import are_codewords
 
 # When to name a cause. Each trades a missed hint against a misleading one, and none affects the soft bits.
@@ -16,7 +18,10 @@ _LEAST_PROMISED = 8  # codewords, before their lack means anything
 _LEAST_FOUND_SHARE = 0.25  # of those promised
 _WEAK_DB = 4  # an Eb/N0 below which noise alone may explain that no frame is right
 _CLEAN_DB = 7  # one above which enough frames are usually intact for `is_another_code` to have noticed
+_HOPELESS_SHARE = 0.8  # of the frames
+_RELATED_SHARE = 0.2  # of a wrong frame's bits. Another seed changes at least a third
 
+_CLIPS = "the input is clipping; lower the gain"
 TOO_FAST = "the channel changes too fast to follow; raise the symbol rate"
 
 
@@ -39,6 +44,7 @@ class LinkStatus:
             mean of the latest 256 bursts. Otherwise it is measured after the equaliser.
         echo_db: the echoes' power against the strongest ray's, if that is above -10 dB; else None.
         fading: the channel changes within bursts.
+        burst_problem: why the latest bursts' frames cannot be right, with or without a lock; else empty.
     """
 
     locked: bool = False
@@ -55,19 +61,23 @@ class LinkStatus:
     echo_db: float | None = None
     fading: bool = False
 
+    burst_problem: str = ""
+
+    def _burst_figures(self) -> list[str]:
+        parts = [f"Eb/N0 {self.ebn0_db:.1f} dB"]
+        if self.carrier_offset_hz is None:
+            parts.append(f"carrier {self.carrier_offset:+.2%} of the symbol rate")
+        else:
+            parts.append(f"carrier {self.carrier_offset_hz:+.0f} Hz")
+        parts.append(f"clock {round(self.clock_offset_ppm or 0):+d} ppm")
+        if self.echo_db is not None:
+            parts.append(f"strong echoes ({self.echo_db:+.0f} dB)")
+        if self.fading:
+            parts.append("fading")
+        return parts
+
     def __str__(self) -> str:
-        parts = ["locked" if self.locked else "no lock"]
-        if self.locked:
-            parts.append(f"Eb/N0 {self.ebn0_db:.1f} dB")
-            if self.carrier_offset_hz is None:
-                parts.append(f"carrier {self.carrier_offset:+.2%} of the symbol rate")
-            else:
-                parts.append(f"carrier {self.carrier_offset_hz:+.0f} Hz")
-            parts.append(f"clock {round(self.clock_offset_ppm or 0):+d} ppm")
-            if self.echo_db is not None:
-                parts.append(f"strong echoes ({self.echo_db:+.0f} dB)")
-            if self.fading:
-                parts.append("fading")
+        parts = ["locked", *self._burst_figures()] if self.locked else ["no lock"]
         if np.isfinite(self.level_db):
             parts.append(f"level {self.level_db:.0f} dB")
         if self.dc_db > _NOTABLE_DC_DB:
@@ -78,22 +88,39 @@ class LinkStatus:
             parts.append("spectrum inverted")
         return ", ".join(parts) + (f": {self.problem}" if self.problem else "")
 
+    def summary(self) -> str:
+        """Describe a run that has ended: by its latest bursts, or by what came in their place."""
+        if not self.bursts:
+            return str(self)
+        parts = [f"{self.bursts} burst{'s' if self.bursts > 1 else ''}", *self._burst_figures()]
+        return ", ".join(parts) + (f": {self.burst_problem}" if self.burst_problem else "")
 
-def why_no_lock(clipping: float, width: float, other_modulation: str, other_length: int) -> str:
-    """`width` is that of the strongest signal in symbol rates, or 0; the others are set if they were seen."""
-    if other_modulation:
-        return f"the transmitter uses another modulation, {other_modulation}"
-    if other_length:
-        return (
-            f"bursts of {other_length} bits: the transmitter uses another code, or a slightly different rate"
-        )
+
+def other_format(clues: Clues) -> str:
+    """Name the transmitter's format, if the search has seen that it is not ours."""
+    if clues.other_modulation:
+        return f"the transmitter uses another modulation, {clues.other_modulation}"
+    if clues.other_length:
+        cause = "the transmitter uses another code, or a slightly different rate"
+        return f"bursts of {clues.other_length} bits: {cause}"
+    return ""
+
+
+def why_no_lock(clipping: float, clues: Clues, symbol_rate: float | None) -> str:
+    """`symbol_rate` is the expected one in Hz, if that is known."""
+    if cause := other_format(clues):
+        return cause
     if clipping >= _CLIPPING:
-        return "the input is clipping; lower the gain"
-    if not width:
+        return _CLIPS
+    if not clues.width:
         return "no signal; check the frequency, the gain and that the transmitter runs"
-    if not 1 / _WIDTH_TOLERANCE < width < _WIDTH_TOLERANCE:
-        return f"a signal {width:.2g} times as wide as expected: another symbol rate, or not the transmitter"
-    return "a signal but no preamble: too weak, at a slightly different rate, or not the transmitter"
+    if 1 / _WIDTH_TOLERANCE < clues.width < _WIDTH_TOLERANCE:
+        return "a signal but no preamble: too weak, at a slightly different rate, or not the transmitter"
+    guess = f", about {clues.width * symbol_rate / 1e3:.0f}k" if symbol_rate else ""
+    return (
+        f"a signal {clues.width:.2g} times as wide as expected: another symbol rate, or not the transmitter. "
+        f"Set the transmitter's symbol rate here too{guess} (--symbol-rate in the examples)"
+    )
 
 
 def is_another_code(code: Code, soft: Array) -> bool:
@@ -103,12 +130,21 @@ def is_another_code(code: Code, soft: Array) -> bool:
     return bool(promised > _LEAST_PROMISED and found < _LEAST_FOUND_SHARE * promised)
 
 
-def why_no_right_frames(status: LinkStatus) -> str:
-    """Name what is left to blame when frames arrive, none is right, and the receiver has no complaint."""
-    if status.problem or status.ebn0_db is None:
+def why_frames_are_wrong(status: LinkStatus, counts: ErrorCounts, k: int) -> str:
+    """Name what is left to blame if nearly all frames are wrong, and the receiver has no complaint."""
+    failed = counts.wrong + counts.abandoned
+    if failed <= _HOPELESS_SHARE * (failed + counts.right) or status.burst_problem or status.ebn0_db is None:
         return ""
+    finding = "nearly all frames are wrong" if counts.right else "no frame is right"
     if status.ebn0_db < _WEAK_DB:
-        return (
-            "the input is clipping; lower the gain" if status.clipping >= _CLIPPING else "too weak a signal"
+        return f"{finding}: {_CLIPS if status.clipping >= _CLIPPING else 'too weak a signal'}"
+    if counts.bit_errors < _RELATED_SHARE * k * failed:
+        # Where one code's words all belong to the other, frames decode, and differ only in their last bits.
+        return f"{finding}: the transmitter uses another code" + _unless_clean(
+            status, " or the signal is too weak"
         )
-    return "the transmitter uses another seed" + (" or code" if status.ebn0_db < _CLEAN_DB else "")
+    return f"{finding}: the transmitter uses another seed" + _unless_clean(status, " or code")
+
+
+def _unless_clean(status: LinkStatus, words: str) -> str:
+    return words if (status.ebn0_db or 0) < _CLEAN_DB else ""

@@ -64,6 +64,7 @@ class Tracker(NamedTuple):
     scrambler_signs: Array
     bits_per_symbol: int  # one on each axis that is used
     length: int  # of a head and a payload, in symbols
+    frame_bits: int
     tail_slack: int  # symbols by which a clock offset may move the tail
     nominal_samples_per_symbol: float
     threshold: float  # the match at which a head begins a lock
@@ -84,7 +85,7 @@ class Margins(NamedTuple):
 
 
 def new_tracker(
-    layout: BurstFormat, matched_filter: FilterBank, samples_per_symbol: float, threshold: float
+    layout: BurstFormat, matched_filter: FilterBank, samples_per_symbol: float, threshold: float, n: int
 ) -> Tracker:
     bits_per_symbol = layout.constellation.bits_per_symbol
     length = PREAMBLE_SYMBOLS + layout.payload_symbols
@@ -100,6 +101,7 @@ def new_tracker(
         scrambler_signs=1 - 2 * layout.scrambler.astype(np.float32),
         bits_per_symbol=bits_per_symbol,
         length=length,
+        frame_bits=n,
         tail_slack=tail_slack,
         nominal_samples_per_symbol=samples_per_symbol,
         threshold=threshold,

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._support.storage import check_writable
 from ..codes import Code
 from ..link import ErrorCounts
 from ._channel import Channel
@@ -56,8 +57,7 @@ def save_measured(
     result_suffix(path)
     if path.exists() and any(result.channel != MEASURED for result in load_results(path)):
         raise ValueError(f"{path} holds simulated results; choose another file for the measured ones")
-    if not path.parent.is_dir():
-        raise ValueError(f"{path}: there is no such folder")
+    check_writable(path)
     results = [
         _measured_result(name, ebn0_db, counts, code, k)
         for name, points in curves

@@ -4,8 +4,9 @@ from ._block import BATCH_ITEMS, CALL_SECONDS, DONE, Block
 from ._decoding import DecoderControls, Decoding, frame_status, in_window_thread
 from ._frame_block import FrameBlock, Handled, Remainder
 from ._lookahead import Lookahead
-from ._pdu_block import PduBlock, make_pdu
+from ._pdu_block import PduBlock, bytes_of_pdu, make_pdu
 from ._recording_source import ChunkSource
 from ._stream_end import EndAwareBlock, Wrapper, joined
 from ._tagged import Converted, Outbox, Packet, PacketStream, length_in
-from ._tags import ABANDONED, ALGORITHM, CLIPPING, EBN0, NOISE_POWER, PADDING
+from ._tags import ABANDONED, ALGORITHM, CLIPPING, EBN0, FRAMES_MISSED, NOISE_POWER, PADDING
+from ._ticker import Ticker

@@ -28,6 +28,12 @@ def _is_pdu(message: Any) -> bool:
     return pmt.is_pair(message) and _is_metadata(pmt.car(message)) and pmt.is_uniform_vector(pmt.cdr(message))
 
 
+def bytes_of_pdu(message: Any) -> bytes:
+    if not (_is_pdu(message) and pmt.is_u8vector(pmt.cdr(message))):
+        raise ValueError("it is not a PDU of bytes")
+    return bytes(pmt.u8vector_elements(pmt.cdr(message)))
+
+
 class PduBlock(Block):
     """Takes PDUs on "in". One that cannot be used is logged and sent to "fail", and the block carries on."""
 

@@ -20,9 +20,9 @@ class Front:
     stands in front.
     """
 
-    def __init__(self, item: Any) -> None:
+    def __init__(self, item: Any, buffer_items: int = _BUFFER_ITEMS) -> None:
         self.copy = blocks.copy(np.dtype(item).itemsize)
-        self.copy.set_min_output_buffer(0, _BUFFER_ITEMS)
+        self.copy.set_min_output_buffer(0, buffer_items)
         self._was_done = False
 
     def restart(self) -> None:
@@ -59,13 +59,15 @@ class EndAwareBlock(Block):
     One item stays in the input after it has been fed, to earn a last call when the input has ended.
     """
 
-    def __init__(self, name: str, item: Any, out_sig: Sequence[Any]) -> None:
+    def __init__(
+        self, name: str, item: Any, out_sig: Sequence[Any], buffer_items: int = _BUFFER_ITEMS
+    ) -> None:
         super().__init__(name, [item], out_sig)
-        self.front = Front(item)
+        self.front = Front(item, buffer_items)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._finished = False
         self._fed = 0  # the place in the stream of the next item to feed
-        self._most_items = _BUFFER_ITEMS  # in one call
+        self._most_items = buffer_items  # in one call
 
     def start(self) -> bool:
         self.front.restart()

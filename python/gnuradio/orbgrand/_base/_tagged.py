@@ -40,8 +40,8 @@ class Outbox:
         self._pieces: deque[Array] = deque()
         self._waiting = 0
 
-    def __bool__(self) -> bool:
-        return self._waiting > 0
+    def __len__(self) -> int:
+        return self._waiting
 
     def put(self, items: Array) -> int:
         """Queue items, and return the offset in the stream that the first will have."""

@@ -10,11 +10,11 @@ import orbgrand
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
 from orbgrand.codes import LONGEST_PRODUCT, message_length
-from orbgrand.diagnosis import Chain, DecoderSetup, SinkSetup, SinkWatch, SourceSetup
+from orbgrand.diagnosis import Chain, DecoderSetup, ReceiverSetup, SinkSetup, SinkWatch, SourceSetup
 from orbgrand.framing import AUTO
 from orbgrand.link import ErrorCounts, ErrorMeter, FrameNotes, LinkStatus
 
-from .._base import ABANDONED, ALGORITHM, EBN0, FrameBlock, Handled
+from .._base import ABANDONED, ALGORITHM, EBN0, FRAMES_MISSED, FrameBlock, Handled
 from ._reporting import Reporter
 
 _AUTO_PRINT_SECONDS = 2.0
@@ -67,11 +67,12 @@ class bler_sink(FrameBlock):
         self._label = label
         self._ebn0_db = math.nan  # of the latest tag
         self._knows_abandoned = False
+        self._is_timed = False  # a link's receiver accounts for every gap
         self._prints_if_endless = (
             print_every == AUTO and bool(label) and not (max_errors or by_ebn0 or output)
         )
         period = 0.0 if print_every == AUTO else checks.real("print_every", print_every, 0)
-        self._reporter = Reporter(lambda: self._label or self.alias(), self._described, period)
+        self._reporter = Reporter(lambda: self._label or self.alias(), self._described, k, period)
         self.message_port_register_out(_STATS)
         self.message_port_register_in(_RESET)
         self.set_msg_handler(_RESET, self._on_reset)
@@ -130,6 +131,10 @@ class bler_sink(FrameBlock):
     def lost(self) -> int:
         return self._meter.counts.lost
 
+    def is_lower_bound(self) -> bool:
+        """Return whether more frames may have been lost than are counted."""
+        return self._meter.counts.unsized > 0
+
     def bler(self) -> float:
         return self._meter.counts.bler
 
@@ -152,6 +157,8 @@ class bler_sink(FrameBlock):
         if self._prints_if_endless and source and source.is_endless:
             self._reporter.period = _AUTO_PRINT_SECONDS
         decoders = chain.all_of(DecoderSetup)
+        may_drop = any(decoder.drops_failed for decoder in decoders)  # frames, and their tags with them
+        self._is_timed = chain.before(ReceiverSetup) is not None and not may_drop
         if decoders and all(decoder.tags_failures for decoder in decoders):
             self._knows_abandoned = True
 
@@ -164,7 +171,7 @@ class bler_sink(FrameBlock):
     def stop(self) -> bool:
         self._reporter.stop()
         if self._label:
-            self._reporter.print(final=True)
+            self._reporter.print_summary()
         return super().stop()
 
     def _work_on_frames(self, frames: list[Array], room: Array) -> Handled:
@@ -200,7 +207,16 @@ class bler_sink(FrameBlock):
             abandoned[frame] |= pmt.is_true(value)
         changes = [frame for frame, _, _ in self._tags(ALGORITHM, ports, frames)]
         ebn0_db = self._read_ebn0(ports, frames) if self._by_ebn0 else np.empty(0)
-        return FrameNotes(abandoned, ebn0_db, afresh_from=max(changes, default=None))
+        return FrameNotes(abandoned, ebn0_db, max(changes, default=None), self._read_missed(ports, frames))
+
+    def _read_missed(self, ports: int, frames: int) -> Array | None:
+        tags = self._tags(FRAMES_MISSED, ports, frames) if ports == 1 else []
+        if not (tags or self._is_timed):
+            return None
+        missed = np.zeros(frames, np.int64)
+        for frame, _, value in tags:
+            missed[frame] = checks.whole("the frames_missed tag", pmt.to_python(value), -1)
+        return missed
 
     def _read_ebn0(self, ports: int, frames: int) -> Array:
         ebn0_db = np.full(frames, self._ebn0_db)
@@ -212,7 +228,7 @@ class bler_sink(FrameBlock):
         return ebn0_db
 
     def _publish(self, counts: ErrorCounts) -> None:
-        names = ("frames", "block_errors", "bit_errors", "wrong", "abandoned", "lost", "bler")
+        names = ("frames", "block_errors", "bit_errors", "wrong", "abandoned", "lost", "unsized", "bler")
         stats = {name: getattr(counts, name) for name in names}
         stats["knows_abandoned"] = self._knows_abandoned
         stats["bler_low"], stats["bler_high"] = counts.interval

@@ -4,7 +4,7 @@ import numpy as np
 
 import orbgrand
 from orbgrand._support.checks import Array
-from orbgrand.diagnosis import EncoderSetup
+from orbgrand.diagnosis import EncoderSetup, PaddingWatch
 from orbgrand.framing import PacketEncoder, items_for, to_bits
 
 from .._base import Converted, FrameBlock, Handled, Packet, PacketStream
@@ -36,6 +36,7 @@ class encoder(FrameBlock):
         super().__init__("encoder", [np.uint8], [np.uint8], items_for(code.k, packed), code.n, length_tag)
         self._code = code
         self._packed = packed
+        self._watch = PaddingWatch(code, self._warn)
         self._setup = EncoderSetup(code)
         self._encoder = PacketEncoder(code, packed, variable_length)
         if variable_length:
@@ -45,6 +46,8 @@ class encoder(FrameBlock):
         return Converted(self._encoder.encode(packet.items).ravel(), {})
 
     def _work_on_frames(self, frames: list[Array], room: Array) -> Handled:
+        if self._packed:
+            self._watch.see(frames[0])
         messages = to_bits(self._code, frames[0], self._code.k, self._packed)
         words = room[: len(messages) * self._code.n].reshape(len(messages), -1)
         self._code._encode_into(words, messages)

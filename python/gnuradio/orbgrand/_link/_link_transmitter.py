@@ -11,7 +11,8 @@ from orbgrand._support.checks import Array
 from orbgrand.diagnosis import SenderSetup
 from orbgrand.link import PREAMBLE_SYMBOLS, PULSE_SYMBOLS, BurstBuilder, BurstFormat, root_raised_cosine
 
-from .._base import FrameBlock, Handled
+from .._base import FrameBlock, Handled, Wrapper
+from ._ending import Ending
 
 
 def _pulse(samples_per_symbol: int, rolloff: float) -> Array:
@@ -35,13 +36,21 @@ class _Bursts(FrameBlock):
         self._sent = 0
 
     def _work_on_frames(self, frames: list[Array], room: Array) -> Handled:
-        symbols = self._builder.symbols(checks.bits("the transmitter's input", frames[0].ravel()))
+        symbols = self._swept(
+            self._builder.symbols(checks.bits("the transmitter's input", frames[0].ravel()))
+        )
+        room[: len(symbols)] = symbols
+        return Handled(len(frames[0]), len(symbols))
+
+    def last_symbols(self) -> Array:
+        return self._swept(self._builder.last_symbols())
+
+    def _swept(self, symbols: Array) -> Array:
         if len(self._gains) > 1:
             steps = (self._sent + np.arange(len(symbols))) // self._symbols_a_gain
             symbols *= self._gains[steps % len(self._gains)]
-        room[: len(symbols)] = symbols
         self._sent += len(symbols)
-        return Handled(len(frames[0]), len(symbols))
+        return symbols
 
     def _carry_tags(self, handled: Handled, padding: Any) -> None:
         """Frames have no fixed length here, so tags are spread evenly over the call's symbols."""
@@ -56,6 +65,7 @@ class link_transmitter(gr.hier_block2):
 
     Input: bytes, one bit each, n a frame.
     Output: complex samples whose root-mean-square value is `amplitude`. Peaks stay below twice that.
+    A finite stream ends with its last pulse, 12 symbols after the last frame.
 
     Args:
         sweep_db: lower the level by up to this much, and then start again from `amplitude`; 0 holds it.
@@ -90,7 +100,8 @@ class link_transmitter(gr.hier_block2):
         ports = gr.io_signature(1, 1, gr.sizeof_char), gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("orbgrand_link_transmitter", *ports)
         self._bursts = bursts
-        self.connect(self, bursts, filter.interp_fir_filter_ccf(samples_per_symbol, taps), self)
+        shaper = filter.interp_fir_filter_ccf(samples_per_symbol, taps)
+        self.connect(self, bursts, Wrapper(Ending(bursts.last_symbols)), shaper, self)
 
     def to_basic_block(self) -> Any:
         self._bursts._join_flowgraph()

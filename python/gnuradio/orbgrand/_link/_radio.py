@@ -9,6 +9,7 @@ from orbgrand._support import checks
 from orbgrand.recordings import samples_at
 
 from .._base import ChunkSource, Wrapper
+from ._ending import Ending
 from ._rate_change import RateChange
 from ._tuning import Device
 
@@ -20,13 +21,6 @@ class _Radio(gr.hier_block2):
         ports = (gr.io_signature(count, count, count * gr.sizeof_gr_complex) for count in (inputs, outputs))
         super().__init__(f"orbgrand_{name}", *ports)
 
-    def _tune(self, device: Device, frequency: float, rate: float, device_rate: float, antenna: str) -> None:
-        device.set_rate(rate, device_rate)
-        if antenna:
-            device.block.set_antenna(0, antenna)
-        device.set_frequency(frequency)
-        self._device = device
-
     def set_frequency(self, frequency: float) -> None:
         if self._device:
             self._device.set_frequency(frequency)
@@ -34,7 +28,11 @@ class _Radio(gr.hier_block2):
     def set_gain(self, gain: float) -> None:
         """A gain out of the device's range raises ValueError, and the old one stays."""
         if self._device:
-            self._device.set_gain(gain)
+            self._device.gain.set(gain)
+
+    def set_ppm(self, ppm: float) -> None:
+        if self._device:
+            self._device.set_ppm(ppm)
 
     def device_rate(self) -> float | None:
         """Return the sample rate at which the device runs, or None for a recording."""
@@ -59,6 +57,9 @@ class radio_source(_Radio):
         tuning_offset: tune the device this many Hz above `frequency`, and shift the signal back. That moves
             the device's DC spike away from the signal.
         device_rate: the device's own sample rate; 0 takes the least that will do.
+        ppm: by how much the device's crystal is fast, as for `rtl_sdr -p`. The tuning makes up for it.
+
+    Automatic gain control is switched off.
     """
 
     def __init__(
@@ -73,6 +74,7 @@ class radio_source(_Radio):
         tuning_offset: float = 0.0,
         device_rate: float = 0.0,
         sample_format: str = "",
+        ppm: float = 0.0,
     ) -> None:
         if recording and device:
             raise ValueError("name a device or a recording, not both")
@@ -83,8 +85,8 @@ class radio_source(_Radio):
                 ChunkSource(samples_at(recording, sample_rate, sample_format or None), np.complex64), self
             )
             return
-        opened = Device("source", device, frequency, gain, tuning_offset)
-        self._tune(opened, frequency, sample_rate, device_rate, antenna)
+        self._device = opened = Device("source", device, frequency, tuning_offset, ppm)
+        opened.set_up(sample_rate, device_rate, antenna, gain)
         self.connect(opened.block, *_rate_change(opened.rate, sample_rate, tuning_offset, meter=True), self)
 
 
@@ -105,9 +107,13 @@ class radio_sink(_Radio):
         antenna: str = "",
         tuning_offset: float = 0.0,
         device_rate: float = 0.0,
+        ppm: float = 0.0,
     ) -> None:
         sample_rate = checks.positive("sample_rate", sample_rate)
         super().__init__("radio_sink", 1, 0)
-        opened = Device("sink", device, frequency, gain, tuning_offset)
-        self._tune(opened, frequency, sample_rate, device_rate, antenna)
-        self.connect(self, *_rate_change(sample_rate, opened.rate, -tuning_offset, meter=False), opened.block)
+        self._device = opened = Device("sink", device, frequency, tuning_offset, ppm)
+        opened.set_up(sample_rate, device_rate, antenna, gain)
+        chain = _rate_change(sample_rate, opened.rate, -tuning_offset, meter=False)
+        if queued := round(opened.quirks.queued_seconds * sample_rate):  # so that only silence is dropped
+            chain.insert(0, Wrapper(Ending(lambda: np.zeros(queued, np.complex64))))
+        self.connect(self, *chain, opened.block)

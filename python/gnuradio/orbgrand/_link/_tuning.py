@@ -1,11 +1,17 @@
 """Opening a Soapy device with settings that it offers. gr-soapy itself ignores a gain that it cannot set."""
 
+import logging
 import math
 from typing import Any
 
 from orbgrand._support import checks
 
-_ADVISED_RATES = {"hackrf": 8e6}  # it offers lower ones, at which its converter aliases
+from ._drivers import quirks_of
+from ._gain import GainControl
+
+_MOST_PPM = 1000  # ten times the worst crystal's error
+_SIGNAL_SHARE = 0.7  # of a stream's band, in which the signal mostly lies
+_LOG = logging.getLogger("gnuradio.orbgrand")
 
 
 def _describe(ranges: list[Any], unit: float) -> str:
@@ -13,39 +19,51 @@ def _describe(ranges: list[Any], unit: float) -> str:
     return ", ".join(f"{low:g}" if low == high else f"{low:g} to {high:g}" for low, high in spans)
 
 
-def _least_offered(ranges: list[Any], least: float, multiple: float = 0.0) -> float:
-    """Return the least value from `least` up, or infinity. Within a span, a whole `multiple` is preferred."""
+def _least_offered(ranges: list[Any], least: float, multiple: float = 0.0, most: float = math.inf) -> float:
+    """Return the least value from `least` up, or infinity. A whole `multiple` up to `most` is preferred.
+
+    A range's step is only advice: a driver that cannot give a value takes the nearest.
+    """
     offers = [math.inf]
     for own in ranges:
-        low, high, step = own.minimum(), own.maximum(), own.step()
-        value = max(low, least)
-        if step:
-            value = low + math.ceil((value - low) / step - 1e-9) * step
-        elif multiple and (whole := math.ceil(value / multiple - 1e-9) * multiple) <= high:
-            value = whole
-        if value <= high:
-            offers.append(value)
+        value = max(own.minimum(), least)
+        whole = math.ceil(value / multiple - 1e-9) * multiple if multiple else value
+        if value <= own.maximum():
+            offers.append(whole if whole <= min(own.maximum(), most) else value)
     return min(offers)
 
 
+def _driver_and_arguments(device: str) -> tuple[str, str]:
+    device = device.strip()
+    arguments = device if "=" in device.partition(",")[0] else f"driver={device}"
+    pairs = (part.partition("=") for part in arguments.split(","))
+    return next((value.strip() for key, _, value in pairs if key.strip() == "driver"), ""), arguments
+
+
 class Device:
-    """A tuned Soapy source or sink. Only a named one is opened: an empty name would take any radio.
+    """A Soapy source or sink. Only a named one is opened: an empty name would take any radio.
 
     Attributes:
         block: the Soapy block.
-        rate: the sample rate at which it runs.
+        rate: the sample rate at which it runs, once it is set up.
+        gain: its control.
     """
 
-    def __init__(self, direction: str, device: str, frequency: float, gain: float, offset: float) -> None:
-        device = device.strip()
-        arguments = device if "=" in device.partition(",")[0] else f"driver={device}"
-        pairs = (part.partition("=") for part in arguments.split(","))
-        self._driver = next((value.strip() for key, _, value in pairs if key.strip() == "driver"), "")
+    def __init__(self, direction: str, device: str, frequency: float, offset: float, ppm: float) -> None:
+        self._driver, arguments = _driver_and_arguments(device)
         if not self._driver:
-            raise ValueError(f"name a Soapy device with its driver, such as 'driver=hackrf', not {device!r}")
+            examples = "'driver=rtlsdr', or a recording" if direction == "source" else "'driver=hackrf'"
+            raise ValueError(
+                f"name a Soapy device with its driver, such as {examples}"
+                + (f", not {device!r}" if device else "")
+            )
         if not checks.real("frequency", frequency) > 0:
             raise ValueError("name a frequency in Hz, and one that you may use")
-        self._offset, gain = checks.real("tuning_offset", offset), checks.real("gain", gain)
+        self._frequency = frequency
+        self._offset = checks.real("tuning_offset", offset)
+        self._ppm = checks.real("ppm", ppm, -_MOST_PPM, _MOST_PPM)
+        self.quirks = quirks_of(self._driver)
+        self.rate = 0.0
         from gnuradio import soapy
 
         try:
@@ -53,51 +71,67 @@ class Device:
         except RuntimeError as error:
             raise RuntimeError(
                 f"Soapy cannot open {arguments} ({error}). Is it plugged in, free, and its driver installed? "
-                "'SoapySDRUtil --find' lists the devices"
+                "'SoapySDRUtil --find', from the package soapysdr-tools, lists the devices"
             ) from error
-        try:
-            self.set_gain(gain)
-        except ValueError:
-            self.block.set_gain(
-                0, self.block.get_gain_range(0).minimum()
-            )  # some radios start near full power
-            raise
-        self.rate = 0.0
+        self.gain = GainControl(self.block, self._driver, is_transmitter=direction == "sink")
 
-    def set_gain(self, gain: float) -> None:
-        offered = self.block.get_gain_range(0)
-        low, high = offered.minimum(), offered.maximum()
-        if low < high and not low <= checks.real("gain", gain) <= high:
-            raise ValueError(f"the gain of {self._driver} must be from {low:g} to {high:g} dB, not {gain:g}")
-        self.block.set_gain(0, gain)
+    def set_up(self, sample_rate: float, device_rate: float, antenna: str, gain: float) -> None:
+        """The order matters. Tuning can reset a tuner's AGC and filter, and changes the range of its gain."""
+        self.gain.begin()
+        band = sample_rate + 2 * abs(self._offset)
+        self._set_rate(self._chosen_rate(sample_rate, band, device_rate))
+        if antenna:
+            self.block.set_antenna(0, antenna)
+        self.set_frequency(self._frequency)
+        if (bandwidth := _least_offered(self.block.get_bandwidth_range(0), band)) < math.inf:
+            self.block.set_bandwidth(0, bandwidth)
+        self.gain.finish(gain)
 
     def set_frequency(self, frequency: float) -> None:
-        tuned, offered = (
-            checks.positive("frequency", frequency) + self._offset,
-            self.block.get_frequency_range(0),
-        )
+        """The crystal's error is folded in here, since some drivers forget their own correction at each tuning."""
+        tuned = (checks.positive("frequency", frequency) + self._offset) / (1 + self._ppm * 1e-6)
+        offered = self.block.get_frequency_range(0)
         if offered and not any(own.minimum() <= tuned <= own.maximum() for own in offered):
             raise ValueError(
                 f"{self._driver} tunes to {_describe(offered, 1e6)} MHz, not {tuned / 1e6:g} MHz"
             )
         self.block.set_frequency(0, tuned)
+        self._frequency = frequency
 
-    def set_rate(self, sample_rate: float, device_rate: float) -> None:
-        """Run at `device_rate`, or if that is 0 at the least offered rate that holds the signal's band."""
-        offered, band = self.block.get_sample_rate_range(0), sample_rate + 2 * abs(self._offset)
+    def set_ppm(self, ppm: float) -> None:
+        self._ppm = checks.real("ppm", ppm, -_MOST_PPM, _MOST_PPM)
+        self.set_frequency(self._frequency)
+
+    def _chosen_rate(self, sample_rate: float, band: float, device_rate: float) -> float:
+        """Return `device_rate`, or if that is 0 the least offered rate that holds the band."""
+        offered = self.block.get_sample_rate_range(0)
         if checks.real("device_rate", device_rate, 0):
             if device_rate < band:
                 raise ValueError(f"device_rate must be at least {band:g}, to hold the signal and its offset")
-            self.rate = _least_offered(offered, device_rate)
-            self.rate = self.rate if self.rate == device_rate else math.inf
-        else:
-            advised = max(band, _ADVISED_RATES.get(self._driver.lower(), 0))
-            self.rate = _least_offered(offered, advised, sample_rate)
-        if self.rate == math.inf:
-            needed = f"{device_rate / 1e6:g}" if device_rate else f"the {band / 1e6:g} or more that is needed"
-            raise ValueError(f"{self._driver} offers {_describe(offered, 1e6)} Msps, not {needed}")
-        self.block.set_sample_rate(0, self.rate)
-        if abs((actual := self.block.get_sample_rate(0) or self.rate) / self.rate - 1) > 1e-5:
-            self.rate = actual
-        if (bandwidth := _least_offered(self.block.get_bandwidth_range(0), band)) < math.inf:
-            self.block.set_bandwidth(0, bandwidth)
+            if _least_offered(offered, device_rate) == device_rate:
+                return device_rate
+            raise ValueError(
+                f"{self._driver} offers {_describe(offered, 1e6)} Msps, not {device_rate / 1e6:g}"
+            )
+        steady = self.quirks.most_steady_rate
+        if sample_rate <= steady < band and band - (1 - _SIGNAL_SHARE) * sample_rate <= steady:
+            return steady  # the edge of the band is a smaller loss than dropped samples
+        rate = _least_offered(offered, max(band, self.quirks.least_advised_rate), sample_rate, steady)
+        if rate == math.inf:
+            raise ValueError(
+                f"{self._driver} offers {_describe(offered, 1e6)} Msps, not the {band / 1e6:g} or more that is "
+                "needed; lower the sample rate"
+            )
+        return rate
+
+    def _set_rate(self, rate: float) -> None:
+        if rate > self.quirks.most_steady_rate:
+            _LOG.warning(
+                "%s runs at %g Msps, and may drop samples above %g; lower the rate or the tuning offset",
+                *(self._driver, rate / 1e6, self.quirks.most_steady_rate / 1e6),
+            )
+        self.block.set_sample_rate(0, rate)
+        actual = self.block.get_sample_rate(0) or rate
+        self.rate = (
+            actual if abs(actual / rate - 1) > 1e-5 else rate
+        )  # less is no worse than a crystal's error

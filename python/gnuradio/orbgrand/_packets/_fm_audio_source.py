@@ -29,7 +29,7 @@ class fm_audio_source(gr.hier_block2):
     """Output: float32 discriminator audio at 48,000 samples a second, with no squelch or de-emphasis.
 
     Args:
-        device, frequency, gain: as for `radio_source`.
+        device, frequency, gain, ppm: as for `radio_source`.
         bandwidth: of the channel, in Hz.
         recording: in place of a device, a file of such audio, or of I/Q samples centred on the channel that
             states its sample rate. A WAV file with two channels and more than 48,000 samples a second is I/Q.
@@ -43,6 +43,7 @@ class fm_audio_source(gr.hier_block2):
         *,
         bandwidth: float = 16e3,
         recording: str = "",
+        ppm: float = 0.0,
     ) -> None:
         from gnuradio import analog, filter
 
@@ -53,5 +54,7 @@ class fm_audio_source(gr.hier_block2):
             self.connect(ChunkSource(_at_our_rate(Audio(recording)), np.float32), self)
             return
         taps = filter.firdes.low_pass(1, RATE, checks.real("bandwidth", bandwidth, 2e3, 40e3) / 2, 3e3)
-        radio = radio_source(device, frequency, RATE, gain, recording=recording, tuning_offset=_TUNING_OFFSET)
+        radio = radio_source(
+            device, frequency, RATE, gain, recording=recording, tuning_offset=_TUNING_OFFSET, ppm=ppm
+        )
         self.connect(radio, filter.fir_filter_ccf(1, taps), analog.quadrature_demod_cf(1 / math.pi), self)

@@ -6,7 +6,8 @@ import numpy as np
 
 import orbgrand
 from orbgrand._support.checks import Array
-from orbgrand.framing import PacketEncoder, to_items
+from orbgrand.diagnosis import PaddingWatch
+from orbgrand.framing import PacketEncoder, items_for, to_items
 
 from .._base import PduBlock, make_pdu
 
@@ -32,9 +33,12 @@ class pdu_encoder(PduBlock):
         self._code = code
         self._packed = packed
         self._encoder = PacketEncoder(code, packed, variable_length)
+        self._watch = PaddingWatch(code, self._warn) if packed and not variable_length else None
 
     def _handle(self, metadata: Any, items: Array) -> None:
         if items.dtype != np.uint8:
             raise ValueError("the PDU holds floats, not bytes")
         coded = to_items(self._code, self._encoder.encode(items), self._packed)
+        if self._watch:
+            self._watch.see(items.reshape(-1, items_for(self._code.k, packed=True)))
         self._send("out", make_pdu(metadata, {}, coded))

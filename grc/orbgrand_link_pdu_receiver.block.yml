@@ -1,0 +1,67 @@
+id: orbgrand_link_pdu_receiver
+label: Link PDU Receiver
+category: '[ORBGRAND]/Link'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: "locals().get('code', 'bch:127,113')"
+-   id: modulation
+    label: Modulation
+    dtype: string
+    default: 'qpsk'
+    options: [bpsk, qpsk]
+-   id: samples_per_symbol
+    label: Samples/Symbol
+    dtype: real
+    default: '4'
+-   id: algorithm
+    label: Algorithm
+    dtype: string
+    default: 'ml'
+    options: [ml, fine-tuned, conditional, orbgrand, osd, turbo]
+-   id: rolloff
+    label: Roll-off
+    dtype: real
+    default: '0.35'
+    hide: part
+-   id: sample_rate
+    label: Sample Rate (for Hz)
+    dtype: real
+    default: '0'
+    hide: part
+
+inputs:
+-   domain: stream
+    dtype: complex
+
+outputs:
+-   domain: message
+    id: out
+
+asserts:
+- >-
+    ${ "Code must be the ID of a GRAND Code block, or a spec in quotes such as 'bch:127,113' (orbgrand info SPEC says what is wrong with one)." and orbgrand.code(code) }
+- >-
+    ${ "Samples/Symbol must be from 2 to 4,096." and 2 <= samples_per_symbol <= 4096 }
+- >-
+    ${ "Roll-off must be from 0.1 to 1." and 0.1 <= rolloff <= 1 }
+
+templates:
+    imports: |-
+        from gnuradio import orbgrand
+        from gnuradio.orbgrand import plain_errors
+    make: >-
+        orbgrand.link_pdu_receiver(${code}, ${modulation}, ${samples_per_symbol},
+        algorithm=${algorithm}, rolloff=${rolloff}, sample_rate=${sample_rate})
+
+documentation: |-
+    Turns a Link PDU Transmitter's samples back into PDUs. It has its own Link Receiver and decoder, and may start at any moment.
+
+    Only whole packets that pass their CRC-32 come out, in order. One wrong frame loses its packet, and nothing is sent again, so short packets get through more often.
+
+    Code: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
+
+file_format: 1

@@ -1,0 +1,153 @@
+"""The link's transmitters for PDUs and for a file."""
+
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+import orbgrand
+from orbgrand._support import checks
+from orbgrand._support.checks import Array
+from orbgrand.link import MOST_FILE_BYTES, PacketFramer, file_packets
+
+from .._base import DONE, Block, Outbox, bytes_of_pdu
+from ._link_transmitter import link_transmitter
+
+_IN = pmt.intern("in")
+_BATCH_BITS = 2**13  # what is queued behind this block delays the next packet
+_MOST_WAITING_BITS = 2**25  # over a minute at the default rate
+
+
+class _Framing(Block):
+    """Output: codewords that carry some `packets` until those end, or else PDUs and the pauses between."""
+
+    def __init__(self, code: orbgrand.Code, packets: Iterator[bytes] | None) -> None:
+        super().__init__("link_framing", [], [np.uint8])
+        self._code = code
+        self._packets = packets
+        self._framer = PacketFramer(code.k)
+        self._outbox = Outbox(self)
+        self.sent = 0
+        self.refused = 0
+        code.encode(self._framer.idle_frames(1))  # compile before the stream starts
+        self._ask_for_buffers(code.n, code.n * max(_BATCH_BITS // code.n, 1))
+        self.message_port_register_in(_IN)
+        self.set_msg_handler(_IN, self._on_pdu)
+
+    def _on_pdu(self, message: Any) -> None:
+        try:
+            if len(self._outbox) > _MOST_WAITING_BITS:
+                raise ValueError("PDUs are coming faster than the link can send them")
+            self._queue(bytes_of_pdu(message))
+        except ValueError as error:
+            self.refused += 1
+            if self.refused.bit_count() == 1:  # ever more seldom
+                self._warn(f"a message was not sent ({self.refused} so far): {error}")
+
+    def _queue(self, packet: bytes) -> None:
+        self._outbox.put(self._code.encode(self._framer.frames_of(packet)).ravel())
+        self.sent += 1
+
+    def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
+        frames = len(outputs[0]) // self._code.n
+        room = outputs[0][: frames * self._code.n]
+        if self._packets is None:
+            if not self._outbox:
+                self._outbox.put(self._code.encode(self._framer.idle_frames(frames)).ravel())
+            return self._outbox.give(room)
+        while len(self._outbox) < len(room) and (packet := next(self._packets, None)) is not None:
+            self._queue(packet)
+        return self._outbox.give(room) or DONE
+
+
+class _DataTransmitter(gr.hier_block2):
+    def __init__(self, name: str, framing: _Framing, transmitter: link_transmitter) -> None:
+        super().__init__(
+            f"orbgrand_{name}", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, gr.sizeof_gr_complex)
+        )
+        self._framing = framing
+        self._transmitter = transmitter
+        self.connect(framing, transmitter, self)
+
+    def to_basic_block(self) -> Any:
+        self._transmitter.to_basic_block()  # which lets it join the flowgraph
+        return self._impl.to_basic_block()
+
+
+class link_pdu_transmitter(_DataTransmitter):
+    """Sends PDUs over the link, and fills the pauses between them, so that the receiver stays locked.
+
+    Port "in": PDUs of up to 1,500 bytes. Their metadata is not sent.
+    Output: complex samples, without end.
+
+    The arguments are those of `link_transmitter`.
+    """
+
+    def __init__(
+        self,
+        code: orbgrand.Code | str,
+        modulation: str = "qpsk",
+        samples_per_symbol: int = 4,
+        *,
+        rolloff: float = 0.35,
+        amplitude: float = 0.5,
+    ) -> None:
+        code = orbgrand.code(code)
+        transmitter = link_transmitter(
+            code, modulation, samples_per_symbol, rolloff=rolloff, amplitude=amplitude
+        )
+        framing = _Framing(code, None)
+        super().__init__("link_pdu_transmitter", framing, transmitter)
+        self.message_port_register_hier_in("in")
+        self.msg_connect(self, "in", framing, "in")
+
+    def packets(self) -> int:
+        """Return the number of PDUs taken."""
+        return self._framing.sent
+
+    def refused(self) -> int:
+        """Return the number of messages that were too long, no PDUs of bytes, or came too fast."""
+        return self._framing.refused
+
+
+def _read_file(path: str | os.PathLike[str]) -> bytes:
+    if not os.fspath(path):
+        raise ValueError("name the file to send")
+    with open(path, "rb") as file:
+        content = file.read(MOST_FILE_BYTES + 1)
+    if len(content) > MOST_FILE_BYTES:
+        raise ValueError(f"{os.fspath(path)} has more than the {MOST_FILE_BYTES:,} bytes that can be sent")
+    return content
+
+
+class link_file_transmitter(_DataTransmitter):
+    """Sends a file over the link, round and round, for `link_file_receiver`.
+
+    Output: complex samples.
+
+    Args:
+        path: of the file, which is read once, and may have up to 256 MiB.
+        rounds: end after sending it so often; 0 means never.
+        The others are those of `link_transmitter`.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        code: orbgrand.Code | str,
+        modulation: str = "qpsk",
+        samples_per_symbol: int = 4,
+        *,
+        rounds: int = 0,
+        rolloff: float = 0.35,
+        amplitude: float = 0.5,
+    ) -> None:
+        code = orbgrand.code(code)
+        packets = file_packets(_read_file(path), checks.whole("rounds", rounds, 0))
+        transmitter = link_transmitter(
+            code, modulation, samples_per_symbol, rolloff=rolloff, amplitude=amplitude
+        )
+        super().__init__("link_file_transmitter", _Framing(code, packets), transmitter)
