@@ -71,7 +71,9 @@ outputs:
     dtype: float
 
 templates:
-    imports: from gnuradio import digital, orbgrand
+    imports: |-
+        from gnuradio import digital, orbgrand
+        from gnuradio.orbgrand import plain_errors
     make: >-
         orbgrand.ofdm_soft_demapper(${constellation}, ${fft_len}, ${cp_len}, ${occupied_carriers}, ${pilot_carriers},
         ${pilot_symbols}, header_symbols=${header_symbols}, lowest_bit_first=${lowest_bit_first},

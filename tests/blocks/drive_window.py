@@ -31,6 +31,11 @@ def dashboard(top):
     return seen | {"after reset": list(top.right_bler.points())}
 
 
+def link_simulated(top):
+    yield from until(lambda: len(top.third_bler.points()) > 2 and top.third_bler.frames() > int(sys.argv[4]))
+    return {"points": figures(top), "text": top.plot.text()}
+
+
 def link_monitor(top):
     yield from until(lambda: top.first_bler.frames() > int(sys.argv[4]) and "locked" in top.plot.text())
     return {"points": figures(top), "text": top.plot.text()}

@@ -1,6 +1,8 @@
 """Every example, compiled by grcc and run as a user would run it."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -50,7 +52,7 @@ def test_real_soft_bits_from_a_file(built, data, tmp_path):
 
 def test_the_loopback_link(built):
     [(frames, errors)] = counts(output_of(built, "link_loopback", "--frames", 3000, "--ebn0", 7))
-    assert frames > 2950 and errors < 40
+    assert frames == 3000 and errors < 5
 
 
 def test_the_link_through_soapy(built, soapy, tmp_path):
@@ -156,3 +158,30 @@ def test_differential_qpsk(built):
 def test_an_echo(built):
     stock, trellis, sequence = three_receivers(output_of(built, "echo_channel", "--frames", 4000))
     assert stock > 4 * trellis > 8 * sequence and stock < 1500
+
+
+@pytest.mark.parametrize(
+    ("name", "wish"),
+    [
+        ("link_transmit", "radio: name a Soapy device"),
+        ("adsb", "or a recording"),
+        ("file_send", "--help lists them"),
+        ("decode_file", "source: "),
+    ],
+)
+def test_an_example_that_needs_something_says_so(built, tmp_path, name, wish):
+    command = [sys.executable, built / f"{name}.py"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=200, cwd=tmp_path)
+    assert done.returncode == 1 and wish in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_file_crosses_the_link(built, soapy, tmp_path):
+    content, path = np.random.default_rng(0).bytes(9000), tmp_path / "air.cf32"
+    (tmp_path / "sent").write_bytes(content)
+    radio = "--device", f"driver=file,path={path}", "--frequency", "434M"
+    output_of(built, "file_send", *radio, "--file", tmp_path / "sent", "--rounds", 4, env=soapy)
+    samples = np.delete(np.fromfile(path, np.complex64)[30_001:], slice(200_000, 207_777))
+    noise = plain.complex_noise(np.random.default_rng(0), len(samples), 0.5 / (113 / 127) / 10**0.5)
+    (samples + noise).astype(np.complex64).tofile(path)
+    text = output_of(built, "file_receive", *radio, "--output", tmp_path / "received", env=soapy)
+    assert (tmp_path / "received").read_bytes() == content and "9,000 bytes" in text.splitlines()[-1]

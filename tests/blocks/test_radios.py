@@ -1,5 +1,6 @@
 """The examples' documented commands, through the real Soapy blocks and file-backed drivers."""
 
+import json
 import re
 import subprocess
 import sys
@@ -36,9 +37,9 @@ def over_the_air(path, sent, heard, offset_hz):
     ("sender", "listener", "options", "expected"),
     [
         ("hackrf", "rtlsdr", [], (8e6, 1.75e6, 1e6)),
-        ("plutosdr", "airspy", ["--symbol-rate", "200k"], (2.4e6, 8e5, 2.5e6)),
-        ("plutosdr", "hackrf", ["--offset", "500k"], (3e6, 2e6, 8e6)),
-        ("hackrf", "plutosdr", ["--rate", "500k"], (8e6, 1.75e6, 2.5e6)),
+        ("plutosdr", "airspy", ["--symbol-rate", "200k"], (8e5, 8e5, 2.5e6)),
+        ("plutosdr", "hackrf", ["--offset", "500k"], (2e6, 2e6, 8e6)),
+        ("hackrf", "plutosdr", ["--rate", "500k"], (8e6, 1.75e6, 5e5)),
     ],
 )
 def test_two_unlike_radios(built, soapy, tmp_path, sender, listener, options, expected):
@@ -60,7 +61,7 @@ def test_two_unlike_radios(built, soapy, tmp_path, sender, listener, options, ex
         (["--gain", "-20"], "from 0 to 89 dB, not -20"),
         (["--gain", "90"], "from 0 to 89 dB"),
         (["--frequency", "434"], "tunes to 70 to 6000 MHz"),
-        (["--rate", "100M"], "offers 2.08333 to 61.44 Msps"),
+        (["--rate", "100M"], "offers 0.065105 to 61.44 Msps"),
     ],
 )
 def test_a_setting_out_of_range_is_refused_before_anything_transmits(built, soapy, tmp_path, options, cause):
@@ -68,7 +69,7 @@ def test_a_setting_out_of_range_is_refused_before_anything_transmits(built, soap
     done = subprocess.run(
         [*command, "--frames", "99"], capture_output=True, text=True, env=soapy, timeout=200
     )
-    assert done.returncode and cause in done.stderr
+    assert done.returncode and cause in done.stderr and "Traceback" not in done.stderr
     assert not (tmp_path / "air").exists() and setting(done.stdout, "gain") == 0
 
 
@@ -97,3 +98,58 @@ def test_adsb_at_a_rate_that_the_device_offers(built, soapy, tmp_path, driver, r
     device = "--device", f"driver={driver},path={tmp_path / 'sky'}"
     text = output_until(lambda text: text.count("*") >= 30, built, "adsb", *device, env=soapy)
     assert setting(text, "rate") == rate and re.findall(r"\*.*", text) == lines
+
+
+SETTINGS = """
+import json, sys
+from gnuradio import orbgrand
+for kind, driver, arguments, options in json.loads(sys.argv[2]):
+    print("radio", flush=True)
+    try:
+        radio = getattr(orbgrand, kind)(f"driver={driver},path={sys.argv[1]}", *arguments, **options)
+        radio._device.block.start()
+        radio._device.block.stop()
+        del radio
+    except ValueError as error:
+        print("refused", error, flush=True)
+"""
+RECEIVERS = ("rtlsdr", "hackrf", "airspy", "plutosdr", "uhd", "lime", "bladerf")
+CASES = [
+    *(("radio_source", driver, [434e6, 1e6, 30], {}, {"agc 0", "gain 30"}) for driver in RECEIVERS),
+    ("radio_source", "rtlsdr", [434e6, 1e6], {"ppm": 50}, {"frequency 433978301", "bandwidth 1000000"}),
+    ("radio_source", "rtlsdr", [1090e6, 2e6], {"tuning_offset": 5e5}, {"rate 2560000", "drops 0"}),
+    ("radio_source", "rtlsdr", [1090e6, 1e6], {"tuning_offset": 6e5}, {"rate 2200000"}),
+    ("radio_source", "airspyhf", [14e6, 768e3, 30], {}, {"agc 0", "gain 30", "rate 768000"}),
+    ("radio_source", "bladerf", [434e6, 2e6], {"device_rate": 2e6}, {"rate 2000000"}),
+    ("radio_source", "bladerf", [434e6, 1e6], {}, {"rate 1000000"}),
+    ("radio_source", "sdrplay", [434e6, 1e6, 48], {}, {"agc 0", "IFGR 20", "RFGR 0"}),
+    ("radio_source", "sdrplay", [434e6, 1e6, 20], {}, {"IFGR 43", "RFGR 5"}),
+    ("radio_source", "hackrf", [434e6, 1e6, 112], {}, {"refused the"}),
+    ("radio_sink", "plutosdr", [434e6, 1e6], {"ppm": -10}, {"gain 0", "rate 1000000", "frequency 434004340"}),
+    ("radio_sink", "lime", [434e6, 1e6, 65], {}, {"gain -12", "refused the"}),
+]
+
+
+def test_each_driver_ends_up_with_the_settings_asked_for(soapy, tmp_path):
+    (tmp_path / "air").touch()
+    command = [sys.executable, "-c", SETTINGS, tmp_path / "air", json.dumps([case[:4] for case in CASES])]
+    done = subprocess.run(command, capture_output=True, text=True, env=soapy, timeout=200, check=True)
+    for case, text in zip(CASES, done.stdout.split("radio\n")[1:], strict=True):
+        last_values = dict(line.split()[:2] for line in text.splitlines())
+        assert case[4] <= {" ".join(pair) for pair in last_values.items()}, case
+    assert "the least that plutosdr has" in done.stderr
+
+
+def test_a_hackrf_sends_its_last_frame(built, soapy, tmp_path):
+    output_of(
+        built, "link_transmit", *radio("hackrf", tmp_path / "air_8Msps.cf32"), "--frames", 37, env=soapy
+    )
+    assert counts(output_of(built, "link_receive", "--recording", tmp_path / "air_8Msps.cf32"))[-1] == (37, 0)
+
+
+def test_a_full_duplex_radio_has_two_gains(built, soapy, tmp_path):
+    (tmp_path / "air").touch()
+    options = *radio("plutosdr", f"{tmp_path / 'air'},loop=0"), "--rx-gain", "61", "--tx-gain", "17"
+    text = output_until(counts, built, "link_duplex", *options, env=soapy)
+    assert (setting(text, "transmit_gain"), setting(text, "receive_gain")) == (17, 61)
+    assert counts(text)[-1][1] == 0

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy import signal
 
 import air
@@ -33,6 +34,14 @@ def test_the_dashboard_counts_each_frame_under_its_own_setting(built, tmp_path):
     assert noisy["wrong"] > noisy["right"] and clean["wrong"] + clean["abandoned"] + clean["lost"] == 0
     assert "95%" in seen["text"] or "below" in seen["text"]
     assert 2 not in seen["after reset"]
+
+
+def test_the_monitor_needs_no_radio(built, tmp_path):
+    seen = drive(built, "link_simulated", tmp_path, 10_000, "--ebn0", 5)
+    assert list(seen["points"]) == ["fine-tuned", "orbgrand", "ml"] and "AWGN" not in seen["text"]
+    place, counts = max(seen["points"]["ml"].items(), key=lambda point: point[1]["wrong"])
+    [ideal] = simulate("bch:127,113", "ml", float(place), min_errors=1000)
+    assert counts["wrong"] / (counts["wrong"] + counts["right"]) == pytest.approx(ideal.bler, rel=0.25)
 
 
 def test_a_sweep_through_soapy_draws_the_simulated_curve(built, soapy, tmp_path):

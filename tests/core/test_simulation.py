@@ -7,8 +7,9 @@ import pytest
 from scipy import stats
 
 import plain
+from orbgrand.link import ErrorCounts
 from orbgrand.modem._gaussian import normals
-from orbgrand.simulation import Channel, load_results, plot_results, simulate
+from orbgrand.simulation import Channel, load_results, plot_results, save_measured, simulate
 from orbgrand.simulation._fingerprint import DEFAULTS
 
 RUN = {"code": "bch:63,51", "algorithms": ["ml", "orbgrand:max_queries=50"], "ebn0_db": [4, 5], "seed": 3}
@@ -190,3 +191,18 @@ def test_differential_coding_costs_sequence_little():
 def test_what_sequence_cannot_do_is_refused(options, cause):
     with pytest.raises(ValueError, match=cause):
         simulate("hamming:7,4", "sequence", 3, **options)
+
+
+def test_a_measurement_is_drawn_as_the_monitor_draws_it(tmp_path):
+    points = {
+        3.0: ErrorCounts(700, 300),
+        3.3: ErrorCounts(9, 1),
+        4.0: ErrorCounts(950, 40, lost=10, unsized=1),
+    }
+    save_measured(tmp_path / "link.csv", [("ml", points), ("mine", {3.0: points[3.0]})], "bch:127,113", 113)
+    with pytest.warns(UserWarning, match="mine is drawn without its simulated curve"):
+        [axes] = plot_results(tmp_path / "link.csv", simulated=True).axes
+    drawn = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
+    assert drawn["ml (a lower bound)"][0].get_xdata().tolist() == [3, 4]
+    places, rates = drawn["ml, simulated over AWGN"].get_data()
+    assert list(places) == [2.5, 3, 3.5, 4, 4.5] and rates[3] == pytest.approx(0.048, rel=0.25)

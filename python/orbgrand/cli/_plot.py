@@ -1,14 +1,16 @@
-"""Draw the curves of one or more result files, with their intervals."""
+"""Draw the curves of one or more result files, with their intervals. Measured ones get simulated ones too."""
 
 import argparse
 import itertools
 from pathlib import Path
 
-from ..simulation import QUANTITIES, REFERENCES, load_results, plot_results
+from ..simulation import MEASURED, QUANTITIES, REFERENCES, load_results, plot_results
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="CSV or JSON from orbgrand simulate")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="CSV or JSON from orbgrand simulate or the monitor"
+    )
     parser.add_argument(
         "-o", "--output", metavar="IMAGE", help="a .png, .pdf or .svg file (the first FILE's name, as .png)"
     )
@@ -30,5 +32,13 @@ def run(arguments: argparse.Namespace) -> None:
     output = arguments.output or Path(arguments.files[0]).with_suffix(".png")
     wanted = arguments.uncoded, arguments.normal_approximation, arguments.union_bound
     references = itertools.compress(REFERENCES, wanted)
-    plot_results(results, output, arguments.quantity, arguments.ml_bound, references=references)
+    is_only_measured = all(result.channel == MEASURED for result in results)
+    plot_results(
+        results,
+        output,
+        arguments.quantity,
+        arguments.ml_bound,
+        references=references,
+        simulated=is_only_measured,
+    )
     print(f"wrote {output}")

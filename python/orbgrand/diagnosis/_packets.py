@@ -1,5 +1,6 @@
 """Why no packet or frame comes out."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -77,12 +78,12 @@ class PaddingWatch:
             return
         self._mask = 0
         code = self._code
-        is_shortenable = code.k > 8 and not isinstance(code, ProductCode) and ":" in code.name
-        whole = f"{code.name},shorten={code.k % 8}" if is_shortenable else "bch:126,112"
+        takes_the_option = not isinstance(code, ProductCode) and not re.search("shorten=|^[(]", code.name)
+        whole = f"{code.name},shorten={code.k % 8}" if takes_the_option and code.k > 8 else "bch:126,112"
         self._report(
-            f"a message of {code.k} bits is packed into {frames.shape[1]} bytes, and {-code.k % 8} bits of the "
-            f"last are not sent. They hold data, which is lost. Use a code of whole bytes, such as {whole}, "
-            "or unpack the bytes with Unpack K Bits and turn Packed off"
+            f"a message of {code.k} bits is packed into {frames.shape[1]} bytes, and {-code.k % 8} bits of "
+            "the last are not sent. They hold data, which is lost. Use a code of whole bytes, such as "
+            f"{whole}, or unpack the bytes with Unpack K Bits and turn Packed off"
         )
 
 

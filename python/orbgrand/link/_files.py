@@ -15,12 +15,12 @@ from collections.abc import Iterator
 
 from .._support import checks
 
-MOST_FILE_BYTES = 2**28  # both ends hold the file in memory, and at the default rate this takes 1.5 hours
+MOST_FILE_BYTES = 2**28  # both ends hold it in memory, and it takes 1.5 hours to send
 _VERSION = 1
 _HEADER = struct.Struct(">B4sII")
 _HASH_BYTES = 32
-# One wrong frame loses a piece, and the last pieces cost a whole round. At a BLER of 0.002 this size loses one
-# piece in twenty, and its headers take 8%.
+# One wrong frame loses a piece, and the last pieces cost a whole round. At a BLER of 0.002 this size loses
+# one piece in twenty, and its headers take 8%.
 _PIECE_BYTES = 256
 
 

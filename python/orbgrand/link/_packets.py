@@ -4,9 +4,9 @@ A packet begins with a frame, and takes as many as it needs:
 
     marker, 13 bits | length in bytes, 11 | key, 8 | data | CRC-32 of all before it
 
-Data and CRC are whitened by bits that follow from the key, which counts the packets. The rest of the last frame,
-and the frames of a pause, are pseudorandom: a signal that repeats itself has spectral lines, which the receiver
-would take for tones.
+Data and CRC are whitened by bits that follow from the key, which counts the packets. The rest of the last
+frame, and the frames of a pause, are pseudorandom: a signal that repeats itself has spectral lines, which the
+receiver would take for tones.
 """
 
 import zlib
@@ -80,7 +80,7 @@ class PacketDeframer:
         return packets
 
     def _take_packets(self, has_ended: bool) -> list[bytes]:
-        bits = self._bits
+        bits = self._bits[: len(self._bits) // self._k * self._k]  # whole frames
         starts = np.arange(0, len(bits) - 8 * _HEADER_BYTES + 1, self._k)
         markers = bits[starts[:, None] + np.arange(_MARKER_BITS)] @ (1 << np.arange(_MARKER_BITS)[::-1])
         spent = len(starts) * self._k
@@ -98,5 +98,5 @@ class PacketDeframer:
             body = _whitened(bytes(np.packbits(bits[start + 8 * _HEADER_BYTES : end])), key)
             if body[length:] == _crc(header, body[:length]):
                 packets.append(body[:length])
-        self._bits = bits[spent:]
+        self._bits = self._bits[spent:]
         return packets

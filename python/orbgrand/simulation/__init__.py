@@ -16,7 +16,7 @@ from ._experiment import SAMPLINGS
 from ._files import load_results
 from ._measured import ReferenceCurves, save_measured
 from ._plot import QUANTITIES, REFERENCES, plot_results
-from ._result import Counts, Result
+from ._result import MEASURED, Counts, Result
 from ._run import simulate
 
 __all__ = [

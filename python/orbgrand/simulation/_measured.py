@@ -1,24 +1,27 @@
 """Curves measured on a link: saving them as results, and simulated curves to hold them against."""
 
 import contextlib
+import itertools
 import os
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .. import codes
 from .._support.storage import check_writable
 from ..codes import Code
-from ..link import ErrorCounts
+from ..link import ErrorCounts, is_thin
 from ._channel import Channel
 from ._experiment import Experiment
 from ._files import load_results, result_suffix, save_results
-from ._result import MEASURED, Counts, Result
+from ._result import MEASURED, UNSIZED, Counts, Result
 from ._run import simulate
 
-_POINTS = np.arange(0, 14.1, 0.5)
+_STEP_DB = 0.5
+_POINTS = np.arange(0, 14.1, _STEP_DB)
 _LEAST_BLER, _MOST_BLER = 3e-5, 0.9  # the span of a reference curve
 # A reference is simulated beside a live link, so each point takes little time, on one thread.
 _LIMITS: dict[str, Any] = {"min_errors": 200, "max_seconds": 2, "workers": 1}
@@ -35,7 +38,7 @@ def _measured_result(name: str, ebn0_db: float, counts: ErrorCounts, code: str, 
             abandoned=counts.abandoned + counts.lost,
             bit_errors=counts.bit_errors,
         ),
-        stopped="unfinished",
+        stopped=UNSIZED if counts.unsized else "unfinished",
         code=code,
         k=k,
         modulation="link",
@@ -67,6 +70,36 @@ def save_measured(
         save_results(path, results)
 
 
+def reference_curve(code: Code, algorithm: str, points: Iterable[float]) -> Iterator[Result]:
+    """Yield quickly simulated results over AWGN at ascending Eb/N0, for as long as errors are frequent."""
+    for point in points:
+        [result] = simulate(code, algorithm, point, blind=True, **_LIMITS)
+        if result.block_errors < _FEWEST_ERRORS:
+            return
+        if result.bler < _MOST_BLER:
+            yield result
+        if result.bler < _LEAST_BLER:
+            return
+
+
+def without_thin_points(results: list[Result]) -> list[Result]:
+    """Leave out the measured points that hold only a few stray frames, as the monitor does."""
+
+    def is_kept(result: Result) -> bool:
+        curve = (own for own in results if (own.algorithm, own.channel) == (result.algorithm, MEASURED))
+        return not is_thin({own.ebn0_db: own.frames for own in curve}, result.ebn0_db)
+
+    return [result for result in results if result.channel != MEASURED or is_kept(result)]
+
+
+def simulated_beside(points: list[Result]) -> list[Result]:
+    """Return the AWGN curve over a measured one's span. Its code and its algorithm must be known by name."""
+    first, last = points[0].ebn0_db - _STEP_DB, points[-1].ebn0_db + _STEP_DB
+    algorithm = points[0].algorithm.split(" (")[0]  # two curves of one algorithm are numbered
+    span = _POINTS[(first <= _POINTS) & (last >= _POINTS)]
+    return list(reference_curve(codes.code(points[0].code), algorithm, span))
+
+
 class ReferenceCurves:
     """The curves of a result file, or of algorithms that a thread simulates over AWGN, a point at a time."""
 
@@ -83,17 +116,11 @@ class ReferenceCurves:
 
     def _simulate(self, code: Code, algorithms: list[str]) -> None:
         with contextlib.suppress(RuntimeError):  # the interpreter is ending
-            for algorithm in algorithms:
-                for point in _POINTS:
-                    if self._stopped:
-                        return
-                    [result] = simulate(code, algorithm, point, blind=True, **_LIMITS)
-                    if result.block_errors < _FEWEST_ERRORS:
-                        break
-                    if result.bler < _MOST_BLER:
-                        self._results = [*self._results, result]  # a new list: another thread reads it
-                    if result.bler < _LEAST_BLER:
-                        break
+            # The curves take turns, so that they grow together.
+            for points in itertools.zip_longest(*(reference_curve(code, own, _POINTS) for own in algorithms)):
+                self._results = [*self._results, *filter(None, points)]  # a new list: another thread reads it
+                if self._stopped:
+                    return
 
     def stop(self) -> None:
         self._stopped = True

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -13,7 +14,8 @@ from ..codes import code
 from ..decoding import SEQUENCE
 from ._bounds import normal_approximation, uncoded_bler, union_bound
 from ._files import load_results
-from ._result import Z_95, Result
+from ._measured import simulated_beside, without_thin_points
+from ._result import MEASURED, UNSIZED, Z_95, Result
 
 REFERENCES = ("uncoded", "normal", "union")
 
@@ -102,17 +104,34 @@ def _add_references(axes: Any, results: list[Result], names: list[str]) -> None:
     axes.set_ylim(max(axes.get_ylim()[0], least / 100), min(axes.get_ylim()[1], 1.5))
 
 
-def _add_curve(axes: Any, label: str, marker: str, points: list[Result], measure: _Measure) -> None:
+def _add_curve(axes: Any, label: str, marker: str, points: list[Result], measure: _Measure) -> Any:
+    """Return its colour."""
     bars = {point.ebn0_db: measure(point) for point in points}
     drawn = {ebn0_db: bar for ebn0_db, bar in bars.items() if bar.value}
     values = [bar.value for bar in drawn.values()]
     below = [abs(bar.value - bar.low) for bar in drawn.values()]
     above = [abs(bar.value - bar.high) for bar in drawn.values()]
     style = {"marker": marker, "markersize": 4, "linewidth": 1.1, "capsize": 2}
+    if points[0].channel == MEASURED:
+        style["linestyle"] = "none"
+    if any(point.stopped == UNSIZED for point in points):
+        label += " (a lower bound)"
     line = axes.errorbar(list(drawn), values, [below, above], label=_plain(label), **style)[0]
     bounds = {ebn0_db: bar.high for ebn0_db, bar in bars.items() if not bar.value and 0 < bar.high < 1}
     if bounds:
         axes.plot(list(bounds), list(bounds.values()), "v", color=line.get_color(), markerfacecolor="none")
+    return line.get_color()
+
+
+def _add_simulated(axes: Any, points: list[Result], colour: Any, measure: _Measure) -> None:
+    name = points[0].algorithm
+    try:
+        simulated = simulated_beside(points)
+    except ValueError as error:
+        warnings.warn(f"{name} is drawn without its simulated curve: {error}", stacklevel=3)
+        return
+    places, values = [own.ebn0_db for own in simulated], [measure(own).value for own in simulated]
+    axes.plot(places, values, "--", color=colour, linewidth=1, label=f"{_plain(name)}, simulated over AWGN")
 
 
 def _mark_unreliable(axes: Any, results: list[Result], measure: _Measure) -> None:
@@ -138,22 +157,27 @@ def plot_results(
     ml_bound: bool = False,
     *,
     references: Iterable[str] = (),
+    simulated: bool = False,
 ) -> Any:
     """Draw "bler", "ber" or "queries" of results or a result file, and return the matplotlib figure.
 
     `path` may end in .png, .pdf or .svg. A point without errors shows its upper bound as a hollow triangle.
     `ml_bound` adds the ML lower bound of the curve for which it is highest. `references` may name "uncoded",
     "normal" (the normal approximation) and "union" (the union bound). A red cross marks an unreliable point.
+    `simulated` draws a curve over AWGN beside each one that a link has measured, which takes some seconds.
     """
     title, measure = QUANTITIES[checks.choice("quantity", quantity, QUANTITIES)]
     results = load_results(results) if isinstance(results, str | os.PathLike) else results
     begun = [result for result in results if result.frames and (quantity != "queries" or result.has_queries)]
     if not begun:
         raise ValueError("there are no results with frames, or none with counts of queries, to plot")
+    begun = without_thin_points(begun)
     heading, curves = _curves(begun)
     figure, axes = new_figure()
     for (label, points), marker in zip(curves.items(), itertools.cycle("osD^xP*h+")):
-        _add_curve(axes, label, marker, points, measure)
+        colour = _add_curve(axes, label, marker, points, measure)
+        if simulated and points[0].channel == MEASURED:
+            _add_simulated(axes, points, colour, measure)
     _mark_unreliable(axes, begun, measure)
     if references := [checks.choice("reference curve", name, REFERENCES) for name in references]:
         if quantity != "bler":

@@ -17,6 +17,7 @@ _LEAST_EFFECTIVE = 30  # errors: the usual least for taking a mean to be normal
 _MOST_VARIANCE_OF_VARIANCE = 0.1  # relative: about as if ten equal weights made up the interval's width
 _MOST_UNSEEN = 0.05  # of the BLER: half of the default precision
 _HISTOGRAM_DIGITS = 5  # binary ones, so that rounding up adds at most 1/16
+UNSIZED = "lower bound"  # how a measured result has stopped, if it has gaps that could not be sized
 MEASURED = "measured"  # the channel of a result that a live link gave; it has no query counts
 
 

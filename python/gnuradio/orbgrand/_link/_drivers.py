@@ -1,4 +1,4 @@
-"""What Soapy's drivers do not say of themselves. It comes from their source, and was not tried on hardware."""
+"""What Soapy's drivers do not say of themselves. It is from their source, and not tried on hardware."""
 
 import math
 from typing import NamedTuple

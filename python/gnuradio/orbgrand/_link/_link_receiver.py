@@ -122,7 +122,7 @@ class link_receiver(Wrapper):
         self._receiving = receiving
 
     def to_basic_block(self) -> Any:
-        self._receiving._join_flowgraph()
+        self._inner._join_flowgraph()
         return self._impl.to_basic_block()
 
     def status(self) -> LinkStatus:

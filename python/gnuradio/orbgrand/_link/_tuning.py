@@ -11,6 +11,7 @@ from ._gain import GainControl
 
 _MOST_PPM = 1000  # ten times the worst crystal's error
 _SIGNAL_SHARE = 0.7  # of a stream's band, in which the signal mostly lies
+_NEGLIGIBLE_ERROR = 1e-5  # of a rate: a crystal errs by more
 _LOG = logging.getLogger("gnuradio.orbgrand")
 
 
@@ -88,7 +89,7 @@ class Device:
         self.gain.finish(gain)
 
     def set_frequency(self, frequency: float) -> None:
-        """The crystal's error is folded in here, since some drivers forget their own correction at each tuning."""
+        """The crystal's error is folded in here, since some drivers forget a correction at each tuning."""
         tuned = (checks.positive("frequency", frequency) + self._offset) / (1 + self._ppm * 1e-6)
         offered = self.block.get_frequency_range(0)
         if offered and not any(own.minimum() <= tuned <= own.maximum() for own in offered):
@@ -119,8 +120,8 @@ class Device:
         rate = _least_offered(offered, max(band, self.quirks.least_advised_rate), sample_rate, steady)
         if rate == math.inf:
             raise ValueError(
-                f"{self._driver} offers {_describe(offered, 1e6)} Msps, not the {band / 1e6:g} or more that is "
-                "needed; lower the sample rate"
+                f"{self._driver} offers {_describe(offered, 1e6)} Msps, not the {band / 1e6:g} or more "
+                "that is needed; lower the sample rate"
             )
         return rate
 
@@ -132,6 +133,4 @@ class Device:
             )
         self.block.set_sample_rate(0, rate)
         actual = self.block.get_sample_rate(0) or rate
-        self.rate = (
-            actual if abs(actual / rate - 1) > 1e-5 else rate
-        )  # less is no worse than a crystal's error
+        self.rate = actual if abs(actual / rate - 1) > _NEGLIGIBLE_ERROR else rate

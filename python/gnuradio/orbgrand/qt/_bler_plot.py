@@ -8,6 +8,7 @@ from typing import Any
 from PyQt5 import QtCore, QtWidgets
 
 import orbgrand
+from orbgrand.link import ErrorCounts, why_frames_are_wrong
 from orbgrand.simulation import ReferenceCurves, save_measured
 
 from ._curves import COLOURS, Curves
@@ -16,6 +17,13 @@ _REFRESH_MS = 300  # looks live, and leaves the cores to the streams
 _REFRESHES_A_SAVE = 10
 _OFF_AWGN = "With fading or strong echoes, the points cannot be expected to lie on the AWGN curves."
 _LOG = logging.getLogger("gnuradio.orbgrand")
+
+
+def _rate(counts: ErrorCounts) -> str:
+    low, high = counts.interval
+    if counts.unsized:
+        return f"at least {counts.bler:.2e} (some losses could not be sized)"
+    return f"{counts.bler:.2e} (95%: {low:.1e} to {high:.1e})" if counts.block_errors else f"below {high:.1e}"
 
 
 class BlerPlot(QtWidgets.QWidget):
@@ -46,7 +54,7 @@ class BlerPlot(QtWidgets.QWidget):
         self._complaint = ""
         self._curves = Curves()
         self._figures = QtWidgets.QTextBrowser()
-        self._figures.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
+        self._figures.setFixedHeight(8 * self.fontMetrics().lineSpacing() + 12)
         layout = QtWidgets.QGridLayout(self)
         layout.addWidget(self._curves, 0, 0, 1, 2)
         layout.addWidget(self._figures, 1, 0, 2, 1)
@@ -107,17 +115,14 @@ class BlerPlot(QtWidgets.QWidget):
         decoders = self._blocks(self._decoders)
         for number, (name, sink) in enumerate(zip(self._names(), self._blocks(self._sinks), strict=True)):
             ebn0_db, counts = sink.latest_point()
-            low, high = counts.interval
-            rate = (
-                f"{counts.bler:.2e} (95%: {low:.1e} to {high:.1e})"
-                if counts.block_errors
-                else f"below {high:.1e}"
-            )
-            line = f"BLER {rate} in {counts.frames:,} frames" if counts.frames else "no frames"
+            line = f"BLER {_rate(counts)} in {counts.frames:,} frames" if counts.frames else "no frames"
             if ebn0_db is not None:
                 line += f" at {ebn0_db:.1f} dB"
             elif counts.frames:
                 line += "; to plot it, set the sink to count by Eb/N0 behind a block that tags it"
+            for status in statuses[:1]:
+                if cause := why_frames_are_wrong(status, sink.counts(), sink.frame_bits()):
+                    line += f"; {cause}"
             if number < len(decoders):
                 preparing = decoders[number].preparing()
                 line += f"; {decoders[number].recent_queries():.1f} queries a frame lately"

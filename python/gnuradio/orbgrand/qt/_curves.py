@@ -1,5 +1,6 @@
 """Axes of block error rate against Eb/N0."""
 
+import itertools
 import math
 
 import numpy as np
@@ -7,7 +8,7 @@ from PyQt5 import QtCore  # before pyqtgraph, which would otherwise choose anoth
 
 import pyqtgraph  # isort: skip
 
-from orbgrand.link import ErrorCounts
+from orbgrand.link import ErrorCounts, is_thin
 
 COLOURS = ("#1f77b4", "#d62728", "#2ca02c", "#9467bd", "#ff7f0e", "#8c564b")
 
@@ -23,14 +24,6 @@ class _Decades(pyqtgraph.AxisItem):
         return [f"1e{value:.0f}" if value else "1" for value in values]
 
 
-def _worth_drawing(points: dict[float, ErrorCounts]) -> list[bool]:
-    """A measured Eb/N0 scatters, which leaves a few frames in the bins beside a full one."""
-    return [
-        all(counts.frames > other.frames / 20 for at, other in points.items() if abs(at - place) < 0.45)
-        for place, counts in points.items()
-    ]
-
-
 class Curves(pyqtgraph.PlotWidget):
     def __init__(self) -> None:
         super().__init__(background="w", axisItems={"left": _Decades("left")})
@@ -42,7 +35,7 @@ class Curves(pyqtgraph.PlotWidget):
         self.setMouseEnabled(False, False)
         self.setMenuEnabled(False)
         self.hideButtons()
-        self.addLegend(offset=(-10, 10), labelTextColor="k", brush="#ffffffd0")
+        self.addLegend(offset=(10, -10), labelTextColor="k", brush="#ffffffd0")
         self.setMinimumSize(620, 320)
 
     def show_curves(
@@ -53,14 +46,16 @@ class Curves(pyqtgraph.PlotWidget):
         places: list[float] = []
         rates = [1e-3]
         styles = (QtCore.Qt.DashLine, QtCore.Qt.DotLine, QtCore.Qt.DashDotLine)
+        colours = {f"{name}, simulated": own for (name, _), own in zip(measured, itertools.cycle(COLOURS))}
         for number, (name, curve) in enumerate(references.items()):
-            pen = pyqtgraph.mkPen("#555555", width=1.5, style=styles[number % len(styles)])
+            pen = pyqtgraph.mkPen(colours.get(name, "#555555"), width=1.5, style=styles[number % len(styles)])
             self.plot(list(curve), np.log10(list(curve.values())), pen=pen, name=name)
             places, rates = places + list(curve), rates + list(curve.values())
         for number, (name, points) in enumerate(measured):
             colour = COLOURS[number % len(COLOURS)]
-            rows = np.array([(place, counts.bler, *counts.interval) for place, counts in points.items()])
-            rows = rows.reshape(-1, 4)[_worth_drawing(points)]
+            frames = {place: counts.frames for place, counts in points.items()}
+            drawn = [(at, own.bler, *own.interval) for at, own in points.items() if not is_thin(frames, at)]
+            rows = np.array(drawn).reshape(-1, 4)
             seen, bounded = rows[rows[:, 1] > 0], rows[rows[:, 1] == 0]
             middle, low, high = np.log10(seen[:, 1:]).T
             marks = {"pen": None, "symbolSize": 8, "symbolPen": colour}
