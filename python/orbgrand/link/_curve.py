@@ -9,14 +9,18 @@ from .._support import checks
 from .._support.checks import Array
 from ._counting import ErrorCounts
 
-_NEIGHBOUR_DB = 0.45  # within which another bin may have caught the same level's frames
-_THIN_SHARE = 1 / 20  # of that neighbour's frames
+# A bin is thin beside one that is so near, in dB, and has so many times its frames. The second rule reaches
+# the next step of a slider, whose point must not stay hidden for long.
+_THIN_BESIDE = ((0.45, 20), (0.7, 200))
 
 
 def is_thin(frames_by_ebn0: Mapping[float, int], ebn0_db: float) -> bool:
     """Whether a point is not worth drawing. A measured Eb/N0 scatters a few frames beside a full bin."""
-    neighbours = (frames for at, frames in frames_by_ebn0.items() if abs(at - ebn0_db) < _NEIGHBOUR_DB)
-    return frames_by_ebn0[ebn0_db] <= _THIN_SHARE * max(neighbours)
+    return any(
+        abs(at - ebn0_db) < reach and frames >= factor * frames_by_ebn0[ebn0_db]
+        for at, frames in frames_by_ebn0.items()
+        for reach, factor in _THIN_BESIDE
+    )
 
 
 class MeasuredCurve:

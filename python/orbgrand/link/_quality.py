@@ -25,7 +25,7 @@ _JUMP, _DRIFT = 4.0, 1.25
 # Tuned choices for finding a break. The evidence is a log-likelihood ratio, in nats.
 _BREAK_EVIDENCE = 12.0  # higher cuts fewer whole bursts, but lets more noise through as a burst's end
 _LEAST_EVIDENCE = -3.0  # of one value, so that a few impulses make no break
-_BREAK_ERROR = 8  # symbols, by which a break is seldom found too early
+_BREAK_ERROR = 24  # bits, by which a break is seldom found too early. It is hardly ever found late
 _LEAST_NOISE_SHARE = 0.05  # of the power, so that a clean head does not make slight distortion look like one
 
 
@@ -116,4 +116,4 @@ def to_frame_end(intact: int, axes: int, n: int) -> int:
     """Move a break on to the end of its frame, if that is near: a transmission ends with a whole frame."""
     bits = (intact - PREAMBLE_SYMBOLS) * axes
     missing = -bits % n
-    return intact + -(-missing // axes) if missing <= min(n // 2, _BREAK_ERROR * axes) else intact
+    return intact + -(-missing // axes) if missing <= min(n - n // 4, _BREAK_ERROR) else intact

@@ -116,10 +116,10 @@ def why_no_lock(clipping: float, clues: Clues, symbol_rate: float | None) -> str
         return "no signal; check the frequency, the gain and that the transmitter runs"
     if 1 / _WIDTH_TOLERANCE < clues.width < _WIDTH_TOLERANCE:
         return "a signal but no preamble: too weak, at a slightly different rate, or not the transmitter"
-    guess = f", about {clues.width * symbol_rate / 1e3:.0f}k" if symbol_rate else ""
+    present = f", now {symbol_rate / 1e3:g}k," if symbol_rate else ""
     return (
         f"a signal {clues.width:.2g} times as wide as expected: another symbol rate, or not the transmitter. "
-        f"Set the transmitter's symbol rate here too{guess} (--symbol-rate in the examples)"
+        f"Set the symbol rate{present} to the transmitter's (--symbol-rate in the examples)"
     )
 
 
