@@ -1,5 +1,7 @@
 """The blocks for echoes and differential coding, among stock blocks and at a stream's two ends."""
 
+import re
+
 import numpy as np
 import pmt
 import pytest
@@ -202,6 +204,64 @@ def test_the_sequence_decoder_names_mistakes(caplog, channel, options, hint):
     decoder._watch.finish = lambda own=decoder._watch.finish: own(is_urgent=False)
     graphs.through(received(messages(70), **channel), decoder)
     assert hint in caplog.text if hint else not caplog.text
+
+
+def test_packets_behind_channel_model_get_the_skip_named(caplog):
+    code = orbgrand.code("ebch:64,51")
+    tagging = blocks.stream_to_tagged_stream(8, 1, 32, "packet_len")
+    samples = received(messages(70, code), code=code)[3:]
+    graphs.through(samples, tagging, orbgrand.sequence_decoder(code, "qpsk", ECHO))
+    assert "set Skip to -6" in caplog.text
+
+
+def test_wrong_taps_in_the_demapper_are_named(caplog):
+    demapper = orbgrand.soft_demapper("qpsk", taps=ECHO[::-1])
+    graphs.through(received(messages(70)), demapper, orbgrand.decoder(CODE, "ml"))
+    assert "that Taps are the channel's" in caplog.text
+
+
+@pytest.mark.parametrize("level", [0.2, 1, 5])
+def test_with_a_given_noise_power_a_wrong_level_is_named(caplog, level):
+    sent = messages(40)
+    after_a_pause = level * np.r_[noisy(np.zeros(127 * 20), 0.01), received(sent, "16qam", noise_power=0.002)]
+    demapper = orbgrand.soft_demapper("16qam", 0.01 * level**2, taps=ECHO), orbgrand.decoder(CODE, "ml")
+    sequence = (orbgrand.sequence_decoder(CODE, "16qam", ECHO, noise_power=0.01 * level**2, max_queries=50),)
+    for chain in demapper, sequence:
+        caplog.clear()
+        decoded, _ = graphs.through(after_a_pause.astype(np.complex64), *chain)
+        factors = re.findall(r"amplitude is (\S+) times", caplog.text)
+        assert list(map(float, factors)) == pytest.approx([] if level == 1 else [level], rel=0.1)
+        assert np.array_equal(decoded[-9 * CODE.k :], sent[-9:].ravel()) == (level == 1)
+
+
+def test_silence_is_given_up_at_once():
+    decoder = orbgrand.sequence_decoder(CODE, "qpsk", ECHO, status_tags="all")
+    _, tags = graphs.through(np.zeros(1270, np.complex64), decoder)
+    assert [value for _, key, value in tags if key == "queries"] == [1] * 20
+
+
+def test_how_the_stream_is_cut_changes_no_soft_bit_and_no_word():
+    """Behind an echo with a null, symbols far ahead still count."""
+    sent, taps = messages(30), [0.7, 0.7]
+    samples = received(sent, taps=taps, noise_power=0.25)
+
+    def both_ways(make, kind):
+        return [graphs.through(samples, make(), kind=kind, most_items=most)[0] for most in (0, 1)]
+
+    whole, cut = both_ways(lambda: orbgrand.soft_demapper("qpsk", 0.25, taps=taps), "f")
+    assert np.allclose(whole, cut, atol=1e-3)
+    whole, cut = both_ways(lambda: orbgrand.sequence_decoder(CODE, "qpsk", taps, noise_power=0.25), "b")
+    assert np.array_equal(whole, cut)
+
+
+def test_tags_keep_their_frames_in_a_second_run():
+    top, sink = gr.top_block(), blocks.vector_sink_b()
+    source = graphs.source(received(messages(4)), [(127, "third", 3)])
+    top.connect(source, orbgrand.sequence_decoder(CODE, "qpsk", ECHO), sink)
+    for _ in range(2):
+        graphs.run(top)
+        source.rewind()
+    assert [tag.offset for tag in sink.tags()] == [2 * CODE.k] * 2  # each run counts from zero
 
 
 def test_a_mapper_that_disagrees_about_differential_coding_is_named(caplog):

@@ -106,4 +106,4 @@ def test_taps_as_people_type_them(tmp_path, taps):
     words = ["simulate", "--code", "golay", "--algorithm", "sequence", "--ebn0", "2", "--differential"]
     assert main([*words, "--taps", *taps, "-o", str(tmp_path / "out.csv")]) == 0
     assert load_results(tmp_path / "out.csv")[0].channel == "awgn, taps 0.8 -0.3+0.5j, differential"
-    assert main([*words, "--taps", "echo"]) == 2
+    assert main([*words, "--taps", "echo"]) == main([*words, "--taps", "0,8", "0,6"]) == 2

@@ -56,7 +56,7 @@ def test_flat_fading_loses_little_more_than_known_gains_do(doppler, modulation):
 
 
 @pytest.mark.parametrize(("spec", "modulation"), [("bch:127,113", "qpsk"), ("golay", "bpsk")])
-@pytest.mark.parametrize("rays", [{0: 1, 1: 1}, {0: 1, 4: 0.9, 9: 0.8}])
+@pytest.mark.parametrize("rays", [{0: 1, 1: 1}, {0: 1, 4: 0.9, 9: 0.8}, {0: 1, 12: 1}])
 def test_selective_fading_has_no_floor_and_no_false_clock(rays, spec, modulation):
     own = link(spec, modulation, bursts=100, stride=4.0004)
     receiver = own.receiver(stride=4)
@@ -90,10 +90,23 @@ def test_a_preamble_that_has_faded_away_loses_no_burst():
     assert len(bursts) == 40 and own.missed(bursts) <= 5
 
 
-def test_too_fast_a_channel_is_named():
+@pytest.mark.parametrize(("doppler", "is_too_fast"), [(0.0012, False), (0.0024, True), (0.0048, True)])
+def test_too_fast_a_channel_is_named(doppler, is_too_fast):
     own = link()
-    _, status = received(own, own.noisy(20, through_rays(own.samples, {0: 1}, 1.2e-3)))
-    assert "too fast to follow" in str(status)
+    _, status = received(own, own.noisy(20, through_rays(own.samples, {0: 1}, doppler / 4)))
+    assert ("too fast to follow" in str(status)) == is_too_fast
+
+
+def test_two_slips_that_the_tail_cannot_show_are_undone():
+    own = link("crc:64,48,x25")
+    burst = (len(own.samples) // 4 - 27) // 40
+    places = np.arange(len(own.samples)) / 4 - (14 + 20 * burst)
+    gains = 1 + 0.5 * np.sin(places / 300)
+    for middle in (400, 800):  # in a fade, the phase turns by a quarter and later back
+        gains = gains * (1 - np.exp(-(((places - middle) / 40) ** 4)))
+    gains = gains * np.where((places > 400) & (places < 800), 1j, 1)
+    bursts, _ = received(own, own.noisy(25, own.samples * gains))
+    assert own.missed(bursts) <= 8  # the fades take 3 frames each, and 10 lie between
 
 
 @pytest.mark.parametrize("ebn0_db", [2, 30])

@@ -7,6 +7,7 @@ import pytest
 
 import orbgrand
 from orbgrand import SequenceDecoder, modem
+from orbgrand.framing import SequenceStream
 from orbgrand.modem import LOOKAHEAD, NO_GAINS, TrellisDemapper, TrellisStream
 from sequences import all_words, distances, noisy, signal_of, soft_bits, symbols_of
 
@@ -218,3 +219,35 @@ def test_a_stream_finds_its_amplitude_and_noise_and_follows_a_step():
         # A thousand symbols give the noise power to 4%.
         assert np.median(llr[settled] / expected[settled]) == pytest.approx(1, abs=0.1)
     assert stream.noise_power == pytest.approx(0.2 * 0.01**2, rel=0.15)
+
+
+@pytest.mark.parametrize("padding", [0, 1])
+def test_a_change_of_taps_keeps_what_is_known_of_the_symbols(padding):
+    taps = [0.7, 0.7]
+    bits = np.random.default_rng(0).integers(0, 2, 800, np.uint8)
+    samples = noisy(signal_of(bits, "qpsk", taps), 0.2)[:-1]
+    expected = streamed(new_stream("qpsk", taps), samples, 0.2, [])
+    stream, llr = new_stream("qpsk", taps + [1e-6] * padding), np.empty(800, np.float32)
+    stream._demap_into(llr[:400], samples, NO_GAINS, 0.2)
+    stream.change_trellis(new_stream("qpsk", taps + [1e-6] * (1 - padding)).trellis)
+    stream._demap_into(llr[400:], samples[200:], NO_GAINS, 0.2)
+    assert np.allclose(llr, expected, atol=1e-2)
+
+
+def test_a_frame_in_a_stream_uses_the_samples_around_it():
+    """Its last bits show mostly after its end, and its first ones lie under the echoes of those before."""
+    code, taps = orbgrand.code("hamming:7,4"), [0.2, 0.1, 0.1, 0.9, 0.3]
+    sent = code.encode(np.random.default_rng(0).integers(0, 2, (500, 4), np.uint8))
+    samples = noisy(signal_of(sent.ravel(), "bpsk", taps), 0.05)
+    result = SequenceDecoder(code, "bpsk", taps)._decode_at(samples, 7 * np.arange(500)).result
+    assert np.array_equal(result.codewords[1:], sent[1:])
+
+
+def test_a_stream_is_brought_to_the_scale_of_new_taps():
+    code, taps = orbgrand.code("ebch:64,51"), np.array([0.8, 0.6j])
+    sent = code.encode(np.random.default_rng(0).integers(0, 2, (100, code.k), np.uint8))
+    stream = SequenceStream(SequenceDecoder(code, "16qam", 10 * taps[::-1]), 0, is_levelled=False)
+    stream.change_decoder(SequenceDecoder(code, "16qam", taps))
+    stream.feed(noisy(signal_of(sent.ravel(), "16qam", taps), 0.002))
+    stream.finish()
+    assert np.array_equal(stream.decode(100).result.codewords, sent)

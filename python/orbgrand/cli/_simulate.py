@@ -119,11 +119,14 @@ def _ebn0_values(text: str) -> list[float]:
 
 
 def _taps(words: list[str]) -> list[complex]:
-    texts = re.split(r"[\s,;]+", " ".join(words).strip("[] "))
+    typed = " ".join(words).strip("[] ")
+    if re.search(r"\d,\d", typed) and re.search(r"[\s;]", typed) and "." not in typed:
+        raise ValueError(f"--taps takes a decimal point, as in 0.8 0.6, not {typed!r}")
+    texts = re.split(r"[\s,;]+", typed)
     try:
         return [complex(re.sub("i$", "j", text)) for text in texts if text]
     except ValueError:
-        raise ValueError(f"--taps takes numbers such as 0.8 or 0.3-0.5j, not {' '.join(words)!r}") from None
+        raise ValueError(f"--taps takes numbers such as 0.8 or 0.3-0.5j, not {typed!r}") from None
 
 
 def _plain_table(width: int) -> Callable[[list[Result]], None]:

@@ -22,6 +22,6 @@ from ._setups import (
     SourceSetup,
 )
 from ._suspicion import Suspicion
-from ._symbols import ChannelWatch, SignWatch
+from ._symbols import ChannelWatch, LevelWatch, SignWatch
 from ._watch import SequenceWatch, Watch
 from ._words import NO_START_FOUND, alignment_note, block_hint, command_hint, differential_hint, sequence_hint

@@ -42,6 +42,7 @@ class ChannelSetup:
 class DemapperSetup:
     constellation: Constellation
     is_differential: bool = False
+    has_taps: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""What the first items of a stream show: symbols for which the noise is set wrongly, and missing signs."""
+"""What the first items of a stream show: a noise or a level that is set wrongly, and missing signs."""
 
 import math
 from collections.abc import Callable
@@ -15,6 +15,10 @@ _ENERGY_TOLERANCE = 0.1
 _SHAPED_CORRELATION = 0.4  # of neighbouring samples. At two samples a symbol it is about 0.6
 _LEAST_ERROR_DB = 0.05
 _UNSIGNED = 2000  # symbols: a stream may open with a run of one level
+_LEVEL_BLOCK = 64  # symbols, whose power tells a signal from a pause
+_LEVEL_PATIENCE = 2**17  # symbols, after which no signal is waited for
+_LOUD = 2.0  # times the noise power: a block of noise alone all but never has so much
+_LEVEL_TOLERANCE = 1.5  # a factor on the amplitude, from which on frames are lost that a right one saves
 
 
 def _ebn0_error(set_energy: float, true_energy: float) -> str:
@@ -92,6 +96,34 @@ class ChannelWatch:
         self._is_over = len(self._first) == _JUDGED
         if self._is_over and (hint := _symbols_hint(self._setup, self._first)):
             self._report(hint)
+
+
+class LevelWatch:
+    """Says once if a signal lacks the power of its taps, which a given noise power takes it to have."""
+
+    def __init__(self, report: Callable[[str], None]) -> None:
+        self._report = report
+        self._waiting = np.empty(0, np.complex64)
+        self._powers: list[float] = []  # of the signal, in the blocks that have any
+        self._patience = _LEVEL_PATIENCE
+
+    def see(self, symbols: Array, expected_power: float, noise_power: float) -> None:
+        if self._patience <= 0:
+            return
+        self._patience -= len(symbols)
+        waiting = np.concatenate([self._waiting, symbols])
+        whole, self._waiting = np.split(waiting, [len(waiting) // _LEVEL_BLOCK * _LEVEL_BLOCK])
+        powers = np.square(np.abs(whole), dtype=float).reshape(-1, _LEVEL_BLOCK).mean(axis=1)
+        self._powers.extend(powers[np.isfinite(powers) & (powers > _LOUD * noise_power)] - noise_power)
+        if len(self._powers) * _LEVEL_BLOCK < _JUDGED:
+            return
+        self._patience = 0
+        factor = math.sqrt(np.median(self._powers) / expected_power)
+        if not 1 / _LEVEL_TOLERANCE < factor < _LEVEL_TOLERANCE:
+            self._report(
+                f"the signal's amplitude is {factor:.2g} times what Taps and the constellation give: "
+                "scale the taps by that, or set Noise Power to None"
+            )
 
 
 class SignWatch:

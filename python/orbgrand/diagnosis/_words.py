@@ -32,7 +32,7 @@ _BLOCK_REMEDIES = {
         "(Channel Model's taps should be 1, or else the demapper's Taps), and the Eb/N0"
     ),
 }
-_SEQUENCE_REMEDY = (
+_TAPS_REMEDY = (
     "Check that both ends have the same code and constellation, that Taps are the channel's, with their "
     "phase and at one sample per symbol, and the Eb/N0"
 )
@@ -108,7 +108,7 @@ def differential_hint(setup: DemapperSetup, chain: Chain) -> str:
 def sequence_hint(suspicion: Suspicion, setup: DecoderSetup, symbols: DemapperSetup, chain: Chain) -> str:
     """Return what a sequence decoder's block says, or ""."""
     if suspicion.fault == Fault.NOISE:
-        return _finding(suspicion, _disagreement(setup, symbols, chain) or _SEQUENCE_REMEDY)
+        return _finding(suspicion, _disagreement(setup, symbols, chain) or _TAPS_REMEDY)
     sentences = []
     if suspicion.fault == Fault.DIFFERENTIAL:
         sentences.append(
@@ -125,8 +125,11 @@ def sequence_hint(suspicion: Suspicion, setup: DecoderSetup, symbols: DemapperSe
 def block_hint(suspicion: Suspicion, setup: DecoderSetup, chain: Chain) -> str:
     """Return what a decoder block says, or ""."""
     does_not_fit = suspicion.fault in (Fault.NOISE, Fault.NO_FIT)
-    if does_not_fit and (cause := _disagreement(setup, chain.before(DemapperSetup), chain)):
+    demapper = chain.before(DemapperSetup)
+    if does_not_fit and (cause := _disagreement(setup, demapper, chain)):
         return _finding(Suspicion(Fault.NOISE), cause)
+    if does_not_fit and demapper and demapper.has_taps:  # wrong ones make a strong signal look weak
+        return _finding(suspicion._replace(fault=Fault.NOISE), _TAPS_REMEDY)
     if suspicion.fault == Fault.NO_FIT:
         return ""
     sign_remedy = f"set Positive Means to {int(setup.negate)} (negate={not setup.negate})"

@@ -66,9 +66,8 @@ class SequenceStream:
         self._is_flushed = self._has_ended = False
 
     def _append(self, samples: Array) -> None:
-        spent = (
-            (self.place - self._n) // self._bits - MARGIN - self._origin
-        )  # a slip may go back half a frame
+        earliest_start = self.place - self._n  # a slip may go back half a frame
+        spent = earliest_start // self._bits - MARGIN - self._origin
         spent = min(max(spent, 0), len(self._samples))
         self._samples = np.concatenate([self._samples[spent:], samples])
         self._origin += spent
@@ -104,16 +103,13 @@ class SequenceStream:
             return False
         return self._end() - self.place >= (self._n if self._has_ended else self.aligner.search_bits)
 
-    @property
-    def has_frames(self) -> bool:
+    def find_next_frame(self) -> bool:
+        """Pass over what is left of a packet, and return whether the next frame can be decoded."""
         if self.aligner and self.aligner.is_searching:
             return False
-        self._go_to_next_packet()
-        return self._end() - self.place >= self._n
-
-    def _go_to_next_packet(self) -> None:
         while self._packets and self.place + self._n > self._packets[0]:
             self.place = self._packets.popleft()
+        return self._end() - self.place >= self._n
 
     def search(self) -> Move | None:
         """Look for the frames' start, when that is due."""
@@ -132,7 +128,7 @@ class SequenceStream:
 
     def _take_starts(self, most: int) -> Array:
         starts: list[int] = []
-        while len(starts) < most and self.has_frames:
+        while len(starts) < most and self.find_next_frame():
             end = min(self._end(), self._packets[0]) if self._packets else self._end()
             count = min((end - self.place) // self._n, most - len(starts))
             starts += range(self.place, self.place + count * self._n, self._n)

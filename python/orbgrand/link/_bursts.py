@@ -47,7 +47,7 @@ from ._tracker import CALM_BURSTS, COASTING, FOUND, LOCKED, SEARCHING, START, Tr
 # symbols by more than m with a chance of (1 - m)^63, here 1e-19.
 _SURE_MATCH = 0.5
 _TAIL_REACH = 0  # half symbols, each side of its predicted place: by now the timing is known
-_DISTURBED_TAIL_REACH = 6  # but among fading rays, any may be the strongest
+_DISTURBED_TAIL_REACH = 8  # but among fading rays, any may be the strongest
 
 
 class Output(NamedTuple):
@@ -159,7 +159,8 @@ def follow(tracker: Tracker, samples: Array, origin: int, last: float, end: floa
             output.timings[rows, 0] = state.position
             output.timings[rows, 1] = state.samples_per_symbol
             state.is_waiting = state.tracked_turns > 0
-            if not (state.is_waiting and state.lock != FOUND and state.has_tail):
+            is_trackers_alone = state.is_waiting and state.lock != FOUND and state.has_tail
+            if not is_trackers_alone:
                 intact = demodulate(tracker, state, samples, origin, state.count, preambles.head_match)
                 if intact:
                     _write_burst(tracker, state, intact, output, rows)

@@ -45,7 +45,7 @@ class Contest:
         self._tracker = tracker
         self._state: Any = tracker.state.view(np.recarray)[0]
         self._is_offset_known = False  # well enough for the tracker, which has followed it
-        self._plain_turns = 0  # that the equaliser's next win earns
+        self._next_prize = 0  # the turns that the equaliser's next win earns
         self._without_slips(np.ones(len(layout.scrambler), np.float32), Repair())  # compiles
 
     def conditions(self) -> Conditions:
@@ -70,10 +70,11 @@ class Contest:
         state = self._state
         if state.is_new_channel:
             state.is_new_channel = False
-            self._plain_turns = 0
+            self._next_prize = 0
             self._channel_tracker.forget()
-        # A strong echo can mislead the equaliser's search for the carrier, so the tracker does without it.
+        # A step cannot be called from Python, but its plain function can.
         to_input = per_input_sample.py_func(state, 1.0)  # type: ignore[attr-defined]
+        # A strong echo can mislead the equaliser's search for the carrier, so the tracker does without it.
         retuning = (state.filtered_offset - state.inherited_offset) / to_input
         is_offset_known = self._is_offset_known and state.tracked_turns > 0
         tracked = self._channel_tracker.track(
@@ -108,11 +109,11 @@ class Contest:
     def _award(self, has_tracker_won: bool) -> None:
         if has_tracker_won:
             self._state.tracked_turns = _TRACKED_TURNS + 1  # with this burst
-            self._plain_turns = 0
+            self._next_prize = 0
         else:
             self._state.tracked_turns = 0
-            self._state.plain_turns = self._plain_turns
-            self._plain_turns = min(2 * self._plain_turns + 1, _MOST_PLAIN_TURNS)
+            self._state.plain_turns = self._next_prize
+            self._next_prize = min(2 * self._next_prize + 1, _MOST_PLAIN_TURNS)
 
     def _without_slips(self, scrambled: Array, repair: Repair) -> Array:
         tracker = self._tracker

@@ -72,7 +72,8 @@ def without_slips(code: Code, scrambled: Array, signs: Array, axes: int, repair:
     scores = are_codewords(code, tried).T * evidence
     # If the repair came too late, frames before it lack its turn. If too early, those after have it wrongly.
     is_before = np.arange(frames) * code.n < repair.symbol * axes
-    scores[np.arange(frames), np.where(is_before, repair.turns, -repair.turns)] *= _TIE_BREAKER
+    suggested_turns = np.where(is_before, repair.turns, -repair.turns) % len(turned)
+    scores[np.arange(frames), suggested_turns] *= _TIE_BREAKER
     turns = np.zeros(frames, np.int64)
     _choose_turns(np.ascontiguousarray(scores), turns)
     return tried[turns, np.arange(frames)].ravel()

@@ -29,8 +29,9 @@ _LEAST_CURVATURE = 0.3
 # The timing loop's gains fall to these after about 30 bursts. Lower is steadier, but follows drift less well.
 _LEAST_POSITION_GAIN, _LEAST_CLOCK_GAIN = 0.12, 0.008
 # Where rays fade, the signal's centre wanders among them. The loop then averages this many times as long, but
-# follows at once if the centre is so many symbols away that an echo might leave the tracker's span.
+# jumps if the centre stays so many symbols away that an echo might leave the tracker's span.
 _STEADINESS, _LARGEST_WANDER = 6, 1.5
+_MEAN_DELAY_GAIN = 0.15  # for telling that it stays, and is not only one ray's turn to be the strongest
 _HEAD_SYMBOLS = np.int64(PREAMBLE_SYMBOLS)
 _HEAD_REACH = np.int64(1)  # half symbols, which is how finely the search places a head
 
@@ -152,8 +153,11 @@ def advance_to_tail(state: Any, length: int, nominal_samples_per_symbol: float) 
     steadiness = 1 if state.calm_bursts else _STEADINESS
     position_gain = max((4 * points - 2) / (points * (points + 1)), _LEAST_POSITION_GAIN / steadiness)
     clock_gain = max(6 / (points * (points + 1)), _LEAST_CLOCK_GAIN / steadiness**2)
-    if steadiness > 1 and abs(delay) > _LARGEST_WANDER:
-        position_gain = 1.0
+    state.mean_delay += _MEAN_DELAY_GAIN * (delay - state.mean_delay)
+    if steadiness > 1 and abs(state.mean_delay) > _LARGEST_WANDER:
+        state.position += state.mean_delay * state.samples_per_symbol
+        delay -= state.mean_delay
+        state.mean_delay = 0
     state.position += (length + position_gain * delay) * state.samples_per_symbol
     corrected = state.samples_per_symbol * (1 + clock_gain * delay / length)
     least = nominal_samples_per_symbol * (1 - CLOCK_LIMIT)

@@ -50,6 +50,7 @@ STATE = np.dtype(
         ("count", "i8"),  # its symbols, both preambles included
         ("has_tail", "?"),
         ("tail_delay", "f8"),
+        ("mean_delay", "f8"),  # of the latest tails, in symbols
         *AVERAGE_FIELDS,
     ],
     align=True,

@@ -146,8 +146,10 @@ class TrellisStream:
             with np.errstate(all="ignore"):
                 is_opening = follows_silence(trellis, symbols[:LOOKAHEAD] / scale[:LOOKAHEAD])
             self._opening = opening_echoes(trellis) if is_opening else np.empty(0)
-            if is_opening or len(trellis.taps) == 1:
-                self._states[0, 1:] = 0.0 if is_opening else _TURNED_ODDS
+            if is_opening:
+                self._states[0, 1:] = 0.0
+            elif len(trellis.taps) == 1:  # differential coding alone
+                self._states[0, 1:] = _TURNED_ODDS
         lacking = self._opening[: len(symbols)]
         symbols = symbols.copy()
         symbols[: len(lacking)] += lacking * scale[: len(lacking)]

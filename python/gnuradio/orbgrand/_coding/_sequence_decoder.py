@@ -17,6 +17,7 @@ from orbgrand.diagnosis import (
     NO_START_FOUND,
     Chain,
     DemapperSetup,
+    LevelWatch,
     SequenceWatch,
     Suspicion,
     alignment_note,
@@ -52,8 +53,8 @@ class sequence_decoder(DecoderControls, EndAwareBlock):
 
     Args:
         code, constellation, taps, differential, max_queries, threads: as for `orbgrand.SequenceDecoder`.
-        noise_power: as for `soft_demapper`, None estimates the signal's amplitude, and any number says that
-            the taps give it. The words do not depend on which number.
+        noise_power: as for `soft_demapper`, None estimates the signal's amplitude. With a number, the
+            signal must have the amplitude that the taps give; the words do not depend on which number.
         output, packed, status_tags, drop_failed, skip: as for `decoder`. Skip counts bits.
         length_tag: with a skip of 0, a frame begins with each packet that this tag marks.
     """
@@ -83,10 +84,10 @@ class sequence_decoder(DecoderControls, EndAwareBlock):
         prepare = functools.partial(orbgrand.SequenceDecoder, code, constellation, differential=differential)
         options = {"taps": checked_taps(taps).tolist(), "max_queries": max_queries, "threads": threads}
         DecoderControls.__init__(self, prepare, options)
-        if noise_power is not None:
-            checks.positive("noise_power", noise_power)
+        self._noise_power = None if noise_power is None else checks.positive("noise_power", noise_power)
         fixed_skip = checked_skip(skip)
-        self._is_levelled = noise_power is not None
+        self._level_watch = LevelWatch(self._warn)
+        self._has_padding = False  # at the end of its packets
         self._watch = SequenceWatch(self._decoder, fixed_skip or 0, self._hint)
         self._setup = self._writer.setup(fixed_skip, negate=False)
         self._symbols_setup = DemapperSetup(self._decoder._constellation, bool(differential))
@@ -100,7 +101,7 @@ class sequence_decoder(DecoderControls, EndAwareBlock):
         self._with_front = joined([self.front], self)
 
     def _begin_anew(self) -> None:
-        self._stream = SequenceStream(self._decoder, self._setup.skip, self._is_levelled)
+        self._stream = SequenceStream(self._decoder, self._setup.skip, self._noise_power is not None)
         self._origin = self._fed  # of that stream, among the block's input
         self._packet_end = -1  # of the latest packet, likewise
         self._tags: deque[Any] = deque()  # of symbols that have not been decoded
@@ -123,6 +124,8 @@ class sequence_decoder(DecoderControls, EndAwareBlock):
             self._warn(hint)
 
     def _hint(self, suspicion: Suspicion) -> None:
+        if self._stream.aligner and self._stream.aligner.has_locked:  # so the frames do fit
+            return
         if hint := sequence_hint(suspicion, self._setup, self._symbols_setup, self._chain):
             self._warn(hint)
 
@@ -147,8 +150,10 @@ class sequence_decoder(DecoderControls, EndAwareBlock):
             length = length_in(tag, self._length_tag)
             if length and length > 0:
                 self._begin_packet(tag, length)
-        if self._packet_end < 0:  # its readings do not know of packets' padding
+        if not self._has_padding:  # its readings know of none
             self._watch.see(items)
+        if self._noise_power:
+            self._level_watch.see(items, self._decoder._trellis.energy, self._noise_power)
         self._stream.feed(items)
         if self._packet_end == self._fed + len(items) and self._setup.skip == 0:
             self._stream.flush()
@@ -163,6 +168,7 @@ class sequence_decoder(DecoderControls, EndAwareBlock):
             )
         self._writer.check_packet(tag, frames * self._writer.frame_items)
         if self._setup.skip == 0:
+            self._has_padding = self._has_padding or left > 0
             self._stream.begin_packet(tag.offset - self._origin)
             self._packet_end = tag.offset + symbols
 
@@ -170,7 +176,7 @@ class sequence_decoder(DecoderControls, EndAwareBlock):
         self._stream.finish()
 
     def _has_output(self) -> bool:
-        return self._stream.is_search_due or self._stream.has_frames
+        return self._stream.is_search_due or self._stream.find_next_frame()
 
     def _give(self, outputs: list[Array]) -> int:
         stream = self._stream
@@ -179,7 +185,7 @@ class sequence_decoder(DecoderControls, EndAwareBlock):
             self._pace()
         if stream.is_search_due and (move := stream.search()):
             self._warn(alignment_note(move.shift, stream.skipped, move.place, move.was_locked))
-        if not stream.has_frames:
+        if not stream.find_next_frame():
             return 0
         started = time.perf_counter()
         result, starts = stream.decode(min(self._pacer.frames, len(outputs[0]) // self._writer.frame_items))

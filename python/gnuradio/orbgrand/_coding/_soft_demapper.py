@@ -7,7 +7,7 @@ import pmt
 
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
-from orbgrand.diagnosis import Chain, DemapperSetup, differential_hint
+from orbgrand.diagnosis import Chain, DemapperSetup, LevelWatch, differential_hint
 from orbgrand.modem import (
     LOOKAHEAD,
     NO_GAINS,
@@ -61,14 +61,17 @@ class soft_demapper(FrameBlock):
         super().__init__(
             "soft_demapper", [np.complex64] * (1 + bool(gains)), [np.float32], 1, bits, length_tag
         )
-        self._setup = DemapperSetup(demapper.constellation, checks.flag("differential", differential))
+        self._setup = DemapperSetup(
+            demapper.constellation, checks.flag("differential", differential), _has_taps(taps)
+        )
+        self._level_watch = LevelWatch(self._warn)
         self._noise_tag = pmt.intern(noise_tag) if noise_tag else None
         self.set_noise_power(noise_power)
         self.message_port_register_in(pmt.intern("noise_power"))
         self.set_msg_handler(pmt.intern("noise_power"), self._on_noise_power)
         self._lookahead: Lookahead | None = None
         self._tracker: TrackingDemapper | TrellisStream
-        if differential or _has_taps(taps):
+        if differential or self._setup.has_taps:
             self._trellis = new_trellis(demapper.constellation, taps, differential)
             self._tracker = TrellisStream(self._trellis)
             self._watch_for_the_end(["noise_power"])
@@ -128,7 +131,10 @@ class soft_demapper(FrameBlock):
             return self._demap(symbols, gains, len(symbols), room)
         if self._trellis is not self._tracker.trellis:
             self._tracker.change_trellis(self._trellis)
-        return self._demap(symbols, gains, min(self._ready, self._tracker.most_symbols), room)
+        count = min(self._ready, self._tracker.most_symbols)
+        if (noise_power := self._given_noise) and not len(gains):
+            self._level_watch.see(symbols[:count], self._trellis.energy, noise_power)
+        return self._demap(symbols, gains, count, room)
 
     def _demap(self, symbols: Array, gains: Array, count: int, room: Array) -> Handled:
         """Demap `count` symbols. Any others are the trellis's lookahead."""

@@ -51,6 +51,16 @@ def _write_bits(branches: Branches, path: Array, bits: Array) -> None:
 
 
 @step
+def _says_nothing(frame: Frame) -> bool:
+    """Whether all its samples are zero or erased. So many paths then tie that a search takes longest."""
+    for at in range(frame.window.symbols):
+        parts = frame.paths.samples[frame.window.before + at]
+        if parts[0, frame.lane] != 0 or parts[1, frame.lane] != 0:
+            return False
+    return True
+
+
+@step
 def _decode_lane(
     frame: Frame, coset: Array, work: Workspace, offset: int, outputs: Outputs, row: int
 ) -> float:
@@ -71,6 +81,9 @@ def _decode_lane(
     outputs.flips[row] = 0
     if syndrome == 0:
         return 0.0
+    if _says_nothing(frame):
+        outputs.status[row] = ABANDONED
+        return np.inf
 
     for at in range(symbols):
         state = np.uint64(best[at] >> frame.branches.bits)

@@ -14,7 +14,7 @@ from ._rays import RESPONSE_REACH, as_vectors
 
 BLOCK = LANES  # symbols. At the highest Doppler that is followed, the channel is a straight line over so many
 PAD = 2 * BLOCK
-MOST_BRANCHES = 64  # of the trellis: more would take longer than all else together
+_MOST_BRANCHES = 256  # of the trellis, which then takes twice as long as all else
 
 
 class Signals(NamedTuple):
@@ -62,7 +62,7 @@ def new_burst(axes: int, symbols: int, components: int) -> Burst:
     """Make room for so many symbols, both preambles included."""
     blocks = -(-symbols // BLOCK)
     length = blocks * BLOCK + 2 * PAD
-    orders = (MOST_BRANCHES.bit_length() - 1) // axes  # from no memory up
+    orders = (_MOST_BRANCHES.bit_length() - 1) // axes  # from no memory up
     waves = np.exp(-2j * np.pi * np.outer(np.arange(LANES) - RESPONSE_REACH, np.arange(LANES) / LANES))
 
     def rows(*shape: int) -> Array:

@@ -30,7 +30,7 @@ from ._burst import BLOCK, PAD, Burst, Scratch, add_product, as_numbers, put, we
 from ._rays import RAY_REACH, RAYS, RESPONSE_REACH, Tables
 
 # Of the spectrum's mean. To invert a deeper notch would take more than LANES taps, so noise is assumed there.
-_DEEPEST_NOTCH = 1 / 30
+_DEEPEST_NOTCH = 1 / 12
 
 
 @step

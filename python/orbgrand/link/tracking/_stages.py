@@ -19,9 +19,10 @@ _HEAD_BLOCKS = PREAMBLE_SYMBOLS // BLOCK
 # The cosine of the angle between a burst's end and its tail. A slip gives at most 0.71.
 _LEAST_COHERENCE = 0.8
 _UNKNOWN = 100.0  # as a block's noise, at which its measurement says nothing
-# The trellis gets the least memory with which the errors to expect are within this factor of the fewest, or
-# fewer than this in a burst.
-_ERRORS_TOLERANCE, _NEGLIGIBLE_ERRORS = 1.2, 0.01
+# The trellis gets more memory if the errors to expect are more than negligible, and fall by the first factor.
+# Beyond so many branches it is dear, and they must fall by the second.
+_NEGLIGIBLE_ERRORS = 0.01
+_WORTH_MEMORY, _CHEAP_BRANCHES, _WORTH_DEAR_MEMORY = 1.2, 64, 3.0
 _LEAST_GAIN = 0.1  # that is made up for in the symbols on display, so that a fade's noise stays in view
 _CLEAR_SIGNAL = 2.0  # times the noise: in a burst without a tail, a block with less may be only noise
 
@@ -59,10 +60,13 @@ def _review_linear(burst: Burst, blocks: int, symbols: Array, expected_errors: A
         expected_errors[memory] = 0
         for block in range(blocks):
             expected_errors[memory] += BLOCK * np.exp(-1 / (burst.axes * errors[block, memory]))  # Chernoff
-    memory = 0
-    while expected_errors[memory] > _ERRORS_TOLERANCE * expected_errors[-1] + _NEGLIGIBLE_ERRORS:
-        memory += 1
-    return memory
+    chosen = 0
+    for memory in range(1, len(expected_errors)):
+        is_cheap = 1 << burst.axes * (memory + 1) <= _CHEAP_BRANCHES
+        factor = _WORTH_MEMORY if is_cheap else _WORTH_DEAR_MEMORY
+        if expected_errors[chosen] > factor * expected_errors[memory] + _NEGLIGIBLE_ERRORS:
+            chosen = memory
+    return chosen
 
 
 class Stages:

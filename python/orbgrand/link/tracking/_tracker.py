@@ -16,13 +16,14 @@ from ._measuring import LEAST_NOISE
 from ._rays import RaySpace
 from ._stages import Stages
 
-_NOISE_JUMP = 1.6  # a preamble's own estimate, good to 12%, is believed if it is so many times below the last
+_NOISE_DROP = 1.6  # a preamble's own estimate, good to 12%, is believed if it is so many times below the last
 # A component's agility is about the fourth power of its Doppler, in radians a block, times its power. Until a
 # burst has shown better, that is taken to be most of the highest that is followed.
 _FIRST_AGILITY, _LEAST_AGILITY = 1e-3, 1e-6
 _UNSEEN_SHARE = 0.01  # of the power, for each component: two preambles do not show all that can change
 _AGILITY_GAIN = 0.3  # of a burst's own agilities, which are rough, in their running mean
-_RETRIES = (30.0, 1 / 30)  # factors on the agility, for a burst whose end does not meet its tail
+# Factors on the agility, tried until a burst's end meets its tail. If none does, the first is gone back to.
+_AGILITY_TRIALS = (1.0, 30.0, 1 / 30, 1.0)
 _BURSTS_A_BASIS = 3  # once it has settled. Choosing one takes a tenth of a burst's time
 _MOST_ROUNDS = 3  # of the last detection, if the noise does not settle
 _DEEP_FADE = 0.25  # of the burst's highest power. Smoothing makes a fade look shallower than it is
@@ -74,7 +75,7 @@ class ChannelTracker:
             stages.load(halves, count, carrier_offset)
         preambles, noise = space.fit_preambles(stages.halves, starts)
         last_noise = self._last_noise / power
-        stages.noise = max(noise if noise * _NOISE_JUMP < last_noise else last_noise, LEAST_NOISE)
+        stages.noise = max(noise if noise * _NOISE_DROP < last_noise else last_noise, LEAST_NOISE)
 
         repair = self._measure_first(preambles)
         stages.smooth()
@@ -114,7 +115,7 @@ class ChannelTracker:
         else:
             agility = self._agility + basis.shares * _LEAST_AGILITY
         head, *tails = (preambles @ basis.mixtures.conj().T).astype(np.complex64)
-        for factor in (1.0, *_RETRIES, 1.0):
+        for factor in _AGILITY_TRIALS:
             stages.go_forwards(head, basis.shares, agility * factor)
             if not tails:
                 self._bursts_met = 0
