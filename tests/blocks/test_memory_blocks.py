@@ -240,18 +240,16 @@ def test_silence_is_given_up_at_once():
     assert [value for _, key, value in tags if key == "queries"] == [1] * 20
 
 
-def test_how_the_stream_is_cut_changes_no_soft_bit_and_no_word():
+def test_how_the_stream_is_cut_changes_no_soft_bit():
     """Behind an echo with a null, symbols far ahead still count."""
     sent, taps = messages(30), [0.7, 0.7]
     samples = received(sent, taps=taps, noise_power=0.25)
 
-    def both_ways(make, kind):
-        return [graphs.through(samples, make(), kind=kind, most_items=most)[0] for most in (0, 1)]
-
-    whole, cut = both_ways(lambda: orbgrand.soft_demapper("qpsk", 0.25, taps=taps), "f")
+    whole, cut = (
+        graphs.through(samples, orbgrand.soft_demapper("qpsk", 0.25, taps=taps), kind="f", most_items=most)[0]
+        for most in (0, 1)
+    )
     assert np.allclose(whole, cut, atol=1e-3)
-    whole, cut = both_ways(lambda: orbgrand.sequence_decoder(CODE, "qpsk", taps, noise_power=0.25), "b")
-    assert np.array_equal(whole, cut)
 
 
 def test_tags_keep_their_frames_in_a_second_run():

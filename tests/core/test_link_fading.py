@@ -93,8 +93,11 @@ def test_a_preamble_that_has_faded_away_loses_no_burst():
 @pytest.mark.parametrize(("doppler", "is_too_fast"), [(0.0012, False), (0.0024, True), (0.0048, True)])
 def test_too_fast_a_channel_is_named(doppler, is_too_fast):
     own = link()
-    _, status = received(own, own.noisy(20, through_rays(own.samples, {0: 1}, doppler / 4)))
-    assert ("too fast to follow" in str(status)) == is_too_fast
+    receiver = own.receiver()
+    receiver.feed(own.noisy(20, through_rays(own.samples, {0: 1}, doppler / 4)))
+    assert ("too fast to follow" in str(receiver.status())) == is_too_fast
+    if not is_too_fast:
+        assert receiver._contest.conditions().doppler == pytest.approx(doppler, rel=0.15)
 
 
 def test_two_slips_that_the_tail_cannot_show_are_undone():

@@ -239,8 +239,14 @@ def test_a_frame_in_a_stream_uses_the_samples_around_it():
     code, taps = orbgrand.code("hamming:7,4"), [0.2, 0.1, 0.1, 0.9, 0.3]
     sent = code.encode(np.random.default_rng(0).integers(0, 2, (500, 4), np.uint8))
     samples = noisy(signal_of(sent.ravel(), "bpsk", taps), 0.05)
-    result = SequenceDecoder(code, "bpsk", taps)._decode_at(samples, 7 * np.arange(500)).result
-    assert np.array_equal(result.codewords[1:], sent[1:])
+    stream = SequenceStream(SequenceDecoder(code, "bpsk", taps), 0, is_levelled=True)
+    results = []
+    for piece in np.array_split(samples, 700):
+        stream.feed(piece)
+        if stream.find_next_frame():
+            results.append(stream.decode(1).result)
+    assert len(results) > 490 and not any(result.flips.any() for result in results)
+    assert np.array_equal([result.codewords[0] for result in results], sent[: len(results)])
 
 
 def test_a_stream_is_brought_to_the_scale_of_new_taps():
