@@ -31,11 +31,8 @@ def test_pdus_cross_a_link_that_never_pauses(spec, modulation, caplog):
     assert [pmt.u8vector_elements(pmt.cdr(store.get_message(at))) for at in range(3)] == [
         own.tolist() for own in sent
     ]
-    assert (sender.packets(), sender.refused(), receiver.packets()) == (
-        3,
-        3,
-        3,
-    ) and "not 1,501" in caplog.text
+    assert sender.packets() == sender.refused() == receiver.packets() == 3
+    assert "not 1,501" in caplog.text
     assert receiver.status().ebn0_db == pytest.approx(11, abs=0.5)
 
 
@@ -50,6 +47,22 @@ def test_pdus_come_in_by_the_message_port():
     top.stop()
     top.wait()
     assert pmt.u8vector_elements(pmt.cdr(store.get_message(0))) == [7, 8]
+
+
+def test_filler_does_not_queue_up_before_a_slow_radio_and_packets_are_bounded(caplog):
+    top, sender = gr.top_block(), orbgrand.link_pdu_transmitter("golay")
+    radio = blocks.throttle(8, 1000.0)
+    radio.set_max_noutput_items(10)
+    top.connect(sender, radio, blocks.null_sink(8))
+    top.start()
+    graphs.wait_until(lambda: radio.nitems_read(0) > 300)
+    assert sender._framing.nitems_written(0) < 100_000  # the buffers would take 400,000
+    for _ in range(1600):
+        sender._framing.to_basic_block()._post(pmt.intern("in"), graphs.pdu(np.zeros(1500, np.uint8)))
+    graphs.wait_until(lambda: sender.packets() + sender.refused() == 1600)
+    top.stop()
+    top.wait()
+    assert sender.refused() and "faster than the link can send" in caplog.text
 
 
 def transfer(tmp_path, content, rounds, **options):
@@ -68,6 +81,12 @@ def test_a_file_arrives_and_ends_the_flowgraph(tmp_path, content, rounds):
         transfer(tmp_path, content, rounds).is_complete() and (tmp_path / "received").read_bytes() == content
     )
     assert sorted(os.listdir(tmp_path)) == ["received", "sent"]
+
+
+def test_a_replaced_file_keeps_its_mode(tmp_path):
+    (tmp_path / "received").touch(0o600)
+    assert transfer(tmp_path, b"secret", 1).is_complete()
+    assert (tmp_path / "received").stat().st_mode & 0o777 == 0o600
 
 
 def test_a_file_that_does_not_arrive_leaves_the_old_one(tmp_path, capsys):

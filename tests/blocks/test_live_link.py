@@ -156,3 +156,14 @@ def test_silenced_bursts_count_with_a_short_code(drop_failed):
     top.connect(graphs.source(samples.astype(np.complex64)), orbgrand.link_receiver(own.code), decoder, sink)
     graphs.run(top)
     assert sink.bler() == pytest.approx(0.1, abs=0.001) and not sink.is_lower_bound()
+
+
+def test_dropped_samples_make_a_short_codes_bler_a_lower_bound():
+    own = air.Link("bch:31,21")
+    samples = np.delete(own.noisy(9), slice(50_000, 57_777)).astype(np.complex64)
+    top, sink = gr.top_block(), orbgrand.bler_sink(21, test_frames=True)
+    top.connect(
+        graphs.source(samples), orbgrand.link_receiver(own.code), orbgrand.decoder(own.code, "ml"), sink
+    )
+    graphs.run(top)
+    assert sink.is_lower_bound()

@@ -31,9 +31,7 @@ def _report(kind: type[BaseException], error: BaseException, trace: TracebackTyp
     cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
     print(f"{Path(sys.argv[0]).stem}: {block}: {cause}", file=sys.stderr)
     if hasattr(sys.modules["__main__"], "argument_parser"):
-        print(
-            "Give it as an option (--help lists them), or in a Parameter block in Companion.", file=sys.stderr
-        )
+        print("Settings are options (--help lists them), or Parameter blocks in Companion.", file=sys.stderr)
 
 
 sys.excepthook = _report

@@ -57,7 +57,7 @@ class ErrorCounts:
         low, high = self.interval
         rate = f"BLER {self.bler:.3e} (95% interval {low:.2e} to {high:.2e})"
         if self.unsized:
-            rate = f"BLER at least {self.bler:.3e} (a lower bound: {self.unsized} gaps could not be sized)"
+            rate = f"BLER at least {self.bler:.3e} (a lower bound; gaps of unknown size: {self.unsized})"
         elif not self.block_errors:
             rate = f"BLER below {high:.2e} (95% bound)"
         return (

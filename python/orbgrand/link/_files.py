@@ -22,6 +22,7 @@ _HASH_BYTES = 32
 # One wrong frame loses a piece, and the last pieces cost a whole round. At a BLER of 0.002 this size loses
 # one piece in twenty, and its headers take 8%.
 _PIECE_BYTES = 256
+_NO_PIECES = "packets are arriving that are not pieces of a file"
 
 
 def _piece_count(size: int) -> int:
@@ -53,12 +54,13 @@ class FileCollector:
 
     def take(self, packet: bytes) -> bytes | None:
         """Return the file, if this packet completes it and its hash agrees."""
-        self.problem = "packets are arriving that are not pieces of a file"
         if len(packet) <= _HEADER.size:
+            self.problem = _NO_PIECES
             return None
         version, mark, size, number = _HEADER.unpack_from(packet)
         piece = packet[_HEADER.size :]
         if version != _VERSION or len(piece) != min(size + _HASH_BYTES - number * _PIECE_BYTES, _PIECE_BYTES):
+            self.problem = _NO_PIECES
             return None
         if size > self._max_bytes:
             self.problem = f"a file of {size:,} bytes is being sent, and Max Bytes is {self._max_bytes:,}"

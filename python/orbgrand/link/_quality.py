@@ -116,4 +116,7 @@ def to_frame_end(intact: int, axes: int, n: int) -> int:
     """Move a break on to the end of its frame, if that is near: a transmission ends with a whole frame."""
     bits = (intact - PREAMBLE_SYMBOLS) * axes
     missing = -bits % n
-    return intact + -(-missing // axes) if missing <= min(n - n // 4, _BREAK_ERROR) else intact
+    has_barely_begun = missing > n - n // 4  # so the break more likely belongs at the last frame's end
+    if has_barely_begun or missing > _BREAK_ERROR:
+        return intact
+    return intact + (missing + axes - 1) // axes

@@ -18,7 +18,7 @@ from ._framing import PULSE_SYMBOLS, BurstFormat, root_raised_cosine
 from ._rhythm import Rhythm
 from ._search import BurstSearch, Clues
 from ._spectrum import clipped_share
-from ._status import TOO_FAST, LinkStatus, is_another_code, other_format, why_no_lock
+from ._status import TOO_FAST, LinkStatus, is_another_code, why_no_codewords, why_no_lock
 from ._tones import ToneRemover
 from ._tracker import COASTING, FOUND, LOCKED, SEARCHING, margins, new_tracker
 from .tracking import Conditions
@@ -42,6 +42,15 @@ class Burst(NamedTuple):
 class TimedBurst(NamedTuple):
     burst: Burst
     frames_missed: int  # just before it by the receiver's clock, or BROKEN_RHYTHM
+
+
+class _Lock(NamedTuple):
+    """As it was at a burst. The tracker's own state also follows candidates that turn out to be noise."""
+
+    carrier_offset: float  # in radians a sample
+    samples_per_symbol: float
+    inverted: bool
+    samples_fed: int
 
 
 def _decibels(power: float) -> float:
@@ -100,6 +109,8 @@ class Receiver:
         self._latest_bursts: deque[Burst] = deque(maxlen=_KEPT_BURSTS)
         self._latest_ebn0_db: deque[float] = deque(maxlen=_AVERAGED_BURSTS)
         self._burst_count = 0
+        self._latest_lock = _Lock(0.0, samples_per_symbol, False, 0)
+        self._samples_fed = 0
         self._restart()
         self._compile()
 
@@ -131,7 +142,9 @@ class Receiver:
         self._has_ended = False
         found = []
         for start in range(0, len(fresh), _CHUNK):
-            self._samples = np.concatenate([self._samples, self._tones.feed(fresh[start : start + _CHUNK])])
+            chunk = fresh[start : start + _CHUNK]
+            self._samples_fed += len(chunk)
+            self._samples = np.concatenate([self._samples, self._tones.feed(chunk)])
             found += self._take_bursts(math.inf)
         kept = self._latest_samples[-_METERED:] if len(fresh) < _METERED else fresh[:0]
         self._latest_samples = np.concatenate([kept, fresh[-_METERED:]])
@@ -200,6 +213,14 @@ class Receiver:
         self._latest_bursts.extend(timed.burst for timed in found)
         self._latest_ebn0_db.extend(timed.burst.ebn0_db for timed in found)
         self._burst_count += len(found)
+        if found:
+            state = self._state
+            self._latest_lock = _Lock(
+                float(state.carrier_offset),
+                float(state.samples_per_symbol),
+                bool(state.inverted),
+                self._samples_fed,
+            )
         return found
 
     def _fill(self, output: Output, last: float, end: float) -> int:
@@ -221,19 +242,21 @@ class Receiver:
         samples = self._latest_samples
         if not len(samples):
             return LinkStatus()
-        bursts = list(self._latest_bursts)
+        bursts, lock = list(self._latest_bursts), self._latest_lock
         clipping = max(clipping, clipped_share(samples))
         power = float(np.square(samples.view(np.float32), dtype=float).sum()) / len(samples)
         dc_power = abs(complex(samples.mean(dtype=complex))) ** 2
         locked = bool(bursts) and bool(self._state.lock in (LOCKED, COASTING) or self._search.was_locked)
         conditions = self._contest.conditions()
         clues = self._search.clues()
-        burst_problem = self._why_no_frames(bursts, conditions, clues) if bursts else ""
+        burst_problem = self._why_no_frames(bursts, conditions, clues, clipping) if bursts else ""
         if locked:
             problem = burst_problem
         elif self._has_ended and bursts:
             problem = burst_problem or "the stream has ended"
         else:
+            if self._has_ended:
+                clues = clues._replace(width=clues.width or self._search.past_width())
             symbol_rate = self._sample_rate and self._sample_rate / self._samples_per_symbol
             problem = why_no_lock(clipping, clues, symbol_rate)
         status = LinkStatus(
@@ -242,7 +265,7 @@ class Receiver:
             level_db=_decibels(power),
             clipping=clipping,
             dc_db=_decibels(dc_power / max(power - dc_power, 1e-12 * power, 1e-300)),
-            inverted=bool(self._state.inverted),
+            inverted=lock.inverted,
             problem=problem,
             echo_db=conditions.echo_db,
             fading=conditions.is_fading,
@@ -250,22 +273,22 @@ class Receiver:
         )
         if not bursts:
             return status
-        cycles_per_sample = float(self._state.carrier_offset) / (2 * math.pi)
+        cycles_per_sample = lock.carrier_offset / (2 * math.pi)
         mean_ebn0 = np.mean(10 ** (np.array(self._latest_ebn0_db.copy()) / 10))
         return dataclasses.replace(
             status,
             carrier_offset=cycles_per_sample * self._samples_per_symbol,
             carrier_offset_hz=cycles_per_sample * self._sample_rate if self._sample_rate else None,
-            clock_offset_ppm=(self._samples_per_symbol / float(self._state.samples_per_symbol) - 1) * 1e6,
+            clock_offset_ppm=(self._samples_per_symbol / lock.samples_per_symbol - 1) * 1e6,
             ebn0_db=_decibels(mean_ebn0) if conditions.is_fading else bursts[-1].ebn0_db,
+            quiet_share=1 - lock.samples_fed / self._samples_fed,
         )
 
-    def _why_no_frames(self, bursts: list[Burst], conditions: Conditions, clues: Clues) -> str:
+    def _why_no_frames(
+        self, bursts: list[Burst], conditions: Conditions, clues: Clues, clipping: float
+    ) -> str:
         if conditions.is_too_fast:
             return TOO_FAST
         if not is_another_code(self._code, np.concatenate([burst.soft_bits for burst in bursts])):
             return ""
-        return (
-            other_format(clues)
-            or f"the frames are not those of {self._code.name}: the transmitter uses another code"
-        )
+        return why_no_codewords(clipping, clues, self._code)

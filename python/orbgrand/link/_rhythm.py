@@ -4,6 +4,7 @@ from ._sequence import BROKEN_RHYTHM
 
 _SLACK_SYMBOLS = 4.0  # by which a burst may be off its beat: as far as a strong echo moves it
 _CLOCK_ERROR = 1e-4  # which adds to that over a gap. The lock before it may have been short
+_MOST_SLACK = 1 / 32  # of a burst. With more, a restarted transmitter is too often on the beat by chance
 
 
 class Rhythm:
@@ -21,11 +22,9 @@ class Rhythm:
 
     def frames_missed(self, position: float, samples_per_symbol: float, frames_given: int) -> int:
         """Take a burst. Return the frames missed since the last, or BROKEN_RHYTHM if it is off the beat."""
-        missed = (
-            0
-            if self._position is None
-            else self._missed_over((position - self._position) / self._samples_per_symbol)
-        )
+        missed = 0
+        if self._position is not None:
+            missed = self._missed_over((position - self._position) / self._samples_per_symbol)
         self._position = position
         self._frames_given = frames_given
         self._samples_per_symbol = samples_per_symbol
@@ -33,5 +32,6 @@ class Rhythm:
 
     def _missed_over(self, symbols: float) -> int:
         bursts = round(symbols / self._length)
-        is_on_beat = abs(symbols - bursts * self._length) < _SLACK_SYMBOLS + _CLOCK_ERROR * symbols
+        slack = _SLACK_SYMBOLS + _CLOCK_ERROR * symbols
+        is_on_beat = abs(symbols - bursts * self._length) < slack < _MOST_SLACK * self._length
         return bursts * self._frames - self._frames_given if bursts and is_on_beat else BROKEN_RHYTHM

@@ -1,6 +1,7 @@
 """Where to look for a lock, window by window, and what was seen on the way."""
 
 import math
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ _CANDIDATE_SHARE = 0.7
 _CLEAR_MATCH = 0.45  # that counts as a clue: noise reaches it in one place with a chance of 4e-17
 _CLUE_WINDOWS = 8  # for which a clue is reported, and as many more for each window that a burst fills
 _LONGEST_PAYLOAD = 2**17  # symbols: preambles further apart are not taken for neighbours
+_KEPT_WIDTHS, _FEWEST_WIDTHS = 15, 3  # windows. Those at a signal's two ends may show any width
 
 
 class Clues(NamedTuple):
@@ -59,6 +61,7 @@ class BurstSearch:
 
         self._windows = 0  # searched so far
         self._signal_width = 0.0
+        self._past_widths: deque[float] = deque(maxlen=_KEPT_WIDTHS)
         self._candidate_match = 0.0
         self._other_modulation_seen = -math.inf  # in this window
         self._other_length_seen = -math.inf
@@ -95,6 +98,8 @@ class BurstSearch:
         window = window / np.float32(np.abs(window.view(np.float32)).max() or 1)
         band = strongest_band(window, self._samples_per_symbol)
         self._signal_width = band.width
+        if band.width:
+            self._past_widths.append(band.width)
         self._windows += 1
         found = []
         for guess in self._offsets_to_try(band):
@@ -121,6 +126,11 @@ class BurstSearch:
         """One preamble shows at several places and guesses, all within half its length."""
         limit = min(one.position for one in found) + self._samples_per_symbol * PREAMBLE_SYMBOLS / 2
         return max((one for one in found if one.position <= limit), key=lambda one: one.match)
+
+    def past_width(self) -> float:
+        """Return the width of the last signal that there was, or 0."""
+        widths = self._past_widths.copy()
+        return float(np.median(widths)) if len(widths) >= _FEWEST_WIDTHS else 0.0
 
     def clues(self) -> Clues:
         longest = max(self._payload_symbols, min(self._lone_gap, _LONGEST_PAYLOAD))

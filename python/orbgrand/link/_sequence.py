@@ -43,14 +43,21 @@ class Checked(NamedTuple):
 def _loss(state: Any, number: int, period: int, is_timed: bool) -> tuple[int, bool]:
     """Return how many frames were lost before an intact one, and whether that is only the least."""
     jump = (number - state.due) % period
-    if (jump - state.missed) % period == 0 and not state.has_broken:
+    agrees_with_clock = (jump - state.missed) % period == 0 and not state.has_broken
+    if agrees_with_clock:
         return state.missed, False
     is_short = period < _LONG_PERIOD
-    if not is_timed:
-        return (jump, False) if jump < period // 2 else (0, is_short)
-    if is_short:
-        return (0 if number == 0 else jump), True  # 0 may be a restart
-    return (jump, False) if jump < period // 2 else (0, number != 0)
+    may_be_restart = jump >= period // 2 or (is_timed and number < state.due)
+    if may_be_restart:
+        is_clean_restart = number == 0 and not is_short
+        return 0, (not is_clean_restart if is_timed else is_short)
+    return jump, is_timed and is_short
+
+
+@step
+def _errors_against(numbering: Numbering, number: int, message: Array, expected: Array) -> int:
+    write_message(numbering, number, expected)
+    return differences(message, expected)
 
 
 @kernel
@@ -73,8 +80,7 @@ def _check(
         number = 0
         for place in range(numbering.number_bits):
             number = number << 1 | message[place]
-        write_message(numbering, number, expected)
-        errors = differences(message, expected)
+        errors = _errors_against(numbering, number, message, expected)
         lost, is_unsized = 0, False
         is_confirmed = number == state.doubted
         state.doubted = _UNKNOWN
@@ -82,13 +88,12 @@ def _check(
             has_gap = state.missed > 0 or state.has_broken
             # A short frame that is wrong can be another test frame by chance. The next frame shows which.
             is_unexplained = is_timed and period < _LONG_PERIOD and not has_gap and number != state.due
-            if errors == 0 and is_unexplained and not is_confirmed:
-                state.doubted = (number + 1) % period
-                errors = len(message)
             if errors:
                 # A damaged frame's own number may be damaged too, so also try the one that was due.
-                write_message(numbering, state.due + state.missed, expected)
-                errors = min(errors, differences(message, expected))
+                errors = min(errors, _errors_against(numbering, state.due + state.missed, message, expected))
+            elif is_unexplained and not is_confirmed:
+                state.doubted = (number + 1) % period
+                errors = _errors_against(numbering, state.due, message, expected)
             if errors:
                 state.due = (state.due + 1) % period
             else:

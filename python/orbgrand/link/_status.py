@@ -12,12 +12,14 @@ from ._slips import are_codewords
 
 # When to name a cause. Each trades a missed hint against a misleading one, and none affects the soft bits.
 _CLIPPING = 0.01  # of the values
+_HEAVY_CLIPPING = 0.2  # which makes wrong soft bits look sure
+_NOTABLE_QUIET = 0.25  # of a run
 _NOTABLE_DC_DB = -20
 _WIDTH_TOLERANCE = 1.2  # a factor, about as much as smoothing blurs the spectrum's edge
 _LEAST_PROMISED = 8  # codewords, before their lack means anything
 _LEAST_FOUND_SHARE = 0.25  # of those promised
 _WEAK_DB = 4  # an Eb/N0 below which noise alone may explain that no frame is right
-_CLEAN_DB = 7  # one above which enough frames are usually intact for `is_another_code` to have noticed
+_CLEAN_DB = 7  # one above which noise is not to blame, and `is_another_code` has had its say
 _HOPELESS_SHARE = 0.8  # of the frames
 _RELATED_SHARE = 0.2  # of a wrong frame's bits. Another seed changes at least a third
 
@@ -45,6 +47,7 @@ class LinkStatus:
         echo_db: the echoes' power against the strongest ray's, if that is above -10 dB; else None.
         fading: the channel changes within bursts.
         burst_problem: why the latest bursts' frames cannot be right, with or without a lock; else empty.
+        quiet_share: the share of all samples that have come since the last burst.
     """
 
     locked: bool = False
@@ -60,15 +63,15 @@ class LinkStatus:
     ebn0_db: float | None = None
     echo_db: float | None = None
     fading: bool = False
-
     burst_problem: str = ""
+    quiet_share: float = 0.0
 
     def _burst_figures(self) -> list[str]:
         parts = [f"Eb/N0 {self.ebn0_db:.1f} dB"]
         if self.carrier_offset_hz is None:
             parts.append(f"carrier {self.carrier_offset:+.2%} of the symbol rate")
         else:
-            parts.append(f"carrier {self.carrier_offset_hz:+.0f} Hz")
+            parts.append(f"carrier {round(self.carrier_offset_hz):+d} Hz")
         parts.append(f"clock {round(self.clock_offset_ppm or 0):+d} ppm")
         if self.echo_db is not None:
             parts.append(f"strong echoes ({self.echo_db:+.0f} dB)")
@@ -93,10 +96,14 @@ class LinkStatus:
         if not self.bursts:
             return str(self)
         parts = [f"{self.bursts} burst{'s' if self.bursts > 1 else ''}", *self._burst_figures()]
+        if self.clipping >= _CLIPPING:
+            parts.append(f"{self.clipping:.0%} clipped")
+        if self.quiet_share > _NOTABLE_QUIET:
+            parts.append(f"no burst in the last {self.quiet_share:.0%} of the run")
         return ", ".join(parts) + (f": {self.burst_problem}" if self.burst_problem else "")
 
 
-def other_format(clues: Clues) -> str:
+def _other_format(clues: Clues) -> str:
     """Name the transmitter's format, if the search has seen that it is not ours."""
     if clues.other_modulation:
         return f"the transmitter uses another modulation, {clues.other_modulation}"
@@ -108,7 +115,7 @@ def other_format(clues: Clues) -> str:
 
 def why_no_lock(clipping: float, clues: Clues, symbol_rate: float | None) -> str:
     """`symbol_rate` is the expected one in Hz, if that is known."""
-    if cause := other_format(clues):
+    if cause := _other_format(clues):
         return cause
     if clipping >= _CLIPPING:
         return _CLIPS
@@ -121,6 +128,14 @@ def why_no_lock(clipping: float, clues: Clues, symbol_rate: float | None) -> str
         f"a signal {clues.width:.2g} times as wide as expected: another symbol rate, or not the transmitter. "
         f"Set the symbol rate{present} to the transmitter's (--symbol-rate in the examples)"
     )
+
+
+def why_no_codewords(clipping: float, clues: Clues, code: Code) -> str:
+    if cause := _other_format(clues):
+        return cause
+    if clipping >= _HEAVY_CLIPPING:
+        return _CLIPS
+    return f"the frames are not those of {code.name}: the transmitter uses another code"
 
 
 def is_another_code(code: Code, soft: Array) -> bool:
@@ -138,13 +153,10 @@ def why_frames_are_wrong(status: LinkStatus, counts: ErrorCounts, k: int) -> str
     finding = "nearly all frames are wrong" if counts.right else "no frame is right"
     if status.ebn0_db < _WEAK_DB:
         return f"{finding}: {_CLIPS if status.clipping >= _CLIPPING else 'too weak a signal'}"
-    if counts.bit_errors < _RELATED_SHARE * k * failed:
-        # Where one code's words all belong to the other, frames decode, and differ only in their last bits.
-        return f"{finding}: the transmitter uses another code" + _unless_clean(
-            status, " or the signal is too weak"
-        )
-    return f"{finding}: the transmitter uses another seed" + _unless_clean(status, " or code")
-
-
-def _unless_clean(status: LinkStatus, words: str) -> str:
-    return words if (status.ebn0_db or 0) < _CLEAN_DB else ""
+    # Where one code's words all belong to the other, frames decode, and differ only in their last bits.
+    is_related = counts.bit_errors < _RELATED_SHARE * k * failed
+    if status.ebn0_db >= _CLEAN_DB:
+        cause = "another code" if is_related else "another seed, or sends no test frames"
+    else:
+        cause = "another code, or the signal is too weak" if is_related else "another seed or code"
+    return f"{finding}: the transmitter uses {cause}"

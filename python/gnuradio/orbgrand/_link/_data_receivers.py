@@ -77,7 +77,7 @@ class _Collecting(_Deframing):
         if self.size is None:
             self._print(f"not written: {self._pieces()}", self._status().summary())
         else:
-            self._print(f"written, {self.size:,} bytes, and its hash agrees")
+            self._print(f"written, {self.size:,} byte{'' if self.size == 1 else 's'}, and its hash agrees")
         return super().stop()
 
     def _pieces(self) -> str:
@@ -86,7 +86,7 @@ class _Collecting(_Deframing):
         if self.collector.problem:
             return f"{share}, since {self.collector.problem}"
         if not self.packets and self._status().bursts:
-            return f"{share}, though bursts arrive: too weak, another code, or not a file's transmitter"
+            return f"{share}, though bursts arrive: not a file's transmitter, another code, or a low Eb/N0"
         return share
 
     def _print(self, *parts: str) -> None:

@@ -1,7 +1,8 @@
 """The link's transmitters for PDUs and for a file."""
 
 import os
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -17,23 +18,31 @@ from .._base import DONE, Block, Outbox, bytes_of_pdu
 from ._link_transmitter import link_transmitter
 
 _IN = pmt.intern("in")
-_BATCH_BITS = 2**13  # what is queued behind this block delays the next packet
+_BATCH_BITS = 2**13
+# Filler is added only while fewer bits and symbols are queued, since they delay the next packet. At 8 Msps so
+# many still last longer than Python's threads make one another wait.
+_MOST_QUEUED = 2**15
+_NAP_SECONDS = 0.002
 _MOST_WAITING_BITS = 2**25  # over a minute at the default rate
 
 
 class _Framing(Block):
     """Output: codewords that carry some `packets` until those end, or else PDUs and the pauses between."""
 
-    def __init__(self, code: orbgrand.Code, packets: Iterator[bytes] | None) -> None:
+    def __init__(
+        self, code: orbgrand.Code, packets: Iterator[bytes] | None, queued: Callable[[int], int]
+    ) -> None:
         super().__init__("link_framing", [], [np.uint8])
         self._code = code
         self._packets = packets
+        self._queued = queued
         self._framer = PacketFramer(code.k)
         self._outbox = Outbox(self)
         self.sent = 0
         self.refused = 0
+        self._batch_frames = max(_BATCH_BITS // code.n, 1)
         code.encode(self._framer.idle_frames(1))  # compile before the stream starts
-        self._ask_for_buffers(code.n, code.n * max(_BATCH_BITS // code.n, 1))
+        self._ask_for_buffers(code.n, code.n * self._batch_frames)
         self.message_port_register_in(_IN)
         self.set_msg_handler(_IN, self._on_pdu)
 
@@ -51,12 +60,17 @@ class _Framing(Block):
         self._outbox.put(self._code.encode(self._framer.frames_of(packet)).ravel())
         self.sent += 1
 
+    def _fill_pause(self) -> None:
+        if self._queued(self.nitems_written(0)) >= _MOST_QUEUED:
+            time.sleep(_NAP_SECONDS)
+        else:
+            self._outbox.put(self._code.encode(self._framer.idle_frames(self._batch_frames)).ravel())
+
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
-        frames = len(outputs[0]) // self._code.n
-        room = outputs[0][: frames * self._code.n]
+        room = outputs[0][: len(outputs[0]) // self._code.n * self._code.n]
         if self._packets is None:
             if not self._outbox:
-                self._outbox.put(self._code.encode(self._framer.idle_frames(frames)).ravel())
+                self._fill_pause()
             return self._outbox.give(room)
         while len(self._outbox) < len(room) and (packet := next(self._packets, None)) is not None:
             self._queue(packet)
@@ -99,7 +113,7 @@ class link_pdu_transmitter(_DataTransmitter):
         transmitter = link_transmitter(
             code, modulation, samples_per_symbol, rolloff=rolloff, amplitude=amplitude
         )
-        framing = _Framing(code, None)
+        framing = _Framing(code, None, transmitter._queued)
         super().__init__("link_pdu_transmitter", framing, transmitter)
         self.message_port_register_hier_in("in")
         self.msg_connect(self, "in", framing, "in")
@@ -150,4 +164,4 @@ class link_file_transmitter(_DataTransmitter):
         transmitter = link_transmitter(
             code, modulation, samples_per_symbol, rolloff=rolloff, amplitude=amplitude
         )
-        super().__init__("link_file_transmitter", _Framing(code, packets), transmitter)
+        super().__init__("link_file_transmitter", _Framing(code, packets, transmitter._queued), transmitter)

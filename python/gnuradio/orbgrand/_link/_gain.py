@@ -51,7 +51,9 @@ class GainControl:
 
     def set(self, gain: float) -> None:
         low, high = self._range()
-        if not low <= checks.real("gain", gain) <= high and low < high:
+        is_in_range = low <= checks.real("gain", gain) <= high
+        has_range = low < high
+        if has_range and not is_in_range:
             raise ValueError(f"the gain of {self._driver} must be from {low:g} to {high:g} dB, not {gain:g}")
         if not self._has_reductions:
             self._block.set_gain(0, gain)

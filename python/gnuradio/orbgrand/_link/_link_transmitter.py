@@ -100,8 +100,14 @@ class link_transmitter(gr.hier_block2):
         ports = gr.io_signature(1, 1, gr.sizeof_char), gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("orbgrand_link_transmitter", *ports)
         self._bursts = bursts
-        shaper = filter.interp_fir_filter_ccf(samples_per_symbol, taps)
-        self.connect(self, bursts, Wrapper(Ending(bursts.last_symbols)), shaper, self)
+        self._shaper = filter.interp_fir_filter_ccf(samples_per_symbol, taps)
+        self.connect(self, bursts, Wrapper(Ending(bursts.last_symbols)), self._shaper, self)
+
+    def _queued(self, bits_given: int) -> int:
+        """Return the bits and symbols that wait in the running block, which has been given so many bits."""
+        bits = bits_given - self._bursts.nitems_read(0)
+        symbols = self._bursts.nitems_written(0) - self._shaper.nitems_read(0)
+        return int(bits + symbols)
 
     def to_basic_block(self) -> Any:
         self._bursts._join_flowgraph()

@@ -115,7 +115,8 @@ class Device:
                 f"{self._driver} offers {_describe(offered, 1e6)} Msps, not {device_rate / 1e6:g}"
             )
         steady = self.quirks.most_steady_rate
-        if sample_rate <= steady < band and band - (1 - _SIGNAL_SHARE) * sample_rate <= steady:
+        band_without_edge = band - (1 - _SIGNAL_SHARE) * sample_rate
+        if max(sample_rate, band_without_edge) <= steady < band:
             return steady  # the edge of the band is a smaller loss than dropped samples
         rate = _least_offered(offered, max(band, self.quirks.least_advised_rate), sample_rate, steady)
         if rate == math.inf:
