@@ -56,7 +56,7 @@ def test_filler_does_not_queue_up_before_a_slow_radio_and_packets_are_bounded(ca
     top.connect(sender, radio, blocks.null_sink(8))
     top.start()
     graphs.wait_until(lambda: radio.nitems_read(0) > 300)
-    assert sender._framing.nitems_written(0) < 100_000  # the buffers would take 400,000
+    assert sender._framing.nitems_written(0) < 100_000  # the buffers would take 330,000
     for _ in range(1600):
         sender._framing.to_basic_block()._post(pmt.intern("in"), graphs.pdu(np.zeros(1500, np.uint8)))
     graphs.wait_until(lambda: sender.packets() + sender.refused() == 1600)
