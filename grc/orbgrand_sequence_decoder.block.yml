@@ -128,7 +128,7 @@ documentation: |-
 
     Max Queries bounds the work on one frame.
 
-    Noise Power: with None, the signal's amplitude is estimated. Any number says that Taps give the amplitude.
+    Noise Power: with None, the signal's amplitude is estimated. With a number, the signal must have the amplitude that Taps give.
 
     Status Tags, Drop Failed Frames, Reset On Change Of and Code are as in GRAND Decoder.
 
