@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from .._kernels.hashing import HASH_MULTIPLIER
 from .._kernels.jit import kernel, step
 from .._support.checks import Array
 from . import _gf2
 
 _PAIRS_UP_TO = 1024  # bits; the table of column pairs grows with the square
-_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio, for Fibonacci hashing
 ENUMERATE_UP_TO = 22  # dimensions
 _FEWEST_SHUFFLES, _MOST_SHUFFLES, _SHUFFLED_BITS = 2, 8, 1024  # each is an elimination: long codes get fewer
 
@@ -37,7 +37,7 @@ def _folded(words: Array) -> Array:
 @step
 def _slot(table: Array, value: Any) -> int:
     """Return where a non-zero value is, or belongs, in a hash table whose size is a power of two."""
-    slot = np.int64(value * _MIXER >> np.uint64(32)) & (len(table) - 1)
+    slot = np.int64(value * HASH_MULTIPLIER >> np.uint64(32)) & (len(table) - 1)
     while table[slot] and table[slot] != value:
         slot = (slot + 1) & (len(table) - 1)
     return slot

@@ -17,6 +17,6 @@ from .running import (
     encoder_callback,
     read_state,
 )
-from .sequences import MARGIN, SEQUENCE, SEQUENCE_QUERIES, SequenceDecoder, SequenceOutcome
+from .sequences import MARGIN, SEQUENCE, SEQUENCE_QUERIES, SequenceDecoder
 
 __all__ = ["ALGORITHMS", "MAX_QUERIES", "DecodeResult", "Decoder", "SequenceDecoder"]

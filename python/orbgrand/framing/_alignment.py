@@ -16,6 +16,7 @@ import numpy as np
 from .._kernels.jit import kernel
 from .._support import checks
 from .._support.checks import Array
+from ._packet_decoder import AUTO
 from ._readings import Readings, as_skip, fits_better, nearest_first
 
 _MOST_ERASED = 2**20  # by a negative skip: far beyond any filter's delay
@@ -45,7 +46,7 @@ class _State(enum.Enum):
 def checked_skip(skip: int | str) -> int | None:
     """Return the bits to skip, or None for "auto"."""
     if isinstance(skip, str):
-        checks.choice("skip", skip, ["auto"])
+        checks.choice("skip", skip, [AUTO])
         return None
     return checks.whole("skip", skip, -_MOST_ERASED)
 

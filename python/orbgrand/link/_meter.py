@@ -56,20 +56,19 @@ class ErrorMeter:
         with self._lock:
             if notes.afresh_from is not None:
                 self.reset()
-            unsized = None
             if self._checker:
                 errors, lost, unsized = self._checker._check(streams[-1], notes.missed)
-                unsized = unsized[notes.afresh_from :]
             else:
                 errors = bit_errors(streams[0], streams[1])
                 lost = np.zeros(len(errors), np.int64)
+                unsized = np.zeros(len(errors), bool)
             counted = slice(notes.afresh_from, None)
             fates = errors[counted], notes.abandoned[counted], lost[counted]
             self.counts = self.counts.after(*fates, self._max_errors)
-            if unsized is not None and unsized.any():
-                self.counts += ErrorCounts(unsized=int(unsized.sum()))
+            if gaps := np.count_nonzero(unsized[counted]):
+                self.counts += ErrorCounts(unsized=int(gaps))
             if self._curve:
-                self._curve.add(notes.ebn0_db[counted], *fates, unsized)
+                self._curve.add(notes.ebn0_db[counted], *fates, unsized[counted])
         return errors
 
     def has_reached_limit(self) -> bool:

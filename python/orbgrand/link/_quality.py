@@ -75,6 +75,27 @@ def update_average(state: Any, burst: Moments) -> float:
 
 
 @step
+def _likeliest_break(
+    symbols: Array, axes: int, start: int, count: int, amplitude: float, noise: float, power_after: float
+) -> tuple[int, float]:
+    """Return where the evidence for a signal peaks, and how far it falls after that."""
+    normalisation = 0.5 * math.log(power_after / (4 * noise))
+    evidence = peak = 0.0
+    end = 0
+    for index in range(start, count):
+        for axis in range(axes):
+            magnitude = abs(symbols[axis, index])
+            other_sign = math.log1p(math.exp(-2 * abs(amplitude) * magnitude / noise))
+            as_signal = other_sign - (magnitude - amplitude) ** 2 / (2 * noise)
+            as_noise = -(magnitude**2 / (2 * power_after))
+            evidence += max(as_signal - as_noise + normalisation, _LEAST_EVIDENCE)
+        if evidence > peak:
+            peak = evidence
+            end = index + 1
+    return end, peak - evidence
+
+
+@step
 def intact_symbols(symbols: Array, preamble: Array, axes: int, count: int) -> int:
     """Return how many symbols go on as the preamble began, before they look like mere noise.
 
@@ -92,21 +113,9 @@ def intact_symbols(symbols: Array, preamble: Array, axes: int, count: int) -> in
     intact = count
     largest_fall = _BREAK_EVIDENCE
     for power_after in (amplitude**2 + noise, noise):
-        normalisation = 0.5 * math.log(power_after / (4 * noise))
-        evidence = peak = 0.0
-        end = 0
-        for index in range(preamble.shape[1], count):
-            for axis in range(axes):
-                magnitude = abs(symbols[axis, index])
-                other_sign = math.log1p(math.exp(-2 * abs(amplitude) * magnitude / noise))
-                as_signal = other_sign - (magnitude - amplitude) ** 2 / (2 * noise)
-                as_noise = -(magnitude**2 / (2 * power_after))
-                evidence += max(as_signal - as_noise + normalisation, _LEAST_EVIDENCE)
-            if evidence > peak:
-                peak = evidence
-                end = index + 1
-        if peak - evidence > largest_fall:
-            largest_fall = peak - evidence
+        end, fall = _likeliest_break(symbols, axes, preamble.shape[1], count, amplitude, noise, power_after)
+        if fall > largest_fall:
+            largest_fall = fall
             intact = end
     return intact
 

@@ -111,6 +111,7 @@ class Receiver:
         self._burst_count = 0
         self._latest_lock = _Lock(0.0, samples_per_symbol, False, 0)
         self._samples_fed = 0
+        self._has_ended = False
         self._restart()
         self._compile()
 
@@ -242,7 +243,8 @@ class Receiver:
         samples = self._latest_samples
         if not len(samples):
             return LinkStatus()
-        bursts, lock = list(self._latest_bursts), self._latest_lock
+        bursts = list(self._latest_bursts)
+        lock = self._latest_lock
         clipping = max(clipping, clipped_share(samples))
         power = float(np.square(samples.view(np.float32), dtype=float).sum()) / len(samples)
         dc_power = abs(complex(samples.mean(dtype=complex))) ** 2
@@ -274,15 +276,17 @@ class Receiver:
         if not bursts:
             return status
         cycles_per_sample = lock.carrier_offset / (2 * math.pi)
-        mean_ebn0 = np.mean(10 ** (np.array(self._latest_ebn0_db.copy()) / 10))
         return dataclasses.replace(
             status,
             carrier_offset=cycles_per_sample * self._samples_per_symbol,
             carrier_offset_hz=cycles_per_sample * self._sample_rate if self._sample_rate else None,
             clock_offset_ppm=(self._samples_per_symbol / lock.samples_per_symbol - 1) * 1e6,
-            ebn0_db=_decibels(mean_ebn0) if conditions.is_fading else bursts[-1].ebn0_db,
+            ebn0_db=self._mean_ebn0_db() if conditions.is_fading else bursts[-1].ebn0_db,
             quiet_share=1 - lock.samples_fed / self._samples_fed,
         )
+
+    def _mean_ebn0_db(self) -> float:
+        return _decibels(np.mean(10 ** (np.array(self._latest_ebn0_db.copy()) / 10)))
 
     def _why_no_frames(
         self, bursts: list[Burst], conditions: Conditions, clues: Clues, clipping: float

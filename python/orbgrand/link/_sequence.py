@@ -47,11 +47,12 @@ def _loss(state: Any, number: int, period: int, is_timed: bool) -> tuple[int, bo
     if agrees_with_clock:
         return state.missed, False
     is_short = period < _LONG_PERIOD
-    may_be_restart = jump >= period // 2 or (is_timed and number < state.due)
-    if may_be_restart:
-        is_clean_restart = number == 0 and not is_short
-        return 0, (not is_clean_restart if is_timed else is_short)
-    return jump, is_timed and is_short
+    has_gone_back = jump >= period // 2
+    if not is_timed:
+        return (0, is_short) if has_gone_back else (jump, False)
+    if has_gone_back or number < state.due:  # the transmitter may have been restarted
+        return 0, is_short or number != 0
+    return jump, is_short
 
 
 @step
@@ -64,17 +65,17 @@ def _errors_against(numbering: Numbering, number: int, message: Array, expected:
 def _check(
     numbering: Numbering,
     states: Array,
-    is_timed: bool,
     messages: Array,
     missed: Array,
     expected: Array,
     out: Checked,
 ) -> None:
     state = states[0]
+    is_timed = len(missed) > 0
     period = 1 << numbering.number_bits
     for frame in range(len(messages)):
         message = messages[frame]
-        if len(missed) and missed[frame]:
+        if is_timed and missed[frame]:
             state.has_broken |= missed[frame] == BROKEN_RHYTHM
             state.missed += max(missed[frame], 0)
         number = 0
@@ -129,5 +130,5 @@ class SequenceChecker:
         expected = np.empty(self._frames.k, np.uint8)
         out = Checked(np.empty(len(rows), np.int64), np.empty(len(rows), np.int64), np.empty(len(rows), bool))
         gaps = np.empty(0, np.int64) if missed is None else missed
-        _check(self._frames._numbering, self._state, missed is not None, rows, gaps, expected, out)
+        _check(self._frames._numbering, self._state, rows, gaps, expected, out)
         return out

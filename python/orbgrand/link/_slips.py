@@ -21,7 +21,7 @@ from ..codes import Code
 # enough to turn it alone, and two in a row at a burst's end are.
 _SLIP_COST = 12.0
 _MOST_CHECKS = 64  # more say nothing more
-_TIE_BREAKER = 1.001
+_TIE_BREAKER = 1.001  # a factor on a score, near enough to 1 to decide only between equals
 _QUARTER_TURNS = np.array([1, 1j, -1, -1j], np.complex64)
 
 

@@ -28,9 +28,8 @@ _PEAK_SHARE = 0.8
 _LEAST_CURVATURE = 0.3
 # The timing loop's gains fall to these after about 30 bursts. Lower is steadier, but follows drift less well.
 _LEAST_POSITION_GAIN, _LEAST_CLOCK_GAIN = 0.12, 0.008
-# Where rays fade, the signal's centre wanders among them. The loop then averages this many times as long, but
-# jumps if the centre stays so many symbols away that an echo might leave the tracker's span.
-_STEADINESS, _LARGEST_WANDER = 6, 1.5
+_STEADINESS = 6  # the loop averages so many times as long where rays fade, and the signal's centre wanders
+_LARGEST_WANDER = 1.5  # symbols. It jumps if the centre stays further off, or echoes leave the tracker's span
 _MEAN_DELAY_GAIN = 0.15  # for telling that it stays, and is not only one ray's turn to be the strongest
 _HEAD_SYMBOLS = np.int64(PREAMBLE_SYMBOLS)
 _HEAD_REACH = np.int64(1)  # half symbols, which is how finely the search places a head

@@ -21,7 +21,7 @@ from ._gaussian import NoiseSource, normals
 from ._levelling import Leveller
 from ._levels import Levels, levels_for
 from ._matching import NO_GAINS, Matched, new_matched
-from ._noise import Fit, estimate_noise
+from ._noise import estimate_noise
 from ._ofdm import OCCUPIED_CARRIERS, PILOT_CARRIERS, OfdmDemapper
 from ._resampling import FilterBank, Resampler, filter_at, filter_bank, filtered, shift_into, usable_samples
 from ._tracking import TrackingDemapper
@@ -34,8 +34,8 @@ from ._trellis import (
     new_trellis,
     opening_echoes,
 )
-from ._trellis_demapper import LOOKAHEAD, Passes, TrellisDemapper, frame_samples
-from ._trellis_stream import TrellisStream, fit_levels
+from ._trellis_demapper import LOOKAHEAD, TrellisDemapper, frame_samples
+from ._trellis_stream import TrellisStream
 
 __all__ = [
     "MODULATIONS",

@@ -32,7 +32,7 @@ class Chances(NamedTuple):
     branches: Array  # by block, branch and lane: the likelihood, and after `run_passes` the posterior
     forward: Array  # by symbol and state, given the samples before it. The caller fills the first row
     backward: Array  # two rows, used in turn. The caller fills the first with the last states' chances
-    totals: Array  # two vectors
+    odds: Array  # one vector: of a bit of each of a block's symbols
 
 
 def new_chances(trellis: Trellis, symbols: int) -> Chances:
@@ -41,7 +41,7 @@ def new_chances(trellis: Trellis, symbols: int) -> Chances:
         branches=aligned_zeros(blocks * len(trellis.labels) * LANES, float).reshape(blocks, -1, LANES),
         forward=np.zeros((blocks * LANES + 1, trellis.states)),
         backward=np.zeros((2, trellis.states)),
-        totals=np.zeros((2, LANES)),
+        odds=np.zeros(LANES),
     )
 
 
@@ -130,7 +130,7 @@ def run_passes(bits: int, chances: Chances, count: int) -> None:
 @step
 def write_llrs(trellis: Trellis, chances: Chances, block: int, scale: float, llr: Array) -> None:
     """Write a block's soft bits, times `scale`, to as much of the flat array `llr` as there is."""
-    posteriors, totals = chances.branches[block], chances.totals
+    posteriors = chances.branches[block]
     for bit in range(trellis.bits):
         zeros = ones = splat(0.0)
         for branch in range(len(posteriors)):
@@ -138,9 +138,9 @@ def write_llrs(trellis: Trellis, chances: Chances, block: int, scale: float, llr
                 ones = ones + load(posteriors[branch], 0)
             else:
                 zeros = zeros + load(posteriors[branch], 0)
-        store(totals[0], 0, ones / zeros)
+        store(chances.odds, 0, ones / zeros)
         for lane in range(min(LANES, len(llr) // trellis.bits)):
-            value = math.log(totals[0, lane]) * scale
+            value = math.log(chances.odds[lane]) * scale
             llr[lane * trellis.bits + bit] = min(max(value, -LARGEST_LLR), LARGEST_LLR)
 
 

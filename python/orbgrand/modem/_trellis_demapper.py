@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._kernels.jit import bound, kernel, step
-from .._kernels.simd import LANES, lane_numbers, lane_sum, load, where
+from .._kernels.simd import LANES, lane_numbers, lane_sum, load, splat, where
 from .._support import checks
 from .._support.checks import Array
 from . import _constellation
@@ -54,7 +54,7 @@ def _add_sums(trellis: Trellis, scratch: _Scratch, start: int, count: int) -> No
     is_inside = lane_numbers() < count - start
     gain_power = load(matched.gain_power, start)
     correlation = real * load(matched.real, start) + imag * load(matched.imag, start)
-    sums[0] += lane_sum(where(is_inside & (gain_power > 0), gain_power / gain_power, 0.0))
+    sums[0] += lane_sum(where(is_inside & (gain_power > 0), splat(1.0), 0.0))
     sums[1] += lane_sum(where(is_inside, load(matched.power, start), 0.0))
     sums[2] += lane_sum(where(is_inside, correlation, 0.0))
     sums[3] += lane_sum(where(is_inside, power * gain_power, 0.0))

@@ -34,7 +34,8 @@ class Lookahead:
             front.is_complete() and len(items) == available
             for front, items in zip(self._fronts, inputs, strict=True)
         ]
-        for offset, length in packets_in_window(self._block, self._length_tag, available)[-1:]:
+        if packets := packets_in_window(self._block, self._length_tag, available):
+            offset, length = packets[-1]
             self._packet_end = offset + length
         self._is_free = any(ended) or self._packet_end == self._block.nitems_read(0) + available
         return min(available if self._is_free else max(available - self._items, 0), room)

@@ -155,7 +155,7 @@ class sequence_decoder(DecoderControls, EndAwareBlock):
         if self._noise_power:
             self._level_watch.see(items, self._decoder._trellis.energy, self._noise_power)
         self._stream.feed(items)
-        if self._packet_end == self._fed + len(items) and self._setup.skip == 0:
+        if self._packet_end == self._fed + len(items):
             self._stream.flush()
 
     def _begin_packet(self, tag: Any, symbols: int) -> None:
@@ -198,7 +198,8 @@ class sequence_decoder(DecoderControls, EndAwareBlock):
 
     def _carry_tags(self, starts: Array, handled: Handled) -> None:
         """Move tags to the same place within their frame; those of a dropped frame go with it."""
-        n, given = self._decoder.code.n, self._writer.frame_items
+        n = self._decoder.code.n
+        given = self._writer.frame_items
         kept = np.ones(len(starts), bool) if handled.kept is None else handled.kept
         places = kept.cumsum() - 1
         while self._tags and len(starts) and self._tags[0].offset * self._bits < starts[-1] + n:

@@ -18,8 +18,8 @@ from .._coding import decoder
 from ._link_receiver import link_receiver
 
 _OUT = pmt.intern("out")
-_PROGRESS_SECONDS = 1.0
-_DEFAULT_MAX_BYTES = 2**26
+_PROGRESS_SECONDS = 1.0  # as often as the link test prints
+_DEFAULT_MAX_BYTES = 2**26  # which anyone's memory holds, and which take over 20 minutes to send
 
 
 class _Deframing(EndAwareBlock):
@@ -112,7 +112,7 @@ class _DataReceiver(gr.hier_block2):
             f"orbgrand_{name}", gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
         )
         self._receiver = receiver
-        self._decoding = decoding
+        self._decoding = decoding  # a Python block must outlive its flowgraph
         self.connect(self, receiver, decoding, deframing)
 
     def status(self) -> LinkStatus:

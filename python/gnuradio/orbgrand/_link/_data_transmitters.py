@@ -18,11 +18,11 @@ from .._base import DONE, Block, Outbox, bytes_of_pdu
 from ._link_transmitter import link_transmitter
 
 _IN = pmt.intern("in")
-_BATCH_BITS = 2**13
+_BATCH_BITS = 2**13  # of filler at once: a small part of what may be queued
 # Filler is added only while fewer bits and symbols are queued, since they delay the next packet. At 8 Msps so
 # many still last longer than Python's threads make one another wait.
 _MOST_QUEUED = 2**15
-_NAP_SECONDS = 0.002
+_NAP_SECONDS = 0.002  # before looking again: less than that queue lasts
 _MOST_WAITING_BITS = 2**25  # over a minute at the default rate
 
 
@@ -56,15 +56,18 @@ class _Framing(Block):
             if self.refused.bit_count() == 1:  # ever more seldom
                 self._warn(f"a message was not sent ({self.refused} so far): {error}")
 
+    def _send(self, messages: Array) -> None:
+        self._outbox.put(self._code.encode(messages).ravel())
+
     def _queue(self, packet: bytes) -> None:
-        self._outbox.put(self._code.encode(self._framer.frames_of(packet)).ravel())
+        self._send(self._framer.frames_of(packet))
         self.sent += 1
 
     def _fill_pause(self) -> None:
         if self._queued(self.nitems_written(0)) >= _MOST_QUEUED:
             time.sleep(_NAP_SECONDS)
         else:
-            self._outbox.put(self._code.encode(self._framer.idle_frames(self._batch_frames)).ravel())
+            self._send(self._framer.idle_frames(self._batch_frames))
 
     def _work(self, inputs: list[Array], outputs: list[Array]) -> int:
         room = outputs[0][: len(outputs[0]) // self._code.n * self._code.n]

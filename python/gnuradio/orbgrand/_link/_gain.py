@@ -15,6 +15,7 @@ class GainControl:
     def __init__(self, block: Any, driver: str, is_transmitter: bool) -> None:
         self._block = block
         self._driver = driver
+        self._quirks = quirks_of(driver)
         self._is_transmitter = is_transmitter
         self._has_reductions = set(_REDUCTIONS) <= set(block.list_gains(0))
 
@@ -25,7 +26,7 @@ class GainControl:
         offered = self._block.get_gain_range(0)
         if self._is_transmitter:
             return offered.minimum(), offered.maximum()
-        return offered.minimum(), min(offered.maximum(), quirks_of(self._driver).most_receive_gain)
+        return offered.minimum(), min(offered.maximum(), self._quirks.most_receive_gain)
 
     def _switch_agc_off(self) -> None:
         """Several radios start with it on, and it then overrides the gain."""
@@ -42,7 +43,7 @@ class GainControl:
         """Call this after all else."""
         self._switch_agc_off()
         self.set(gain)
-        heard = quirks_of(self._driver).first_heard_gain
+        heard = self._quirks.first_heard_gain
         if self._is_transmitter and heard and gain == self._range()[0]:
             logging.getLogger("gnuradio.orbgrand").warning(
                 "a gain of %g is the least that %s has, and too weak to be heard; through 30 dB, try %g",
@@ -60,6 +61,5 @@ class GainControl:
             return
         for name in _REDUCTIONS:
             stage = self._block.get_gain_range(0, name)
-            self._block.set_gain(
-                0, name, round(stage.maximum() - gain / high * (stage.maximum() - stage.minimum()))
-            )
+            span = stage.maximum() - stage.minimum()
+            self._block.set_gain(0, name, round(stage.maximum() - gain / high * span))

@@ -120,9 +120,8 @@ class BlerPlot(QtWidgets.QWidget):
                 line += f" at {ebn0_db:.1f} dB"
             elif counts.frames:
                 line += "; to plot it, set the sink to count by Eb/N0 behind a block that tags it"
-            for status in statuses[:1]:
-                if cause := why_frames_are_wrong(status, sink.counts(), sink.frame_bits()):
-                    line += f"; {cause}"
+            if statuses and (cause := why_frames_are_wrong(statuses[0], sink.counts(), sink.frame_bits())):
+                line += f"; {cause}"
             if number < len(decoders):
                 preparing = decoders[number].preparing()
                 line += f"; {decoders[number].recent_queries():.1f} queries a frame lately"

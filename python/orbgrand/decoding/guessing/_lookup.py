@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._kernels.hashing import HASH_MULTIPLIER
 from ..._kernels.jit import kernel, step
 from ..._support.checks import Array
 
 NONE = 0xFFFF
-_GOLDEN = 0x9E3779B97F4A7C15  # 2^64 over the golden ratio, the usual multiplier for hashing
 _SPARE_BITS = 7  # of a slot's number, beyond those that number the columns
 _MOST_BITS = 18  # half a megabyte of slots
 
@@ -34,7 +34,7 @@ def new_lookup(columns: Array) -> Lookup:
     checks = int(columns.max()).bit_length() or 1
     bits = min(checks, len(columns).bit_length() + _SPARE_BITS, _MOST_BITS)
     # Where every syndrome has a slot of its own, the multiplier only undoes the shift.
-    multiplier = np.uint64(1 << (64 - bits) if bits == checks else _GOLDEN)
+    multiplier = np.uint64(1 << (64 - bits) if bits == checks else HASH_MULTIPLIER)
     shift = np.uint64(64 - bits)
     first = np.full(1 << bits, NONE, np.uint16)
     following = np.empty(len(columns), np.uint16)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._kernels.hashing import HASH_MULTIPLIER
 from ..._kernels.jit import step
 from ..._support.checks import Array
 from ..guessing import Ranking
@@ -18,7 +19,6 @@ _TALLY = np.dtype(
     align=True,
 )
 _KEPT = np.dtype([("cost", "f8"), ("key", "u8"), ("flips", "i4"), ("row", "i4")], align=True)
-_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio, the usual multiplier for hashing
 
 
 class Candidates(NamedTuple):
@@ -58,8 +58,8 @@ def _key(positions: Array, flips: int) -> int:
     """Hash a set of positions. A sum does not depend on their order, which differs from stage to stage."""
     key = np.uint64(0)
     for flip in range(flips):
-        mixed = (np.uint64(positions[flip]) + np.uint64(1)) * _MIXER
-        mixed = (mixed ^ mixed >> np.uint64(32)) * _MIXER
+        mixed = (np.uint64(positions[flip]) + np.uint64(1)) * HASH_MULTIPLIER
+        mixed = (mixed ^ mixed >> np.uint64(32)) * HASH_MULTIPLIER
         key += mixed ^ mixed >> np.uint64(29)
     return key
 

@@ -14,5 +14,5 @@ This is GRAND on a trellis (Li and Zhang, arXiv:2603.08325), with the look-up of
 Costs are squared distances. Their order does not depend on the noise power, so that need not be known.
 """
 
-from ._decoder import SEQUENCE, SEQUENCE_QUERIES, SequenceDecoder, SequenceOutcome
+from ._decoder import SEQUENCE, SEQUENCE_QUERIES, SequenceDecoder
 from ._viterbi import MARGIN

@@ -17,7 +17,7 @@ from ._frames import Checks, Workspace, decode_frames, new_workspace
 from ._viterbi import MARGIN, Window, new_branches
 
 SEQUENCE = "sequence"  # its name beside the algorithms, which take soft bits
-SEQUENCE_QUERIES = 100_000  # about a millisecond, in which codes of up to 20 checks all but never give up
+SEQUENCE_QUERIES = 100_000  # some milliseconds, in which codes of up to 20 checks all but never give up
 _MOST_CHECKS = 48  # which leaves a 64-bit syndrome room for the zeros that fill up a lone frame's last symbol
 _BITS_A_THREAD = 2**13  # fewer are decoded sooner than they are handed to another thread
 

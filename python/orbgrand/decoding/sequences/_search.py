@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._kernels.hashing import HASH_MULTIPLIER
 from ..._kernels.jit import step
 from ..._support.checks import Array
 from ._detours import DETOUR, NONE, Frame, list_detours, write_detour
@@ -11,7 +12,6 @@ from ._detours import DETOUR, NONE, Frame, list_detours, write_detour
 # Some of a larger set's 64-bit syndromes would add up to zero, and it would be cheaper without those.
 _MOST_MEMBERS = 65
 _SLOTS_PER_DETOUR = 4  # at least, so that most look-ups meet an empty slot
-_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 # In units of the mean gap. Smaller steps list the same detours more often, and larger ones overshoot.
 _FIRST_BOUND, _FIRST_STEP = 0.3, 0.15
 _OUTLIER = 4.0  # times the mean gap: an impulse does not count for more
@@ -58,7 +58,7 @@ def new_search(max_queries: int) -> Search:
 
 @step
 def _slot(syndrome: Any, slot_bits: int) -> Any:
-    return syndrome * _HASH_FACTOR >> np.uint64(64 - slot_bits)
+    return syndrome * HASH_MULTIPLIER >> np.uint64(64 - slot_bits)
 
 
 @step

@@ -95,7 +95,8 @@ def design_equaliser(tables: Tables, burst: Burst, block: int, memory: int) -> N
     """Fill the scratch's `taps` and `target`, and the block's `errors` as N0 for a demapper."""
     scratch, errors = burst.scratch, burst.channel.errors[block]
     power = _spectrum(tables, burst, block)
-    notch = _DEEPEST_NOTCH * lane_sum(power) / LANES + largest(power * -1)
+    weakest = -largest(power * -1)
+    notch = _DEEPEST_NOTCH * lane_sum(power) / LANES - weakest
     noise = max(burst.channel.noise[block] * burst.axes / 2, notch)
     inverse = (power * 0 + 1) / (power + noise)
     scale = noise * 2 / (burst.axes * LANES)

@@ -13,9 +13,8 @@ from ._rays import EDGE, RAY_REACH, RAYS, RESPONSE_REACH, Tables
 
 LEAST_NOISE = 1e-5  # of the power: float32 sums and the pulse's cut tails leave about as much
 _OUTLIER = 1.7  # times the usual noise: chance does that to one block in 1,500. A noisier one keeps its own
-# The noise has not settled if a block turns out to be so many times cleaner than it was taken for, unless
-# that was harmless anyway: 17 dB below the signal.
-_CLEANER, _HARMLESS_NOISE = 2.5, 0.02
+_CLEANER = 2.5  # the noise has not settled if a block turns out so many times cleaner than it was taken for
+_HARMLESS_NOISE = 0.02  # unless it was taken for less than this anyway: 17 dB below the signal
 
 
 @step

@@ -29,7 +29,8 @@ from ._rays import EDGE, Tables
 _UNFORESEEN = 0.01
 # Below this share of the burst's power the phase turns quickly, and soft decisions only echo the prediction
 # that they were made by. So the block is decided again by its own measurement.
-_FADED, _FADED_ROUNDS = 0.4, 3
+_FADED = 0.4
+_FADED_ROUNDS = 3  # in which such a block is decided
 
 
 class Detector(NamedTuple):

@@ -19,10 +19,10 @@ _HEAD_BLOCKS = PREAMBLE_SYMBOLS // BLOCK
 # The cosine of the angle between a burst's end and its tail. A slip gives at most 0.71.
 _LEAST_COHERENCE = 0.8
 _UNKNOWN = 100.0  # as a block's noise, at which its measurement says nothing
-# The trellis gets more memory if the errors to expect are more than negligible, and fall by the first factor.
-# Beyond so many branches it is dear, and they must fall by the second.
-_NEGLIGIBLE_ERRORS = 0.01
-_WORTH_MEMORY, _CHEAP_BRANCHES, _WORTH_DEAR_MEMORY = 1.2, 64, 3.0
+_NEGLIGIBLE_ERRORS = 0.01  # in a burst: so few are not worth more memory in the trellis
+_WORTH_MEMORY = 1.2  # the factor by which more memory must lower the errors to expect
+_CHEAP_BRANCHES = 64  # with more, the trellis takes longer than all else together
+_WORTH_DEAR_MEMORY = 3.0  # the factor that it must then bring
 _LEAST_GAIN = 0.1  # that is made up for in the symbols on display, so that a fade's noise stays in view
 _CLEAR_SIGNAL = 2.0  # times the noise: in a burst without a tail, a block with less may be only noise
 
@@ -85,6 +85,7 @@ class Stages:
         self._axes = layout.constellation.bits_per_symbol
         self._preamble = np.array([layout.preamble.real, layout.preamble.imag])
         self._length = PREAMBLE_SYMBOLS + layout.payload_symbols
+        self._tail_block = self._length // BLOCK  # in which the tail begins
         self._burst = burst = new_burst(self._axes, self._length + PREAMBLE_SYMBOLS, len(tables.rays))
         self.halves = burst.signals.halves
         self.channel = burst.channel
@@ -136,7 +137,7 @@ class Stages:
         """Measure each block up to any tail for the first time, with these expectations of the components."""
         self.dynamics.power[:] = powers
         self.dynamics.agility[:] = agility
-        blocks = self._length // BLOCK if self.count > self._length else self.blocks
+        blocks = self._tail_block if self.count > self._length else self.blocks
         self._follow_forwards(self.tables, self._burst, self.dynamics, head, self.noise, blocks)
 
     def _blocks_to_tail(self, block: Any) -> Any:
@@ -145,7 +146,7 @@ class Stages:
 
     def _overlap(self, tail: Array) -> complex:
         """Return the tail's normalised correlation with what `go_forwards` predicts for it."""
-        first = self._length // BLOCK
+        first = self._tail_block
         level, slope = self.dynamics.beliefs[first, :, :2].T
         predicted = level + slope * self._blocks_to_tail(first)
         energies = np.vdot(predicted, predicted).real * np.vdot(tail, tail).real
@@ -156,7 +157,8 @@ class Stages:
 
     def repair_slip(self, tail: Array) -> Repair:
         """Undo the slip of the phase that the tail shows, from the deepest fade on."""
-        channel, first = self.channel, self._length // BLOCK
+        channel = self.channel
+        first = self._tail_block
         ambiguity = np.pi / self._axes
         turns = round(np.angle(self._overlap(tail)) / ambiguity)
         if not turns:
@@ -171,7 +173,8 @@ class Stages:
 
     def join(self, tail: Array) -> None:
         """Let the tail stand for the blocks that `go_forwards` has left."""
-        channel, first = self.channel, self._length // BLOCK
+        channel = self.channel
+        first = self._tail_block
         times = self._blocks_to_tail(np.arange(first, self.blocks))
         channel.measurements[first : self.blocks] = tail - times[:, None] * self.dynamics.beliefs[first, :, 1]
         channel.noise[first:] = channel.noise[first - 1]
