@@ -279,7 +279,7 @@ def test_nothing_is_compiled_once_the_stream_runs():
     """A fresh process loads every kernel that it needs from the cache, and none may come late."""
     source = """
 from gnuradio import blocks, gr, orbgrand
-from orbgrand._kernels import jit
+from orbgrand._kernels import code_cache
 top, code = gr.top_block(), "bch:127,113"
 source, channel = orbgrand.test_frame_source(code, frames=300), orbgrand.awgn_channel(6, code)
 demapper = orbgrand.soft_demapper("bpsk")
@@ -288,7 +288,7 @@ for algorithm, options in (("fine-tuned", {"confidence": True}), ("ml", {"skip":
     sink = orbgrand.bler_sink(code, test_frames=algorithm != "grand")
     top.connect(demapper, orbgrand.decoder(code, algorithm, **options), sink)
 top.connect(source, (sink, 1))
-jit._SealedCache.load_overload = lambda self, *_: print("late:", self._function.__name__)
+code_cache.CodeCache.load_overload = lambda self, *_: print("late:", self._function.__name__)
 top.run()
 """
     done = subprocess.run([sys.executable, "-c", source], capture_output=True, text=True, check=True)

@@ -18,9 +18,9 @@ def test_examples_are_copied_and_changed_ones_kept(cli, tmp_path):
     assert (tmp_path / "mine/adsb.grc").read_text() == "changed"
 
 
-def test_warming_says_what_it_compiles(cli):
+def test_warming_says_when_it_is_done(cli):
     status, output, _ = cli("warm")
-    assert status == 0 and "compiling fine-tuned" in output
+    assert status == 0 and "are compiled" in output
 
 
 @pytest.mark.skipif(not radio_python(), reason="no Companion")

@@ -123,7 +123,7 @@ def test_a_damaged_or_unwritable_cache_changes_nothing(tmp_path):
     )
     first = run_python(source, ORBGRAND_CACHE=str(tmp_path))
     entries = list(tmp_path.glob("*/*"))
-    assert {path.suffix for path in entries} == {".code", ".lists"}
+    assert {path.suffix for path in entries} == {".code", ".lists", ".lock"}
     for path in entries:
         path.write_bytes(path.read_bytes()[:-20])
     assert run_python(source, ORBGRAND_CACHE=str(tmp_path)) == first

@@ -24,6 +24,8 @@ from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
 from numba.core.typing import Signature
 
+from .references import Reference
+
 _LIBRARIES = {"numpy", "numba", "llvmlite", *sys.stdlib_module_names}
 _PLAIN = (NoneType, EllipsisType, numbers.Number, str, bytes, range, slice, np.generic, np.dtype)
 
@@ -69,6 +71,8 @@ def _parts_of_type(kind: types.Type) -> list[Any]:
         parts.append(kind.instance_class)
     if isinstance(kind, types.BaseTuple):
         parts += kind.types
+    if isinstance(kind, Reference):
+        parts.append(kind.record)
     if isinstance(kind, types.CPointer):
         parts.append(kind.dtype)
     return parts

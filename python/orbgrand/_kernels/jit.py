@@ -1,108 +1,70 @@
 """How kernels are compiled: without the GIL, without allocation, and cached on disk."""
 
-import contextlib
-import functools
-import logging
-import pickle
-import sys
 from collections.abc import Callable
-from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
-import llvmlite
 import numba
-import numpy as np
-from numba.core import caching, cgutils, compiler, serialize
+from numba.core import cgutils, compiler
+from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic, overload
 
-from .._support.storage import write_atomically
-from .cache import COMPILER_SOURCES, cache_folder, seal, unseal
-from .fingerprint import StepHistory, UnknownDependency, fingerprint
+from .code_cache import HISTORY, CodeCache
+from .references import as_passed
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime a kernel cannot allocate, and array arguments cost no reference counts.
-OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_HISTORY = StepHistory()
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-@functools.cache
-def _announce_compiling() -> None:
-    logging.getLogger("orbgrand").warning(
-        "orbgrand: compiling for this machine, which can take half a minute%s",
-        "; later starts are quick" if cache_folder() else "",
-    )
+class _QuickFlags(compiler.Flags):
+    """numba compares its flags for every operation that it types, and spends a tenth of its time on that."""
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, compiler.Flags) and self._values == other._values
 
 
-class _SealedCache(caching._Cache):
-    """One checksummed file a signature, so that damage or a concurrent writer only costs a compile.
+class _Compiler(compiler.Compiler):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.state.flags = _QuickFlags(self.state.flags)
 
-    numba's own cache raises on a damaged or unwritable file and numbers its files without a lock. It also
-    checks only the file that holds a kernel, not those of the steps and constants that are inlined in it.
-    """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+class _Cached(CPUDispatcher):
+    """A function that is compiled to machine code of its own."""
 
-    @property
-    def cache_path(self) -> str:
-        return str(cache_folder())
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        options |= {"nopython": True, **_OPTIONS}
+        super().__init__(function, locals={}, targetoptions=options, pipeline_class=_Compiler)
+        self._cache = CodeCache(function)
 
-    def _path(self, signature: Any, codegen: Any) -> Path | None:
-        folder = cache_folder()
-        compiler_source = COMPILER_SOURCES.digest()
-        if folder is None or compiler_source is None:
-            return None
-        versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__, compiler_source)
-        target = (repr(codegen.magic_tuple()), numba.config.BOUNDSCHECK)
-        try:
-            key = fingerprint(self._function, signature, versions, target)
-        except UnknownDependency:
-            return None
-        return folder / f"{self._function.__name__}-{key[:24]}.code"
+    def typeof_pyval(self, value: Any) -> Any:
+        return as_passed(super().typeof_pyval(value))
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        with contextlib.suppress(Exception):
-            if path := self._path(signature, context.codegen()):
-                parts = pickle.loads(unseal(path.read_bytes()))
-                return numba.core.compiler.CompileResult._rebuild(context, *parts)
-        _announce_compiling()
-        return None
+    def compile(self, signature: Any) -> Any:
+        with self._cache.in_use():
+            return super().compile(signature)
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(OSError):
-            path = self._path(signature, compiled.codegen)
-            if path and not compiled.library.has_dynamic_globals and _HISTORY.is_consistent():
-                write_atomically(path, seal(serialize.dumps(compiled._reduce())))
-
-    def enable(self) -> None:
-        """The cache is always on."""
-
-    def disable(self) -> None:
-        """The cache is always on."""
-
-    def flush(self) -> None:
-        """Entries are keyed by all that they were made from, so none goes stale."""
+    def compile_for(self, *arguments: Any) -> Any:
+        return self.compile(tuple(map(self.typeof_pyval, arguments)))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
-    dispatcher._cache = _SealedCache(function)
-    return cast(Function, dispatcher)
+    return cast(Function, _Cached(function, nogil=True))
 
 
 def bound(function: Function, *arguments: Any) -> Function:
     """Return a kernel that must get arguments of these very types, and spends no time on checking them."""
-    dispatcher: Any = function
-    return cast(Function, dispatcher.compile(tuple(map(dispatcher.typeof_pyval, arguments))))
+    return cast(Function, cast(_Cached, function).compile_for(*arguments))
 
 
-class _StepCompiler(compiler.Compiler):
-    """Leaves a step as plain LLVM code: assembling each on its own would only slow a cold start."""
+class _StepCompiler(_Compiler):
+    """Leaves a step as raw LLVM code, to be optimised and assembled within the kernels that call it."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -110,6 +72,12 @@ class _StepCompiler(compiler.Compiler):
 
         class Library(real._library_class):  # type: ignore[name-defined]
             codegen = SimpleNamespace(set_env=lambda *_: None, _create_empty_module=real._create_empty_module)
+
+            def _optimize_functions(self, module: Any) -> None:
+                module.data_layout = real._data_layout
+
+            def _optimize_final_module(self) -> None:
+                """The kernel's own pass does that."""
 
             def _finalize_final_module(self) -> None:
                 self._finalized = True
@@ -121,16 +89,27 @@ class _StepCompiler(compiler.Compiler):
         self.state.library = Library(real, "step")
 
 
+_STEP_OPTIONS = {"pipeline_class": _StepCompiler, "no_cpython_wrapper": True, **_OPTIONS}
+
+
 def step(function: Function) -> Function:
     """Compile a function that only kernels call, and inline it there."""
-    options = {"forceinline": True, "pipeline_class": _StepCompiler, **_NO_WRAPPERS}
-    dispatcher = numba.njit(**options, **OPTIONS)(function)
+    return _new_step(function, is_inlined=True)
+
+
+def shared_step(function: Function) -> Function:
+    """Compile a long step that a kernel calls from several places. Inlined, each copy would be optimised."""
+    return _new_step(function, is_inlined=False)
+
+
+def _new_step(function: Function, is_inlined: bool) -> Function:
+    dispatcher = numba.njit(forceinline=is_inlined, **_STEP_OPTIONS)(function)
     compile_for = dispatcher.get_call_template
 
     def compile_for_plain_types(arguments: Any, keywords: Any) -> Any:
         """numba would compile the step anew for each constant that it is given. Inlining folds those."""
-        _HISTORY.note_use(dispatcher.py_func)
-        return compile_for(tuple(map(numba.types.unliteral, arguments)), keywords)
+        HISTORY.note_use(dispatcher.py_func)
+        return compile_for(tuple(as_passed(numba.types.unliteral(own)) for own in arguments), keywords)
 
     dispatcher.get_call_template = compile_for_plain_types
     return cast(Function, dispatcher)
@@ -142,7 +121,7 @@ def chosen_by_class(function: Function) -> Function:
     A kernel calls `function(record, ...)`, and the record's class decides, while compiling, what is inlined.
     """
 
-    @overload(function, jit_options={"forceinline": True, **OPTIONS}, strict=False)
+    @overload(function, jit_options={"forceinline": True, **_STEP_OPTIONS}, strict=False)
     def choose(record: Any, *_: Any) -> Any:
         own = getattr(record.instance_class, function.__name__)
         return lambda record, *rest: own(record, *rest)
@@ -157,8 +136,7 @@ class Routine:
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._dispatcher = dispatcher = numba.njit(**_NO_WRAPPERS, **OPTIONS)(function)
-        dispatcher._cache = _SealedCache(function)
+        self._dispatcher = dispatcher = _Cached(function, no_cpython_wrapper=True)
 
         def call(_: Any, address: Any, arguments: Any) -> Any:
             [own] = dispatcher.nopython_signatures
@@ -183,9 +161,8 @@ class Routine:
 
     def address(self, *examples: Any) -> int:
         """Compile for arguments like these, and return the address to call."""
-        kinds = tuple(map(numba.typeof, examples))
-        self._dispatcher.compile(kinds)
-        compiled = self._dispatcher.overloads[kinds]
+        self._dispatcher.compile_for(*examples)
+        [compiled] = self._dispatcher.overloads.values()
         return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
 
@@ -193,7 +170,9 @@ def c_callback(function: Callable[..., Any], signature: Any) -> Any:
     """Compile `function` for C to call; the result's `address` is the function pointer."""
     from numba.core.ccallback import CFunc
 
-    callback = CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(OPTIONS))
-    callback._cache = _SealedCache(function)
-    callback.compile()
+    options = _OPTIONS | {"no_cfunc_wrapper": False}
+    callback = CFunc(function, (signature.args, signature.return_type), {}, options, _Compiler)
+    callback._cache = CodeCache(function)
+    with callback._cache.in_use():
+        callback.compile()
     return callback

@@ -8,13 +8,14 @@ their bounds only under NUMBA_BOUNDSCHECK=1.
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import config, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 32
 SORT_BLOCK = 128
@@ -200,15 +201,19 @@ def _combine(builder: Any, name: str, dtype: Any, left: Any, right: Any) -> Any:
     return getattr(builder, "f" + name if is_float else name)(left, right)
 
 
+def _lanewise_type(name: str, left: _Vector) -> _Vector:
+    return _Vector(types.boolean) if name[0] in "<=>" else left
+
+
+def _emit_lanewise(name: str, context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    left, right = signature.args
+    return _combine(builder, name, left.dtype, args[0], _as_vector(context, builder, args[1], right, left))
+
+
 def _lanewise(name: str) -> Any:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return _combine(
-                builder, name, left.dtype, args[0], _as_vector(context, builder, args[1], right, left)
-            )
-
-        return (_Vector(types.boolean) if name[0] in "<=>" else left)(left, right), emit
+        return _lanewise_type(name, left)(left, right), partial(_emit_lanewise, name)
 
     return apply
 
@@ -229,13 +234,11 @@ def _across_lanes(name: str) -> Any:
 
 
 def _define_operator(symbol: Callable[..., Any], name: str) -> None:
-    apply = _lanewise(name)
+    @type_callable(symbol)
+    def result_type(_: Any) -> Any:
+        return lambda left, right: _lanewise_type(name, left) if isinstance(left, _Vector) else None
 
-    # numba compares the two signatures, annotations included, so neither has any.
-    def choose(left, right):  # type: ignore[no-untyped-def]
-        return (lambda left, right: apply(left, right)) if isinstance(left, _Vector) else None
-
-    overload(symbol, jit_options={"forceinline": True})(choose)
+    lower_builtin(symbol, _Vector, types.Any)(partial(_emit_lanewise, name))
 
 
 for _symbol, _name in (

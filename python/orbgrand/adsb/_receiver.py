@@ -1,9 +1,11 @@
 """From samples to checked frames."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._kernels.warming import warm_up
 from .._support import checks
 from .._support.checks import Array
 from ..decoding import Decoder
@@ -115,10 +117,10 @@ class Receiver:
         self._trellis = new_trellis(chips_per_sample)
         self._row = int(CHIPS / chips_per_sample) + 2 * _MARGIN  # samples
         self._restart()
-        self._compile()
+        self._decoder._compile()
+        warm_up("the ADS-B receiver", self._call_kernels, partial(Receiver, sample_rate, algorithm))
 
-    def _compile(self) -> None:
-        """Call every kernel, so that none is compiled once the stream runs."""
+    def _call_kernels(self) -> None:
         ramp = np.arange(2 * self._row, dtype=np.complex64)
         self._frames_in(ramp)
         refining = _Round(refines_timing=True, uses_carrier=False)

@@ -1,28 +1,23 @@
 """Compile the usual decoders and receivers now, so that no flowgraph has to wait for that later."""
 
 import argparse
-import logging
-from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from .. import adsb, codes, framing, link, modem, packet
+from .._kernels.warming import add_job, postponing, run_jobs
 from ..decoding import Decoder, SequenceDecoder
+
+_CODE = "bch:127,113"  # any code needs the same kernels
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """It takes no options."""
 
 
-def _decode(spec: str, algorithm: str, confidence: bool = False) -> None:
-    code = codes.code(spec)
-    code.encode(np.zeros(code.k, np.uint8))
-    decoder = Decoder(code, algorithm, confidence=confidence)
-    decoder._compile()
-    framing.quick_decoder(decoder)
-
-
 def _first_example() -> None:
+    codes.code(_CODE).encode(np.zeros(113, np.uint8))
     link.ErrorMeter(113, 0, 0, None)
     link.ErrorMeter(113, None, 0, None)
     link.NumberedFrames(113).messages([0])
@@ -36,33 +31,31 @@ def _first_example() -> None:
 
 
 def _trellis() -> None:
-    decoder = SequenceDecoder("bch:127,113", differential=True)
+    decoder = SequenceDecoder(_CODE, differential=True)
     framing.SequenceStream(decoder, None, is_levelled=False)
     modem.DifferentialMapper(modem.constellation("bpsk")).map_frames(np.zeros((1, 1), np.uint8))
 
 
-def _steps() -> Iterator[tuple[str, Callable[[], object]]]:
+def _note_jobs() -> None:
     """The likeliest to be wanted come first."""
-    yield "the source, the channel, the demapper and the sink", _first_example
+    add_job("the first example's blocks", _first_example)
     for algorithm in ("fine-tuned", "ml", "orbgrand"):
-        yield algorithm, lambda own=algorithm: _decode("bch:127,113", own)  # type: ignore[misc]
-    yield "the link receiver", lambda: (link.Receiver("bch:127,113"), modem.Resampler(2, 1))
-    yield "Frame Sync", lambda: framing.FrameSync("0x1ACFFC1D", 128)
-    yield "the packet receiver", lambda: packet.Receiver(48_000)
-    yield "the ADS-B receiver", adsb.Receiver
-    yield "confidence", lambda: _decode("bch:127,113", "fine-tuned", True)
-    yield "sgrand", lambda: _decode("bch:127,113", "sgrand")
-    yield "the trellis", _trellis
-    yield "turbo", lambda: _decode("product:ebch:32,26", "turbo")
+        decoder = Decoder(_CODE, algorithm)
+        decoder._compile()
+        framing.quick_decoder(decoder)
+    link.Receiver(_CODE)
+    add_job("the resampler", partial(modem.Resampler, 2, 1))
+    add_job("Frame Sync", partial(framing.FrameSync, "0x1ACFFC1D", 128))
+    add_job("the packet receiver", partial(packet.Receiver, 48_000))
+    adsb.Receiver()
+    Decoder(_CODE, "sgrand")._compile()
+    add_job("the trellis", _trellis)
+    SequenceDecoder(_CODE, differential=True)._compile()
+    Decoder("product:ebch:32,26", "turbo")._compile()
 
 
 def run(arguments: argparse.Namespace) -> None:
-    logger = logging.getLogger("orbgrand")
-    level = logger.level
-    logger.setLevel(logging.ERROR)  # this says more than its notice would
-    try:
-        for name, step in _steps():
-            print(f"compiling {name}", flush=True)
-            step()
-    finally:
-        logger.setLevel(level)
+    with postponing():
+        _note_jobs()
+    run_jobs()
+    print("the usual decoders and receivers are compiled")

@@ -3,6 +3,6 @@
 from ._code import MAX_CHECKS, MAX_LENGTH, Code, weight_distribution
 from ._product import LONGEST_PRODUCT, ProductCode
 from ._spec import code, message_length
-from ._tables import CodeTables, encode_frame, extract_message, syndrome_of, whole_syndrome
+from ._tables import CodeTables, any_syndrome, encode_frame, extract_message, syndrome_of
 
 __all__ = ["MAX_CHECKS", "MAX_LENGTH", "Code", "code"]

@@ -65,8 +65,11 @@ def _syndrome_word(code: CodeTables, word: Array, row: int) -> Any:
 
 
 @step
-def whole_syndrome(code: CodeTables, word: Array, syndrome: Array) -> Any:
-    """Write a syndrome of more than 64 checks, and return zero only for a codeword."""
+def any_syndrome(code: CodeTables, values: Array, word: Array, syndrome: Array) -> Any:
+    """Do as `syndrome_of`, for any code. More than 64 checks go to `syndrome`, and their OR is returned."""
+    first_checks = syndrome_of(code, values, word)
+    if len(syndrome) == 1:
+        return first_checks
     any_bits = np.uint64(0)
     for row in range(len(syndrome)):
         syndrome[row] = _syndrome_word(code, word, row)

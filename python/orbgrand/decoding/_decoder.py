@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import codes
+from .._kernels.progress import named
+from .._kernels.warming import warm_up
 from .._support import checks
 from .._support.checks import Array
 from ..patterns import checked_ebn0, checked_weights
@@ -213,8 +215,11 @@ class Decoder:
         try:
             workspace = self._idle.pop()
         except IndexError:
-            workspace = self._engine.new_workspace()
-        self._engine.run(workspace, frames, outputs, soft_outputs)
+            with named(self._job_name):  # the first call may have to compile
+                workspace = self._engine.new_workspace()
+                self._engine.run(workspace, frames, outputs, soft_outputs)
+        else:
+            self._engine.run(workspace, frames, outputs, soft_outputs)
         self._idle.append(workspace)
 
     def _result(
@@ -236,7 +241,14 @@ class Decoder:
         return result
 
     def _compile(self) -> None:
-        """Do now all that the first call would have to wait for."""
+        """Do beforehand all that the first call would have to wait for."""
+        warm_up(self._job_name, self._call_kernels)
+
+    @property
+    def _job_name(self) -> str:
+        return f"{self._algorithm} with confidence" if self._surveys else self._algorithm
+
+    def _call_kernels(self) -> None:
         result = self.decode(np.ones((1, self.code.n), np.float32))
         self.code.messages(result.codewords)
         Totals.of(result)

@@ -155,7 +155,7 @@ def _decode(state: Any, llr: Any, bits: Any, message_bits: int) -> int:
     has_failed = False
     for number in range(packet.words):
         first = _gather_word(layout, packet, number, received, first)
-        status, queries, _, _ = decode_frame(work, survey, layout.soft, layout.word)
+        status, queries = decode_frame(work, survey, layout.soft, layout.word)
         all_queries += queries
         has_failed |= status < FOUND
         unsent = packet.unsent if number == packet.words - 1 else 0

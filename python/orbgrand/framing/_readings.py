@@ -10,10 +10,12 @@ code, where a reading that is one bit off still gives a codeword in every second
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from .._kernels.jit import kernel
+from .._kernels.warming import warm_up
 from .._support.checks import Array
 from ..decoding import TURBO, Decoder, DecodeResult, SequenceDecoder
 
@@ -75,13 +77,14 @@ def quick_decoder(decoder: Decoder) -> Decoder:
     """Return a decoder for trying readings. It runs the given one's kernel, and is ready at once."""
     is_slow_to_prepare = decoder.algorithm in ("conditional", "rs-orbgrand")
     algorithm = "orbgrand" if is_slow_to_prepare or decoder.algorithm == "grand" else decoder.algorithm
-    if algorithm == TURBO:
-        quick = Decoder(decoder.code, TURBO, max_queries=_TURBO_QUERIES, soft_output=decoder._surveys)
-    else:
-        quick = Decoder(decoder.code, algorithm, max_queries=_QUERIES, confidence=decoder._surveys)
-    frames = np.ones((1, decoder.code.n), np.float32)
-    misfits_of(frames, quick.decode(frames))  # nothing may be left to compile in mid-stream
+    quick = Decoder(decoder.code, algorithm, max_queries=_TURBO_QUERIES if algorithm == TURBO else _QUERIES)
+    warm_up(quick._job_name, partial(_call_kernels, quick))
     return quick
+
+
+def _call_kernels(quick: Decoder) -> None:
+    frames = np.ones((1, quick.code.n), np.float32)
+    misfits_of(frames, quick.decode(frames))
 
 
 def _gap(better: Array, worse: Array) -> tuple[float, float]:

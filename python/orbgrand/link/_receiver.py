@@ -3,12 +3,14 @@
 import dataclasses
 import math
 from collections import deque
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import codes
 from .._kernels.jit import bound
+from .._kernels.warming import warm_up
 from .._support import checks
 from .._support.checks import Array
 from ..modem import FilterBank, filter_bank, usable_samples
@@ -113,10 +115,10 @@ class Receiver:
         self._samples_fed = 0
         self._has_ended = False
         self._restart()
-        self._compile()
+        twin = partial(Receiver, self._code, modulation, samples_per_symbol)
+        warm_up("the link receiver", self._call_kernels, twin)
 
-    def _compile(self) -> None:
-        """Call every kernel, so that none is compiled once the stream runs."""
+    def _call_kernels(self) -> None:
         self.feed(np.ones(2, np.complex64))
         self.finish()
         self._follow(-1.0, 0.0)

@@ -106,13 +106,14 @@ class ReferenceCurves:
     def __init__(self, reference: str, code: Code | None) -> None:
         self._results: list[Result] = []
         self._stopped = False
+        self._thread: threading.Thread | None = None
         if Path(reference).suffix.lower() in (".csv", ".json"):
             self._results = load_results(reference)
         elif algorithms := reference.split():
             if code is None:
                 raise ValueError(f"simulating {reference!r} as the reference needs the code")
             Experiment(code, algorithms, Channel(), 0, False, {})  # refuse a wrong name here and now
-            threading.Thread(target=self._simulate, args=(code, algorithms), daemon=True).start()
+            self._thread = threading.Thread(target=self._simulate, args=(code, algorithms), daemon=True)
 
     def _simulate(self, code: Code, algorithms: list[str]) -> None:
         with contextlib.suppress(RuntimeError):  # the interpreter is ending
@@ -127,6 +128,8 @@ class ReferenceCurves:
 
     def curves(self) -> dict[str, dict[float, float]]:
         """Return each curve's BLER by Eb/N0, as far as it is known."""
+        if self._thread and not self._thread.ident:  # not sooner: it would hold up the flowgraph's compiling
+            self._thread.start()
         curves: dict[str, dict[float, float]] = {}
         for result in sorted(self._results, key=lambda result: result.ebn0_db):
             if result.bler:

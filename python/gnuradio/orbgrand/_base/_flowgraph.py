@@ -3,10 +3,12 @@
 import inspect
 import weakref
 from collections import defaultdict
+from types import FrameType
 from typing import Any
 
 from gnuradio import blocks, gr
 
+from orbgrand._kernels.warming import run_jobs
 from orbgrand.diagnosis import Chain
 
 # A hierarchical block's own Python object may be collected while it runs, so it cannot be a keeper.
@@ -41,8 +43,8 @@ class Flowgraph:
         return Chain(upstream, [setups[alias] for alias in sorted(setups)])
 
 
-def _connect_call() -> tuple[Any, tuple[Any, ...]]:
-    """Return the hierarchical or top block whose `connect` is being called, and that call's endpoints.
+def _connect_call() -> FrameType | None:
+    """Return the frame of the `connect` that is being called, on a hierarchical or a top block.
 
     GNU Radio tells a block nothing of this, and holds no reference to its Python object. But `connect` asks
     for the C++ block, so its caller is on the stack then.
@@ -50,8 +52,18 @@ def _connect_call() -> tuple[Any, tuple[Any, ...]]:
     frame = inspect.currentframe()
     while frame and frame.f_code.co_name != "wrapped":
         frame = frame.f_back
-    arguments = frame.f_locals if frame else {}
-    return arguments.get("self"), arguments.get("points", ())
+    return frame
+
+
+def finish_compiling() -> None:
+    """A flowgraph makes all its blocks before it connects any, so that is when their jobs are run together.
+
+    Our own hierarchical blocks connect their parts while they are made, which does not count.
+    """
+    call = _connect_call()
+    caller = call.f_back.f_globals.get("__name__", "") if call and call.f_back else ""
+    if not caller.startswith("gnuradio.orbgrand."):
+        run_jobs()
 
 
 def _shorten_throttles(endpoints: tuple[Any, ...]) -> None:
@@ -68,8 +80,11 @@ def _shorten_throttles(endpoints: tuple[Any, ...]) -> None:
 
 def join(block: Any) -> Flowgraph | None:
     """Tie a block's life to the top block that is connecting it. Inside any other block, return None."""
-    owner, endpoints = _connect_call()
-    _shorten_throttles(endpoints)
+    finish_compiling()
+    call = _connect_call()
+    arguments = call.f_locals if call else {}
+    owner = arguments.get("self")
+    _shorten_throttles(arguments.get("points", ()))
     if not isinstance(owner, gr.top_block):
         _KEPT_FOR_EVER.add(block)
         return None

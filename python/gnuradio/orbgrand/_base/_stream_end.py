@@ -9,6 +9,7 @@ from gnuradio import blocks, gr
 from orbgrand._support.checks import Array
 
 from ._block import Block
+from ._flowgraph import finish_compiling
 
 _BUFFER_ITEMS = 2**18  # a call into Python is worth making for no fewer
 
@@ -132,6 +133,10 @@ class Wrapper(gr.hier_block2):
         for name in messages:
             self.message_port_register_hier_out(name)
             self.msg_connect(inner, name, self, name)
+
+    def to_basic_block(self) -> Any:
+        finish_compiling()
+        return self._impl.to_basic_block()
 
     @property
     def error(self) -> Exception | None:

@@ -8,6 +8,7 @@ import numpy as np
 import pmt
 
 import orbgrand
+from orbgrand._kernels.warming import postponing
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
 from orbgrand._support.pacing import Pacer
@@ -90,6 +91,7 @@ class decoder(Decoding, FrameBlock):
     _BATCH_ITEMS = 2 * BATCH_ITEMS  # the quickest of our blocks, so a call's own cost counts most here
     _REMEDY_FOR_REMAINDERS = ". Turn on Ignore Trailing Bits, or Variable Length if the encoder has it"
 
+    @postponing()
     def __init__(
         self,
         code: orbgrand.Code | str,

@@ -9,6 +9,7 @@ import numpy as np
 import pmt
 
 import orbgrand
+from orbgrand._kernels.warming import postponing
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
 from orbgrand._support.pacing import Pacer
@@ -59,6 +60,7 @@ class sequence_decoder(DecoderControls, EndAwareBlock):
         length_tag: with a skip of 0, a frame begins with each packet that this tag marks.
     """
 
+    @postponing()
     def __init__(
         self,
         code: orbgrand.Code | str,

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pmt
@@ -13,7 +14,7 @@ from orbgrand._support.checks import Array
 from orbgrand._support.storage import check_writable, write_atomically
 from orbgrand.link import FileCollector, LinkStatus, PacketDeframer
 
-from .._base import DONE, EndAwareBlock, Ticker, Wrapper, make_pdu
+from .._base import DONE, EndAwareBlock, Ticker, Wrapper, finish_compiling, make_pdu
 from .._coding import decoder
 from ._link_receiver import link_receiver
 
@@ -114,6 +115,10 @@ class _DataReceiver(gr.hier_block2):
         self._receiver = receiver
         self._decoding = decoding  # a Python block must outlive its flowgraph
         self.connect(self, receiver, decoding, deframing)
+
+    def to_basic_block(self) -> Any:
+        finish_compiling()
+        return self._impl.to_basic_block()
 
     def status(self) -> LinkStatus:
         """Return what `link_receiver` sees."""

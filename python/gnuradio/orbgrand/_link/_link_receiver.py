@@ -9,6 +9,7 @@ import pmt
 from gnuradio import gr
 
 import orbgrand
+from orbgrand._kernels.warming import postponing
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
 from orbgrand.diagnosis import ReceiverSetup
@@ -92,6 +93,7 @@ class link_receiver(Wrapper):
         The others are those of `orbgrand.link.Receiver`.
     """
 
+    @postponing()
     def __init__(
         self,
         code: orbgrand.Code | str,

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pmt
 
+from orbgrand._kernels.warming import postponing
 from orbgrand._support.checks import Array
 
 from .._base import EndAwareBlock, Wrapper, make_pdu
@@ -57,6 +58,7 @@ class adsb_receiver(Wrapper):
         options: the keywords of `orbgrand.adsb.Receiver`.
     """
 
+    @postponing()
     def __init__(
         self, sample_rate: float = 2e6, algorithm: str = "ml", *, print_frames: bool = False, **options: Any
     ) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pmt
 
+from orbgrand._kernels.warming import postponing
 from orbgrand._support.checks import Array
 from orbgrand.diagnosis import SignWatch
 from orbgrand.packet import Deframer, Packet
@@ -27,6 +28,7 @@ class hdlc_deframer(Block):
     The arguments are those of `orbgrand.packet.Deframer`.
     """
 
+    @postponing()
     def __init__(self, g3ruh: bool = False, **options: Any) -> None:
         deframer = Deframer(g3ruh, **options)
         super().__init__("hdlc_deframer", [np.float32], [])

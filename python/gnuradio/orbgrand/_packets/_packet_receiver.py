@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pmt
 
+from orbgrand._kernels.warming import postponing
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
 from orbgrand.packet import MODES, Formatter, Packet, Receiver
@@ -45,6 +46,7 @@ class packet_receiver(Wrapper):
         The others are those of `orbgrand.packet.Receiver`.
     """
 
+    @postponing()
     def __init__(
         self, sample_rate: float, mode: str = "afsk1200", *, print_frames: bool = False, **options: Any
     ) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pmt
 
 import orbgrand
+from orbgrand._kernels.warming import postponing
 from orbgrand._support.checks import Array
 from orbgrand.decoding import TURBO
 from orbgrand.diagnosis import PacketWatch
@@ -32,6 +33,7 @@ class pdu_decoder(Decoding, PduBlock):
             for the whole packet, and "auto" is 0, except that a plain CRC then passes only safe repairs.
     """
 
+    @postponing()
     def __init__(
         self,
         code: orbgrand.Code | str,

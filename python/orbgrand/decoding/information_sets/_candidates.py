@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels.hashing import HASH_MULTIPLIER
-from ..._kernels.jit import step
+from ..._kernels.jit import shared_step, step
 from ..._support.checks import Array
 from ..guessing import Ranking
 
@@ -64,7 +64,7 @@ def _key(positions: Array, flips: int) -> int:
     return key
 
 
-@step
+@shared_step
 def offer(candidates: Candidates, positions: Array, flips: int, cost: float) -> None:
     """Keep a codeword if it is new and cheap enough. Of equal ones, the first stays ahead."""
     tally = candidates.tally[0]

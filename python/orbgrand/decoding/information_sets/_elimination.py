@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._kernels.jit import step
+from ..._kernels.jit import shared_step, step
 from ..._kernels.simd import LANES, aligned_zeros, load, lowest_one, padded, store, where
 from ..._support.checks import Array
 from ...codes import Code
@@ -185,7 +185,7 @@ def least_price(basis: Basis, top: Any) -> float:
     return cost
 
 
-@step
+@shared_step
 def complete(basis: Basis, chosen: int) -> tuple[int, float]:
     """Write to `flips` the pattern that the first `chosen` free positions fix: (its flips, its cost)."""
     flips = chosen

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.jit import step
+from ..._kernels.jit import shared_step, step
 from ..._kernels.simd import (
     LANES,
     as_float32,
@@ -85,7 +85,7 @@ def _odds(costs: Array, block: int, count: int, tilt: float) -> Array:
     return where(lane_numbers() < count - block, odds, 0)
 
 
-@step
+@shared_step
 def _all_odds(costs: Array, count: int, tilt: float, lanes: Array) -> float:
     """Return the summed odds of all non-empty patterns on `count` positions.
 
@@ -116,7 +116,7 @@ def _listed_odds(costs: Array, count: int, tilt: float) -> float:
     return total
 
 
-@step
+@shared_step
 def _log_uncovered_odds(stopping: Stopping, halves: Halves, outside: int, tilt: float) -> float:
     """Return ln of the summed exp(-tilt cost) of the patterns with a half that is not listed.
 

@@ -92,7 +92,7 @@ def _decode(state: Any, llr: Any, messages: Any, message_bits: int) -> int:
     all_queries = 0
     has_failed = False
     for frame in range(frames):
-        status, queries, _, _ = decode_frame(work, survey, soft[frame * n : (frame + 1) * n], word)
+        status, queries = decode_frame(work, survey, soft[frame * n : (frame + 1) * n], word)
         extract_message(work.code, word, decoded[frame * k : (frame + 1) * k], spare)
         all_queries += queries
         has_failed |= status < FOUND

@@ -7,9 +7,10 @@ import numpy as np
 from ..._kernels.jit import kernel, step
 from ..._kernels.simd import prefetch
 from ..._support.checks import Array
-from ...codes import CodeTables, syndrome_of, whole_syndrome
+from ...codes import CodeTables, any_syndrome
 from .._result import ABANDONED, PROVEN, REJECTED
-from ..guessing import Ranking, run_search, take_reliabilities
+from ..guessing import Answer, Ranking, run_search, take_reliabilities
+from ..information_sets import NO_WORD
 from ..soft import SoftOutputs, Survey, survey_frame, write_soft_outputs
 
 _CACHE_LINE = 16  # soft bits
@@ -23,7 +24,6 @@ class Workspace(NamedTuple):
     tables: Any
     scratch: Any
     ranking: Ranking
-    wide: Array | None  # the frame's own `syndrome` for more than 64 checks; None compiles that case away
 
 
 class Outputs(NamedTuple):
@@ -45,46 +45,68 @@ def new_outputs(frames: int, n: int) -> Outputs:
 
 
 @step
-def _syndrome(code: CodeTables, llr: Array, word: Array, wide: Array | None) -> Any:
-    syndrome = syndrome_of(code, llr, word)
-    if wide is not None:
-        syndrome = whole_syndrome(code, word, wide)
-    return syndrome
+def _search_word(work: Workspace, llr: Array, word: Array) -> Answer:
+    """Write the word that the search finds, or else the hard decision."""
+    ranking = work.ranking
+    syndrome = any_syndrome(work.code, llr, word, ranking.syndrome)
+    if syndrome == 0:
+        return PROVEN, 1, 0
+    finite = take_reliabilities(ranking, llr)
+    status, queries, flips = run_search(work.tables, work.scratch, ranking, syndrome, finite)
+    for flip in range(flips):
+        word[ranking.flips[flip]] ^= 1
+    return status, queries, flips
 
 
 @step
-def decode_frame(
-    work: Workspace, survey: Survey | None, llr: Array, word: Array
-) -> tuple[int, int, int, float]:
-    """Decode `llr` into `word`: (status, queries, flips, confidence). Without a survey, none is compiled."""
-    ranking = work.ranking
-    syndrome = _syndrome(work.code, llr, word, work.wide)
-    status, queries, flips = PROVEN, 1, 0  # the answer, if the hard decision is a codeword
-    confidence = 0.0
-    if syndrome != 0:
-        finite = take_reliabilities(ranking, llr)
-        status, queries, flips = run_search(work.tables, work.scratch, ranking, syndrome, finite)
-    if survey is not None:
-        confidence = survey_frame(survey, ranking, llr, syndrome, flips if status != ABANDONED else -1)
-        if status != ABANDONED and not confidence >= survey.least_confidence:
-            return REJECTED, queries, 0, confidence
+def _judge_word(
+    code: CodeTables, survey: Survey, ranking: Ranking, llr: Array, word: Array, status: int
+) -> tuple[int, float]:
+    """Return a word's status and confidence after a survey. A rejected word becomes the hard decision."""
+    flips = 0
+    for position in range(len(word)):
+        ranking.flips[flips] = position  # kept only by moving on
+        flips += word[position] != (llr[position] > 0)
+    syndrome = any_syndrome(code, llr, word, ranking.syndrome)
+    confidence = survey_frame(survey, ranking, llr, syndrome, NO_WORD if status == ABANDONED else flips)
+    if status != ABANDONED and not confidence >= survey.least_confidence:
+        return REJECTED, confidence
     for flip in range(flips):
         word[ranking.flips[flip]] ^= 1
-    return status, queries, flips, confidence
+    return status, confidence
+
+
+@step
+def decode_frame(work: Workspace, survey: Survey | None, llr: Array, word: Array) -> tuple[int, int]:
+    """Decode `llr` into `word`, for a C function: (status, queries). Without a survey, none is compiled."""
+    status, queries, _ = _search_word(work, llr, word)
+    if survey is not None:
+        status, _ = _judge_word(work.code, survey, work.ranking, llr, word, status)
+    return status, queries
 
 
 @kernel
-def decode_frames(
-    work: Workspace, survey: Survey | None, llr: Array, outputs: Outputs, soft: SoftOutputs | None
-) -> None:
-    """Decode every row of `llr`. `survey` and `soft` are both given, or both None."""
+def decode_frames(work: Workspace, llr: Array, outputs: Outputs) -> None:
+    """Decode every row of `llr`. This is compiled once for each search."""
     for row in range(len(llr)):
         # A search stalls the processor's own prefetching, and the next frames would then wait for memory.
         for offset in range(0, llr.shape[1], _CACHE_LINE):
             prefetch(llr[row], offset + _PREFETCH_AHEAD)
-        status, queries, flips, confidence = decode_frame(work, survey, llr[row], outputs.words[row])
+        status, queries, flips = _search_word(work, llr[row], outputs.words[row])
         outputs.status[row] = status
         outputs.queries[row] = queries
         outputs.flips[row] = flips
-        if survey is not None:
-            write_soft_outputs(survey, work.ranking, llr[row], confidence, soft, row)
+
+
+@kernel
+def survey_frames(
+    code: CodeTables, survey: Survey, ranking: Ranking, llr: Array, outputs: Outputs, soft: SoftOutputs
+) -> None:
+    """Add soft outputs to what `decode_frames` wrote. This is compiled once for all searches."""
+    for row in range(len(llr)):
+        status = np.int64(outputs.status[row])
+        status, confidence = _judge_word(code, survey, ranking, llr[row], outputs.words[row], status)
+        outputs.status[row] = status
+        if status == REJECTED:
+            outputs.flips[row] = 0
+        write_soft_outputs(survey, ranking, llr[row], confidence, soft, row)

@@ -11,7 +11,7 @@ from ...codes import Code, ProductCode
 from .._result import ABANDONED
 from ..guessing import Search, new_ranking
 from ..soft import SoftOutputs, decode_products, new_survey, new_turbo
-from ._driver import Outputs, Workspace, decode_frames
+from ._driver import Outputs, Workspace, decode_frames, survey_frames
 
 _LEAST_SURVEY_QUERIES = 1000  # confidence must find the rivals even where the search is cut short
 
@@ -40,24 +40,29 @@ def search_engine(
     code: Code, search: Search, max_queries: int, survey_options: tuple[float, int] | None
 ) -> Engine:
     """`survey_options` are the least confidence and the list size, or None for no survey."""
-    decode: Any = None  # `llr` must always be contiguous, aligned and writable float32 rows
+    # Each is bound at its first use, so `llr` must always be contiguous, aligned and writable float32 rows.
+    decode: Any = None
+    add_soft_outputs: Any = None
 
     def new_workspace() -> Any:
         ranking = new_ranking(code._tables.columns, len(code._tables.words))
-        wide = ranking.syndrome if len(ranking.syndrome) > 1 else None
         survey = survey_options and new_survey(code, max(max_queries, _LEAST_SURVEY_QUERIES), *survey_options)
-        return Workspace(code._tables, search.tables, search.new_scratch(), ranking, wide), survey
+        return Workspace(code._tables, search.tables, search.new_scratch(), ranking), survey
 
     def run(workspace: Any, llr: Array, outputs: Outputs, extras: SoftOutputs | None) -> None:
-        nonlocal decode
+        nonlocal decode, add_soft_outputs
         work, survey = workspace
-        decode = decode or bound(decode_frames, work, survey, llr, outputs, extras)
-        decode(work, survey, llr, outputs, extras)
+        decode = decode or bound(decode_frames, work, llr, outputs)
+        decode(work, llr, outputs)
         if search.plan is not None:
             for row in np.flatnonzero(outputs.status == ABANDONED):
                 search.plan(work.scratch, work.ranking, llr[row])
                 one = slice(row, row + 1)
-                decode(work, survey, llr[one], part_of(outputs, one), part_of(extras, one))
+                decode(work, llr[one], part_of(outputs, one))
+        if survey is not None:
+            arguments = (work.code, survey, work.ranking, llr, outputs, extras)
+            add_soft_outputs = add_soft_outputs or bound(survey_frames, *arguments)
+            add_soft_outputs(*arguments)
 
     return Engine(new_workspace, run, search.plan is None)
 

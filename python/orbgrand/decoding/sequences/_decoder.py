@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import codes, modem
 from ..._kernels.jit import bound
+from ..._kernels.warming import warm_up
 from ..._support import checks
 from ..._support.checks import Array
 from .._counters import Totals
@@ -159,7 +160,10 @@ class SequenceDecoder:
         return self._decode(self._lone, rows.ravel(), starts, given.shape[:-1]).result
 
     def _compile(self) -> None:
-        """Do now all that the first call would have to wait for."""
+        """Do beforehand all that the first call would have to wait for."""
+        warm_up("the sequence decoder", self._call_kernels)
+
+    def _call_kernels(self) -> None:
         result = self._decode_at(np.zeros(1, np.complex64), np.zeros(1)).result
         self.code.messages(result.codewords)
         Totals.of(result)

@@ -24,7 +24,7 @@ from ..._kernels.simd import (
     where,
 )
 from ..._support.checks import Array
-from ...codes import Code, CodeTables, ProductCode, syndrome_of, whole_syndrome
+from ...codes import Code, CodeTables, ProductCode, any_syndrome
 from .._result import ABANDONED, FOUND, PROVEN
 from ..guessing import Ranking, new_ranking
 from ..information_sets import NO_WORD
@@ -109,12 +109,7 @@ def new_turbo(
 
 @step
 def _syndrome(side: Side, soft: Array) -> Any:
-    syndrome = syndrome_of(side.code, soft, side.word)
-    return (
-        whole_syndrome(side.code, side.word, side.ranking.syndrome)
-        if len(side.ranking.syndrome) > 1
-        else syndrome
-    )
+    return any_syndrome(side.code, soft, side.word, side.ranking.syndrome)
 
 
 @step

@@ -1,10 +1,12 @@
 """The stages that one burst goes through, in their scratch space. Powers are relative to the burst's own."""
 
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._kernels.jit import bound, kernel
+from ..._kernels.warming import warm_up
 from ..._support.checks import Array
 from .._equaliser import REACH
 from .._framing import PREAMBLE_SYMBOLS, BurstFormat
@@ -69,6 +71,15 @@ def _review_linear(burst: Burst, blocks: int, symbols: Array, expected_errors: A
     return chosen
 
 
+class _Kernels(NamedTuple):
+    follow_forwards: Any
+    smooth: Any
+    detect: Any
+    measure_noise: Any
+    review_linear: Any
+    copy_samples: Any
+
+
 class Stages:
     """Attributes are those of the burst in hand.
 
@@ -95,15 +106,20 @@ class Stages:
         self._llr = np.zeros(blocks * BLOCK * self._axes, np.float32)
         self._symbols = np.zeros(layout.payload_symbols, np.complex64)
         self._expected_errors = np.zeros(orders)
+        warm_up("the channel tracker", lambda: self._kernels, partial(Stages, layout, tables))
 
-        self._follow_forwards: Any = bound(
-            follow_forwards, tables, burst, self.dynamics, self.channel.levels[0], 1.0, 0
+    @cached_property
+    def _kernels(self) -> _Kernels:
+        tables = self.tables
+        burst = self._burst
+        return _Kernels(
+            bound(follow_forwards, tables, burst, self.dynamics, self.channel.levels[0], 1.0, 0),
+            bound(smooth, self.channel, self.dynamics, 0, 1.0),
+            bound(detect, tables, burst, self._detectors[0], 0, self._llr),
+            bound(measure_noise, tables, burst, 0),
+            bound(_review_linear, burst, 0, self._symbols, self._expected_errors),
+            bound(_copy_samples, self.halves, 0, 0.0, self.halves),
         )
-        self._smooth: Any = bound(smooth, self.channel, self.dynamics, 0, 1.0)
-        self._detect: Any = bound(detect, tables, burst, self._detectors[0], 0, self._llr)
-        self._measure_noise: Any = bound(measure_noise, tables, burst, 0)
-        self._review_linear: Any = bound(_review_linear, burst, 0, self._symbols, self._expected_errors)
-        self._copy_samples: Any = bound(_copy_samples, self.halves, 0, 0.0, self.halves)
 
     def load(self, halves: Array, count: int, carrier_offset: float) -> float:
         """Take the matched filter's output without its carrier offset, and return its power."""
@@ -115,7 +131,7 @@ class Stages:
                 signals.known[:, start : start + PREAMBLE_SYMBOLS] = self._preamble
             signals.decisions[:] = signals.known
             self._end_at(count)
-        return float(self._copy_samples(halves, count, carrier_offset, self.halves))
+        return float(self._kernels.copy_samples(halves, count, carrier_offset, self.halves))
 
     def preambles(self, count: int) -> list[int]:
         """Return where the head begins among the `halves`, and any tail."""
@@ -138,7 +154,7 @@ class Stages:
         self.dynamics.power[:] = powers
         self.dynamics.agility[:] = agility
         blocks = self._tail_block if self.count > self._length else self.blocks
-        self._follow_forwards(self.tables, self._burst, self.dynamics, head, self.noise, blocks)
+        self._kernels.follow_forwards(self.tables, self._burst, self.dynamics, head, self.noise, blocks)
 
     def _blocks_to_tail(self, block: Any) -> Any:
         """Return the time from a block's middle to the tail's."""
@@ -180,13 +196,13 @@ class Stages:
         channel.noise[first:] = channel.noise[first - 1]
 
     def smooth(self) -> None:
-        self._smooth(self.channel, self.dynamics, self.blocks, self.noise / BLOCK)
+        self._kernels.smooth(self.channel, self.dynamics, self.blocks, self.noise / BLOCK)
 
     def detect(self, memory: int) -> bool:
         """Detect the symbols, and estimate the channel and the noise anew. Return if those have settled."""
-        self._detect(self.tables, self._burst, self._detectors[memory], self.blocks, self._llr)
+        self._kernels.detect(self.tables, self._burst, self._detectors[memory], self.blocks, self._llr)
         self.smooth()
-        self.noise, has_settled = self._measure_noise(self.tables, self._burst, self.blocks)
+        self.noise, has_settled = self._kernels.measure_noise(self.tables, self._burst, self.blocks)
         return bool(has_settled)
 
     def powers(self) -> Array:
@@ -204,7 +220,7 @@ class Stages:
     def review_linear(self) -> tuple[Array, int]:
         """After `detect(0)`, return the payload's symbols, and the memory that is worth its time."""
         symbols = self._symbols[: self.payload_symbols]
-        return symbols, self._review_linear(self._burst, self.blocks, symbols, self._expected_errors)
+        return symbols, self._kernels.review_linear(self._burst, self.blocks, symbols, self._expected_errors)
 
     def soft_bits(self) -> Array:
         return self._llr[PREAMBLE_SYMBOLS * self._axes :][: self.payload_symbols * self._axes]

@@ -1,0 +1,127 @@
+"""Compiled functions take records by reference, which makes them far quicker to compile.
+
+numba hands a named tuple to a function as one argument for each number in it, and an array is seven numbers.
+A decoder's workspace has some hundreds, which every step would unpack and pack again. Here a record is laid
+out once on the stack, and functions get its address.
+
+A reference has the record's fields and nothing else: it cannot be indexed, unpacked or returned.
+"""
+
+import hashlib
+from typing import Any
+
+from numba import types
+from numba.core import cgutils
+from numba.core.typeconv import Conversion
+from numba.core.typing import templates
+from numba.extending import NativeValue, lower_cast, lower_getattr_generic, models, register_model, unbox
+from numba.np.numpy_support import as_dtype
+
+
+class Reference(types.Type):
+    def __init__(self, record: Any) -> None:
+        self.record = record
+        self.instance_class = record.instance_class
+        super().__init__(name=f"Reference({record})")
+
+    @property
+    def key(self) -> Any:
+        return self.record
+
+    @property
+    def mangling_args(self) -> Any:
+        """Keep symbols short. They must still differ: cached code from several processes shares one table."""
+        return self.instance_class.__name__ + hashlib.sha256(self.name.encode()).hexdigest()[:16], ()
+
+    def can_convert_from(self, _: Any, other: Any) -> Any:
+        return Conversion.safe if other == self.record else None
+
+
+def _holds_arrays(kind: Any) -> bool:
+    if isinstance(kind, types.BaseTuple):
+        return any(map(_holds_arrays, kind.types))
+    return isinstance(kind, types.Array)
+
+
+def _is_large(kind: Any) -> bool:
+    """A record of a few numbers is passed as it is."""
+    return isinstance(kind, types.BaseNamedTuple) and _holds_arrays(kind)
+
+
+def as_passed(kind: Any) -> Any:
+    """Return the type in which a value reaches a function."""
+    return Reference(kind) if _is_large(kind) else kind
+
+
+@register_model(Reference)
+class _ReferenceModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, reference: Reference) -> None:
+        super().__init__(manager, reference, manager.lookup(reference.record).get_value_type().as_pointer())
+
+    def from_argument(self, builder: Any, value: Any) -> Any:
+        """Nothing writes to a record. Once told so, the compiler keeps its fields in registers."""
+        if "alwaysinline" not in builder.function.attributes:
+            value.add_attribute("noalias")
+        return value
+
+    def as_return(self, builder: Any, value: Any) -> Any:
+        raise TypeError("a record that was given cannot be returned: it may be on this function's stack")
+
+
+@templates.infer_getattr
+class _Fields(templates.AttributeTemplate):
+    key = Reference
+
+    def generic_resolve(self, reference: Reference, name: str) -> Any:
+        record = reference.record
+        return as_passed(record[record.fields.index(name)]) if name in record.fields else None
+
+
+@lower_getattr_generic(Reference)
+def _field(context: Any, builder: Any, reference: Reference, address: Any, name: str) -> Any:
+    place = reference.record.fields.index(name)
+    field = cgutils.gep_inbounds(builder, address, 0, place)
+    return field if _is_large(reference.record[place]) else builder.load(field)
+
+
+def _stack_slot(builder: Any, kind: Any) -> Any:
+    with builder.goto_entry_block():
+        return builder.alloca(kind)
+
+
+@lower_cast(types.BaseNamedTuple, Reference)
+def _put_on_stack(context: Any, builder: Any, record: Any, reference: Reference, value: Any) -> Any:
+    address = _stack_slot(builder, value.type)
+    builder.store(value, address)
+    return address
+
+
+def _fill(unboxer: Any, kind: Any, source: Any, address: Any) -> Any:
+    """Write a Python value to memory, and return whether that failed. The caller keeps its arrays alive."""
+    builder = unboxer.builder
+    python = unboxer.pyapi
+    if isinstance(kind, types.Array):  # in place, which takes far less code than numba's way
+        error = python.numba_array_adaptor(source, builder.bitcast(address, python.voidptr))
+        size = unboxer.context.make_array(kind)(unboxer.context, builder, ref=address).itemsize
+        has_other_items = builder.icmp_signed("!=", size, size.type(as_dtype(kind.dtype).itemsize))
+        return builder.or_(cgutils.is_not_null(builder, error), has_other_items)
+    if not _is_large(kind):
+        native = unboxer.unbox(kind, source)
+        builder.store(native.value, address)
+        return native.is_error
+    has_failed = cgutils.false_bit
+    for place, member in enumerate(kind):
+        field = cgutils.gep_inbounds(builder, address, 0, place)
+        has_failed = builder.or_(
+            has_failed, _fill(unboxer, member, python.tuple_getitem(source, place), field)
+        )
+    return has_failed
+
+
+@unbox(Reference)
+def _from_python(reference: Reference, source: Any, unboxer: Any) -> Any:
+    address = _stack_slot(unboxer.builder, unboxer.context.get_value_type(reference.record))
+    has_failed = _fill(unboxer, reference.record, source, address)
+    with cgutils.if_unlikely(unboxer.builder, has_failed):
+        unboxer.pyapi.err_set_string("PyExc_TypeError", "a record's field is not of the kernel's type")
+    return NativeValue(address, is_error=has_failed)
