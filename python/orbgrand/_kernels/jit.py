@@ -43,7 +43,7 @@ class _Cached(CPUDispatcher):
         self._cache = CodeCache(function)
 
     def typeof_pyval(self, value: Any) -> Any:
-        return as_passed(super().typeof_pyval(value))
+        return as_passed(super().typeof_pyval(value), is_fixed=True)
 
     def compile(self, signature: Any) -> Any:
         with self._cache.in_use():
@@ -109,7 +109,9 @@ def _new_step(function: Function, is_inlined: bool) -> Function:
     def compile_for_plain_types(arguments: Any, keywords: Any) -> Any:
         """numba would compile the step anew for each constant that it is given. Inlining folds those."""
         HISTORY.note_use(dispatcher.py_func)
-        return compile_for(tuple(as_passed(numba.types.unliteral(own)) for own in arguments), keywords)
+        return compile_for(
+            tuple(as_passed(numba.types.unliteral(own), is_fixed=False) for own in arguments), keywords
+        )
 
     dispatcher.get_call_template = compile_for_plain_types
     return cast(Function, dispatcher)

@@ -19,14 +19,13 @@ from numba.np.numpy_support import as_dtype
 
 
 class Reference(types.Type):
-    def __init__(self, record: Any) -> None:
-        self.record = record
-        self.instance_class = record.instance_class
-        super().__init__(name=f"Reference({record})")
+    """A record that came from Python `is_fixed`: its memory is not written while a kernel runs."""
 
-    @property
-    def key(self) -> Any:
-        return self.record
+    def __init__(self, record: Any, is_fixed: bool) -> None:
+        self.record = record
+        self.is_fixed = is_fixed
+        self.instance_class = record.instance_class
+        super().__init__(name=f"Reference({record}, {is_fixed})")
 
     @property
     def mangling_args(self) -> Any:
@@ -48,9 +47,9 @@ def _is_large(kind: Any) -> bool:
     return isinstance(kind, types.BaseNamedTuple) and _holds_arrays(kind)
 
 
-def as_passed(kind: Any) -> Any:
+def as_passed(kind: Any, is_fixed: bool) -> Any:
     """Return the type in which a value reaches a function."""
-    return Reference(kind) if _is_large(kind) else kind
+    return Reference(kind, is_fixed) if _is_large(kind) else kind
 
 
 @register_model(Reference)
@@ -59,9 +58,9 @@ class _ReferenceModel(models.PrimitiveModel):
         super().__init__(manager, reference, manager.lookup(reference.record).get_value_type().as_pointer())
 
     def from_argument(self, builder: Any, value: Any) -> Any:
-        """Nothing writes to a record. Once told so, the compiler keeps its fields in registers."""
+        """A kernel must not be inlined in its wrapper, where the record is still being written."""
         if "alwaysinline" not in builder.function.attributes:
-            value.add_attribute("noalias")
+            builder.function.attributes.add("noinline")
         return value
 
     def as_return(self, builder: Any, value: Any) -> Any:
@@ -74,14 +73,25 @@ class _Fields(templates.AttributeTemplate):
 
     def generic_resolve(self, reference: Reference, name: str) -> Any:
         record = reference.record
-        return as_passed(record[record.fields.index(name)]) if name in record.fields else None
+        if name not in record.fields:
+            return None
+        return as_passed(record[record.fields.index(name)], reference.is_fixed)
+
+
+def _load_fixed(builder: Any, address: Any) -> Any:
+    """Tell the compiler that no store changes this value. Otherwise loops load it again and again."""
+    value = builder.load(address)
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
 
 
 @lower_getattr_generic(Reference)
 def _field(context: Any, builder: Any, reference: Reference, address: Any, name: str) -> Any:
     place = reference.record.fields.index(name)
     field = cgutils.gep_inbounds(builder, address, 0, place)
-    return field if _is_large(reference.record[place]) else builder.load(field)
+    if _is_large(reference.record[place]):
+        return field
+    return _load_fixed(builder, field) if reference.is_fixed else builder.load(field)
 
 
 def _stack_slot(builder: Any, kind: Any) -> Any:
@@ -93,6 +103,12 @@ def _stack_slot(builder: Any, kind: Any) -> Any:
 def _put_on_stack(context: Any, builder: Any, record: Any, reference: Reference, value: Any) -> Any:
     address = _stack_slot(builder, value.type)
     builder.store(value, address)
+    return address
+
+
+@lower_cast(Reference, Reference)
+def _same_address(context: Any, builder: Any, given: Reference, wanted: Reference, address: Any) -> Any:
+    """A routine takes any record as fixed, which it is for the length of the call."""
     return address
 
 

@@ -18,10 +18,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 32
-SORT_BLOCK = 128
 ONE_BITS = 0x3F800000  # `float_bits` of 1
 _CACHE_LINE = 64  # bytes
-_INDEX = ir.IntType(32)
+INDEX = ir.IntType(32)
 
 
 class _Vector(types.Type):
@@ -36,19 +35,19 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, ir.VectorType(manager.lookup(vector.dtype).get_value_type(), LANES))
 
 
-def _shuffle(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes))
+def shuffle(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(INDEX, len(lanes)), lanes))
 
 
 def _as_vector(context: Any, builder: Any, value: Any, given: Any, vector: _Vector) -> Any:
     if isinstance(given, _Vector):
         return value
     empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
-    first = builder.insert_element(empty, context.cast(builder, value, given, vector.dtype), _INDEX(0))
-    return _shuffle(builder, first, first, [0] * LANES)
+    first = builder.insert_element(empty, context.cast(builder, value, given, vector.dtype), INDEX(0))
+    return shuffle(builder, first, first, [0] * LANES)
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, start: Any, pointee: Any) -> Any:
+def address_of(context: Any, builder: Any, array_type: Any, array: Any, start: Any, pointee: Any) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [start]), pointee.as_pointer())
 
@@ -67,7 +66,7 @@ def load(_: Any, array: Any, start: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
         _check_bounds(context, builder, array, args[0], args[1])
-        return builder.load(_address(context, builder, array, args[0], args[1], vector), align=1)
+        return builder.load(address_of(context, builder, array, args[0], args[1], vector), align=1)
 
     return _Vector(array.dtype)(array, types.intp), emit
 
@@ -81,7 +80,7 @@ def store(_: Any, array: Any, start: Any, vector: Any) -> Any:
         _check_bounds(context, builder, array, args[0], args[1])
         if vector.dtype == types.boolean:
             value = builder.zext(value, context.get_value_type(_Vector(array.dtype)))
-        builder.store(value, _address(context, builder, array, args[0], args[1], value.type), align=1)
+        builder.store(value, address_of(context, builder, array, args[0], args[1], value.type), align=1)
 
     if vector.dtype in (array.dtype, types.boolean):
         return types.void(array, types.intp, vector), emit
@@ -100,7 +99,7 @@ def splat(_: Any, scalar: Any) -> Any:
 @intrinsic
 def lane_numbers(_: Any) -> Any:
     """Return the int32 vector 0, 1, 2, ..."""
-    return _Vector(types.int32)(), lambda *_: ir.Constant(ir.VectorType(_INDEX, LANES), list(range(LANES)))
+    return _Vector(types.int32)(), lambda *_: ir.Constant(ir.VectorType(INDEX, LANES), list(range(LANES)))
 
 
 @intrinsic
@@ -181,20 +180,20 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Hint that array[index] will be read soon. An index past the end is harmless."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        address = _address(context, builder, array, args[0], args[1], ir.IntType(8))
-        kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
+        address = address_of(context, builder, array, args[0], args[1], ir.IntType(8))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, INDEX, INDEX, INDEX])
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0i8")
-        builder.call(hint, [address, _INDEX(0), _INDEX(3), _INDEX(1)])
+        builder.call(hint, [address, INDEX(0), INDEX(3), INDEX(1)])
 
     return types.void(array, types.intp), emit
 
 
-def _combine(builder: Any, name: str, dtype: Any, left: Any, right: Any) -> Any:
+def combine(builder: Any, name: str, dtype: Any, left: Any, right: Any) -> Any:
     """Emit one lane-wise operation: an LLVM instruction's name, a comparison, "min" or "max"."""
     is_float = isinstance(dtype, types.Float)
     if name in ("min", "max"):
         return builder.select(
-            _combine(builder, "<" if name == "min" else ">", dtype, left, right), left, right
+            combine(builder, "<" if name == "min" else ">", dtype, left, right), left, right
         )
     if name[0] in "<=>":
         return (builder.fcmp_ordered if is_float else builder.icmp_signed)(name, left, right)
@@ -207,7 +206,7 @@ def _lanewise_type(name: str, left: _Vector) -> _Vector:
 
 def _emit_lanewise(name: str, context: Any, builder: Any, signature: Any, args: Any) -> Any:
     left, right = signature.args
-    return _combine(builder, name, left.dtype, args[0], _as_vector(context, builder, args[1], right, left))
+    return combine(builder, name, left.dtype, args[0], _as_vector(context, builder, args[1], right, left))
 
 
 def _lanewise(name: str) -> Any:
@@ -224,9 +223,9 @@ def _across_lanes(name: str) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             value = args[0]
             while half := value.type.count // 2:
-                low, high = (_shuffle(builder, value, value, [*range(at, at + half)]) for at in (0, half))
-                value = _combine(builder, name, vector.dtype, low, high)
-            return builder.extract_element(value, _INDEX(0))
+                low, high = (shuffle(builder, value, value, [*range(at, at + half)]) for at in (0, half))
+                value = combine(builder, name, vector.dtype, low, high)
+            return builder.extract_element(value, INDEX(0))
 
         return vector.dtype(vector), emit
 
@@ -257,54 +256,6 @@ for _symbol, _name in (
 
 minimum, maximum = _lanewise("min"), _lanewise("max")
 largest, lane_sum, lane_xor = _across_lanes("max"), _across_lanes("add"), _across_lanes("xor")
-
-_ROWS, _WIDTH = 16, 8
-
-
-def _compare_exchange(builder: Any, rows: list[Any], distance: int) -> list[Any]:
-    """Order every key i against key i ^ distance, where key i is lane i // 16 of row i % 16.
-
-    That layout makes 22 of the network's 28 stages whole-row minima and maxima, with no shuffle.
-    """
-    lane_step, row_step = divmod(distance, _ROWS)
-    partners = [lane ^ lane_step for lane in range(_WIDTH)]
-    result = []
-    for number, row in enumerate(rows):
-        other = rows[number ^ row_step]
-        other = _shuffle(builder, other, other, partners)
-        low, high = (_combine(builder, name, types.int32, row, other) for name in ("min", "max"))
-        keys = [lane * _ROWS + number for lane in range(_WIDTH)]
-        picks = [lane + _WIDTH * (key > key ^ distance) for lane, key in enumerate(keys)]
-        result.append(_shuffle(builder, low, high, picks))
-    return result
-
-
-def _transpose(builder: Any, rows: list[Any]) -> list[Any]:
-    """Put the keys in memory order by swapping each bit of the lane number with that of the row."""
-    for bit in (1, 2, 4):
-        picks = [(lane & ~bit) + _WIDTH * bool(lane & bit) for lane in range(_WIDTH)]
-        rows = [
-            _shuffle(builder, rows[row & ~bit], rows[row | bit], [pick + (row & bit) for pick in picks])
-            for row in range(_ROWS)
-        ]
-    return [rows[row // 2 + row % 2 * _WIDTH] for row in range(_ROWS)]
-
-
-@intrinsic
-def sort_block(_: Any, keys: Any, start: Any) -> Any:
-    """Sort SORT_BLOCK int32 keys in place with a branch-free bitonic network."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        first = _address(context, builder, keys, args[0], args[1], ir.VectorType(_INDEX, _WIDTH))
-        places = [builder.gep(first, [_INDEX(row)]) for row in range(_ROWS)]
-        rows = [builder.load(place, align=4) for place in places]
-        for level in range(1, SORT_BLOCK.bit_length()):
-            for distance in (2**level - 1, *(2**bit for bit in reversed(range(level - 1)))):
-                rows = _compare_exchange(builder, rows, distance)
-        for row, place in zip(_transpose(builder, rows), places, strict=True):
-            builder.store(row, place, align=4)
-
-    return types.void(keys, types.intp), emit
 
 
 def padded(length: int, multiple: int = LANES) -> int:

@@ -68,7 +68,7 @@ def _tuning_basis(settings: Settings) -> Bank:
 
 def _fine_tuned(settings: Settings) -> Search:
     if (settings.merge, settings.selection) == ("exact", "simplified"):
-        return tuned_search(_tuning_basis(settings), settings.code._tables.columns, settings.soft_values)
+        return tuned_search(_tuning_basis(settings), settings.code, settings.soft_values)
     return printed_search(_tuning_basis(settings), settings)
 
 

@@ -9,7 +9,7 @@ from ..._support.checks import Array
 from ...patterns import Bank
 from .._result import ABANDONED, FOUND
 from ._lookup import NONE, first_candidate
-from ._ranking import Ranking, forget_reliabilities, rank_up_to, sort_blocks
+from ._ranking import Ranking, forget_reliabilities, rank_up_to
 from ._search import Answer, Search, searches_with
 from ._stems import (
     Stems,
@@ -18,6 +18,7 @@ from ._stems import (
     new_stems,
     new_syndromes,
     next_hit,
+    sort_for_choice,
     write_flips,
 )
 
@@ -37,8 +38,7 @@ def _search(tables: ListedTables, left: Array, ranking: Ranking, syndrome: Any, 
     bank = tables.bank
     if tables.hard:
         forget_reliabilities(ranking)
-    sort_blocks(ranking)
-    known = rank_up_to(ranking, 0, bank.feature_ranks)
+    known = sort_for_choice(bank, ranking)
     chosen = choose_list(bank, ranking, finite)[0]
     rank_up_to(ranking, known, bank.stem_ranks[chosen])
     stems = bank.stems[chosen]

@@ -8,7 +8,6 @@ from ..._kernels.jit import step
 from ..._kernels.simd import (
     LANES,
     ONE_BITS,
-    SORT_BLOCK,
     aligned_zeros,
     count_ones,
     float_bits,
@@ -17,14 +16,15 @@ from ..._kernels.simd import (
     load,
     lowest_one,
     padded,
-    sort_block,
     store,
     where,
 )
+from ..._kernels.sorting import SORT_BLOCK, sort_block
 from ..._support.checks import Array
 
 INFINITY_BITS = 0x7F800000  # of a float32; only NaNs have more, apart from the sign
 _PLACE = SORT_BLOCK - 1  # the low bits of a sort key, which carry the position within its block
+ROUGHNESS = SORT_BLOCK / 2**23  # the relative error that those bits make
 
 
 class Ranking(NamedTuple):
@@ -34,6 +34,7 @@ class Ranking(NamedTuple):
     reliability: Array  # float32 |LLR| by position, then padding that sorts last
     magnitude: Array  # the same memory as int32
     keys: Array  # sorted within each block: a magnitude's high bits, and then its place in the block
+    rough: Array  # the same memory as float32: the sorted reliabilities, to within ROUGHNESS
     heads: Array  # each sorted block's next unranked key
     position: Array  # by rank
     value: Array  # reliability by rank
@@ -48,11 +49,13 @@ def new_ranking(columns: Array, words: int = 1) -> Ranking:
     size = padded(len(columns), SORT_BLOCK)
     magnitude = aligned_zeros(size, np.int32)
     magnitude[:] = INFINITY_BITS + SORT_BLOCK * (1 + np.arange(size))
+    keys = aligned_zeros(size + LANES, np.int32)
     return Ranking(
         columns,
         magnitude.view(np.float32),
         magnitude,
-        aligned_zeros(size + LANES, np.int32),
+        keys,
+        keys.view(np.float32),
         aligned_zeros(size // SORT_BLOCK, np.uint32),
         aligned_zeros(size, np.uint16),
         aligned_zeros(size, np.float32),
@@ -148,13 +151,47 @@ def _record(ranking: Ranking, rank: int, position: int) -> None:
 @step
 def rank_up_to(ranking: Ranking, known: int, wanted: int) -> int:
     """Extend the by-rank arrays from `known` ranks to `wanted` (at most n), and return how many are known."""
-    if len(ranking.heads) == 1:
+    if is_one_block(ranking):
         for rank in range(known, wanted):
-            _record(ranking, rank, ranking.keys[np.uint64(rank)] & _PLACE)
+            _record(ranking, rank, position_in_block(ranking, rank))
     else:
         for rank in range(known, wanted):
             _record(ranking, rank, _next_of_blocks(ranking))
     return max(known, wanted)
+
+
+@step
+def is_one_block(ranking: Ranking) -> bool:
+    """Whether `sort_blocks` has put the whole frame in order, so that any rank can be read from the keys."""
+    return len(ranking.heads) == 1
+
+
+@step
+def position_in_block(ranking: Ranking, rank: int) -> int:
+    return ranking.keys[np.uint64(rank)] & _PLACE
+
+
+@step
+def value_in_block(ranking: Ranking, rank: int) -> float:
+    """Return the reliability of a rank that need not be known, in a frame that `is_one_block`."""
+    return ranking.reliability[np.uint64(position_in_block(ranking, rank))]
+
+
+@step
+def sum_of_ranks(ranking: Ranking, start: int, stop: int) -> float:
+    """Sum the reliabilities of some ranks, which must be known unless the frame `is_one_block`."""
+    if not is_one_block(ranking):
+        total = 0.0
+        for rank in range(start, stop):
+            total += ranking.value[np.uint64(rank)]
+        return total
+    first = second = 0.0  # two sums, so that an addition need not wait for the one before
+    for rank in range(start, stop - 1, 2):
+        first += value_in_block(ranking, rank)
+        second += value_in_block(ranking, rank + 1)
+    if (stop - start) & 1:
+        first += value_in_block(ranking, stop - 1)
+    return first + second
 
 
 @step

@@ -11,6 +11,7 @@ from ..._kernels.simd import (
     count_ones,
     lane_mask,
     lane_numbers,
+    lane_sum,
     largest,
     load,
     lowest_one,
@@ -56,13 +57,28 @@ def new_choice(ranks: int) -> Choice:
 
 @step
 def score_ranks(
-    choice: Choice, ranking: Ranking, weights: Array, spread: Array, unit: float, ranks: int
-) -> None:
-    """Score each rank as p (1 - p) |l - gamma|, and those from `ranks` up as -1."""
+    choice: Choice, values: Array, weights: Array, spread: Array, unit: float, ranks: int
+) -> float:
+    """Score each rank as p (1 - p) |l - gamma|, and those from `ranks` up as -1. Return the highest score."""
+    highest = splat(np.float32(-1))
     for block in range(0, len(choice.scores), LANES):
-        offset = load(ranking.value, block) - load(weights, block) * unit
+        offset = load(values, block) - load(weights, block) * unit
         score = maximum(offset, offset * -1.0) * load(spread, block)
-        store(choice.scores, block, where(lane_numbers() < ranks - block, score, -1.0))
+        score = where(lane_numbers() < ranks - block, score, -1.0)
+        store(choice.scores, block, score)
+        highest = maximum(score, highest)
+    return largest(highest)
+
+
+@step
+def only_rank_above(choice: Choice, score: float) -> int:
+    """Return the one rank that scores more than this, or -1 if there are several or none."""
+    count = ranks = splat(np.int32(0))
+    for block in range(0, len(choice.scores), LANES):
+        is_above = load(choice.scores, block) > score
+        count = count + where(is_above, splat(np.int32(1)), 0)
+        ranks = ranks + where(is_above, lane_numbers() + block, 0)
+    return np.int64(lane_sum(ranks)) if lane_sum(count) == 1 else -1
 
 
 @step

@@ -14,7 +14,7 @@ from ..._kernels.simd import LANES, count_ones, lane_mask, load
 from ..._support.checks import Array
 from ...patterns import Bank, PatternList
 from ._lookup import NONE, Lookup, first_candidate, new_lookup
-from ._ranking import Ranking, rank_of
+from ._ranking import Ranking, is_one_block, rank_of, rank_up_to, sort_blocks, sum_of_ranks
 
 _STEM = np.dtype(
     [
@@ -90,15 +90,19 @@ def new_syndromes(stems: Stems) -> Array:
 def _mean_value(ranking: Ranking, start: int, stop: int, finite: int) -> float:
     stop = max(min(stop, finite), 1)
     start = min(start, stop - 1)
-    total = 0.0
-    for rank in range(start, stop):
-        total += ranking.value[np.uint64(rank)]
-    return total / (stop - start)
+    return sum_of_ranks(ranking, start, stop) / (stop - start)
+
+
+@step
+def sort_for_choice(bank: Stems, ranking: Ranking) -> int:
+    """Prepare for `choose_list` and `rank_up_to`, and return how many ranks are known."""
+    sort_blocks(ranking)
+    return 0 if is_one_block(ranking) else rank_up_to(ranking, 0, bank.feature_ranks)
 
 
 @step
 def choose_list(bank: Stems, ranking: Ranking, finite: int) -> tuple[int, float]:
-    """Return the frame's list and its unit of reliability. It must be ranked to `feature_ranks`."""
+    """Return the frame's list and its unit of reliability."""
     unit = _mean_value(ranking, bank.unit[0], bank.unit[1], finite) if bank.unit[1] else 1.0
     unit = unit if 0 < unit < np.inf else 1.0
     node = 0

@@ -11,14 +11,36 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._kernels.jit import step
-from ..._kernels.simd import count_ones, padded
+from ..._kernels.simd import (
+    LANES,
+    count_ones,
+    lane_mask,
+    load,
+    padded,
+)
 from ..._support.checks import Array
-from ...patterns import Bank
+from ...codes import Code
+from ...patterns import Bank, PatternList
 from .._result import ABANDONED, FOUND
 from ._lookup import NONE, first_candidate
-from ._ranking import Ranking, rank_up_to, sort_blocks
+from ._ranking import (
+    ROUGHNESS,
+    Ranking,
+    is_one_block,
+    position_in_block,
+    rank_up_to,
+    value_in_block,
+)
 from ._search import Answer, Search, searches_with
-from ._selection import REMEMBERED, Choice, choose_ranks, fill_deltas, new_choice, score_ranks
+from ._selection import (
+    REMEMBERED,
+    Choice,
+    choose_ranks,
+    fill_deltas,
+    new_choice,
+    only_rank_above,
+    score_ranks,
+)
 from ._stems import (
     Stems,
     choose_list,
@@ -26,10 +48,13 @@ from ._stems import (
     new_stems,
     new_syndromes,
     next_hit,
+    sort_for_choice,
     write_flips,
 )
 
 _BITSET_BUDGET = 2**31  # bits; beyond it, the highest ranks of a very long list are not offered for tuning
+_JUST_ABOVE = 1 + 1e-6  # a margin for rounding to float32
+_LEAST_NORMAL = 1.2e-38  # float32; smaller values are too coarse for relative margins
 
 
 class TunedTables(NamedTuple):
@@ -42,6 +67,7 @@ class TunedTables(NamedTuple):
     spread: Array  # p (1 - p) of each rank: float32, padded
     totals: Array
     list_ranks: Array  # how many ranks the list uses
+    first_rival: Array  # no earlier pattern has flips enough to match, if a single flip does
     bitsets: Array
     joint_counts: Array
 
@@ -49,10 +75,17 @@ class TunedTables(NamedTuple):
 class TunedScratch(NamedTuple):
     left: Array
     choice: Choice
+    stops: Array  # by subset: the index at which it no longer comes before the best match
 
 
-def tuned_search(bank: Bank, columns: Array, soft_values: int) -> Search:
-    stems = new_stems(bank, columns)
+def _first_rival(patterns: PatternList, distance: int) -> int:
+    """Two matches differ by a codeword, so a single flip's rival has at least distance - 1 flips."""
+    lightest = patterns.weights[: max(distance - 1, 2)].sum()
+    return int(np.searchsorted(patterns.totals, lightest / _JUST_ABOVE))
+
+
+def tuned_search(bank: Bank, code: Code, soft_values: int) -> Search:
+    stems = new_stems(bank, code._tables.columns)
     list_ranks = np.array([patterns.last.max() + 1 for patterns in bank.lists], np.int64)
     tunable = int(min(list_ranks.max(), _BITSET_BUDGET // (stems.length * len(bank.lists))))
     weights = np.array([patterns.weights[:tunable] for patterns in bank.lists])
@@ -66,10 +99,15 @@ def tuned_search(bank: Bank, columns: Array, soft_values: int) -> Search:
         np.pad(shares * (1 - shares), margin).astype(np.float32, order="C"),
         np.array([patterns.totals for patterns in bank.lists]),
         list_ranks,
+        np.array([_first_rival(patterns, code._distance) for patterns in bank.lists]),
         np.array([patterns._bitsets(tunable) for patterns in bank.lists]),
         np.zeros((len(bank.lists), REMEMBERED**3 if soft_values > 1 else 0), np.int32),
     )
-    return Search(tables, lambda: TunedScratch(new_syndromes(stems), new_choice(tunable)))
+
+    def new_scratch() -> TunedScratch:
+        return TunedScratch(new_syndromes(stems), new_choice(tunable), np.zeros(2**soft_values, np.int64))
+
+    return Search(tables, new_scratch)
 
 
 @step
@@ -88,6 +126,11 @@ def _ahead(metric: float, index: int, other_metric: float, other_index: int) -> 
 @step
 def _reach(totals: Array, delta: float, metric: float, match: int) -> int:
     """Return the first index past 0 that, with `delta` added, does not come before the match."""
+    if len(totals) > LANES and totals[LANES] + delta > metric:  # as it mostly is
+        stop = 1 + count_ones(lane_mask(load(totals, 1) + delta < metric))
+        while (totals[np.uint64(stop)] + delta == metric) & (stop < match):
+            stop += 1
+        return stop
     size = min(4 * match + 12, len(totals) - 1)  # most answers lie near the match
     if _ahead(totals[size] + delta, size, metric, match):
         size = len(totals)
@@ -112,26 +155,131 @@ def _members_below(bitsets: Array, choice: Choice, count: int, subset: int, stop
 
 
 @step
-def _comes_first_anyway(weights: Array, ranking: Ranking, unit: float) -> bool:
-    """Whether flipping rank 0 leads the list whichever ranks are tuned. On a good channel it mostly does."""
-    return max(weights[0], ranking.value[0] / unit) * (1 + 1e-9) < min(weights[1], ranking.value[1] / unit)
+def _comes_first_anyway(weights: Array, ranking: Ranking, position: int) -> bool:
+    """Whether this flip is rank 0 and leads the list, whichever ranks are tuned. No ranking is needed.
+
+    Tuned or not, it must then weigh less than any other bit. On a good channel it mostly does.
+    """
+    most = max(weights[0], ranking.reliability[position]) * _JUST_ABOVE
+    if len(weights) < 2 or not most < weights[1]:
+        return False
+    as_light = 0
+    for block in range(0, len(ranking.columns), LANES):
+        as_light += count_ones(lane_mask(load(ranking.reliability, block) < most + _LEAST_NORMAL))
+    return as_light == 1
+
+
+@step
+def _leads_anyway(weights: Array, ranking: Ranking, position: int, unit: float) -> bool:
+    """The same test for a sorted frame, whose keys tell its two lowest ranks."""
+    if len(weights) < 2 or not is_one_block(ranking) or position != position_in_block(ranking, 0):
+        return False
+    most = max(weights[0] * unit, value_in_block(ranking, 0))
+    return most * _JUST_ABOVE < min(weights[1] * unit, value_in_block(ranking, 1))
+
+
+@step
+def _tune_from_keys(
+    tables: TunedTables, choice: Choice, ranking: Ranking, chosen: int, unit: float, ranks: int
+) -> bool:
+    """Choose one tuned rank by the sort's rough values, and return whether the exact ones must agree."""
+    weights = tables.weights[chosen]
+    best = score_ranks(
+        choice, ranking.rough, tables.coarse_weights[chosen], tables.spread[chosen], unit, ranks
+    )
+    # A score is off by at most ROUGHNESS p (1 - p) l, where l <= gamma + |l - gamma| and p (1 - p) <= 1/4.
+    error = ROUGHNESS * (best + unit * weights[ranks - 1] / 4) + _LEAST_NORMAL
+    rank = only_rank_above(choice, best - 3 * error)  # both scores may be off, and the arithmetic rounds
+    if rank < 0:
+        return False
+    choice.ranks[0] = rank
+    choice.delta[0] = 0.0
+    choice.delta[1] = value_in_block(ranking, rank) / unit - weights[rank]
+    return True
 
 
 @step
 def _tune(
-    tables: TunedTables, choice: Choice, ranking: Ranking, finite: int, chosen: int, unit: float
-) -> int:
-    """Choose the frame's tuned ranks and set the deltas. Return how many ranks are tuned."""
+    tables: TunedTables, choice: Choice, ranking: Ranking, chosen: int, unit: float, ranks: int, count: int
+) -> None:
+    """Choose `count` tuned ranks among the first `ranks`, which must be known, and set the deltas."""
     weights = tables.weights[chosen]
     bitsets = tables.bitsets[chosen]
-    ranks = min(finite, tables.list_ranks[chosen], len(weights))
-    count = min(tables.soft_values, ranks)
-    score_ranks(choice, ranking, tables.coarse_weights[chosen], tables.spread[chosen], unit, ranks)
+    score_ranks(choice, ranking.value, tables.coarse_weights[chosen], tables.spread[chosen], unit, ranks)
     choose_ranks(
         choice, count, ranking, weights, unit, bitsets, tables.joint_counts[chosen], tables.bank.length
     )
     fill_deltas(choice, choice.ranks, count, ranking, weights, unit)
-    return count
+
+
+@step
+def _only_flip(bank: Stems, ranking: Ranking, syndrome: Any) -> int:
+    """Return a position whose flip alone gives a codeword, or NONE."""
+    position = np.int64(first_candidate(bank.lookup, syndrome))
+    return position if position != NONE and ranking.columns[position] == syndrome else NONE
+
+
+@step
+def _set_stops(scratch: TunedScratch, totals: Array, count: int, own: int, metric: float, match: int) -> int:
+    """Find how far along the list each subset comes before a match of subset `own`. Return the farthest."""
+    scratch.stops[own] = farthest = match
+    for difference in range(1, 1 << count):
+        subset = np.uint64(own ^ difference)
+        stop = _reach(totals, scratch.choice.delta[subset], metric, match)
+        scratch.stops[subset] = stop
+        farthest = max(farthest, stop)
+    return farthest
+
+
+@step
+def _scan(
+    tables: TunedTables,
+    scratch: TunedScratch,
+    ranking: Ranking,
+    syndrome: Any,
+    finite: int,
+    chosen: int,
+    count: int,
+    known: int,
+) -> Answer:
+    """Find the match of least tuned weight, and count the patterns that the merge would put before it."""
+    bank = tables.bank
+    left = scratch.left
+    choice = scratch.choice
+    stems = bank.stems[chosen]
+    totals = tables.totals[chosen]
+    bitsets = tables.bitsets[chosen]
+    best = best_stem = best_position = 0
+    best_metric = np.inf
+    limit = bank.length  # no pattern from here on could overtake the best match
+    left[0] = syndrome
+    number = 0
+    while number >= 0:
+        position = np.int64(first_candidate(bank.lookup, left[number]))
+        while position != NONE:
+            index = matching_child(bank, stems[number], ranking, left[number], position, finite)
+            if index:
+                subset = _subset_of(bitsets, choice, count, index)
+                metric = totals[index] + choice.delta[subset]
+                if _ahead(metric, index, best_metric, best):
+                    best = index
+                    best_metric = metric
+                    best_stem = number
+                    best_position = position
+                    limit = _set_stops(scratch, totals, count, subset, metric, index)
+            position = np.int64(bank.lookup.following[position])
+        if number == 0:
+            if best and limit <= tables.first_rival[chosen]:
+                break
+            rank_up_to(ranking, known, bank.stem_ranks[chosen])
+        number = next_hit(bank, stems, left, ranking, number + 1, limit)
+
+    if best == 0:
+        return ABANDONED, bank.length, 0
+    queries = 1
+    for subset in range(1 << count):
+        queries += _members_below(bitsets, choice, count, subset, scratch.stops[subset])
+    return FOUND, queries, write_flips(stems, ranking, best_stem, best_position)
 
 
 @searches_with(TunedTables)
@@ -139,56 +287,22 @@ def _search(
     tables: TunedTables, scratch: TunedScratch, ranking: Ranking, syndrome: Any, finite: int
 ) -> Answer:
     bank = tables.bank
-    left = scratch.left
-    choice = scratch.choice
     if finite == 0:
         return ABANDONED, bank.length, 0
-    sort_blocks(ranking)
-    known = rank_up_to(ranking, 0, max(bank.feature_ranks, 2))
-    chosen, unit = choose_list(bank, ranking, finite)
-    weights = tables.weights[chosen]
-    if ranking.column[0] == syndrome and len(weights) > 1 and _comes_first_anyway(weights, ranking, unit):
-        ranking.flips[0] = ranking.position[0]
+    flip = _only_flip(bank, ranking, syndrome)
+    ranking.flips[0] = flip
+    has_one_list = bank.feature_ranks == 0
+    if has_one_list and flip != NONE and _comes_first_anyway(tables.weights[0], ranking, flip):
         return FOUND, 2, 1
-    rank_up_to(ranking, known, tables.list_ranks[chosen])
-    count = _tune(tables, choice, ranking, finite, chosen, unit)
-    stems = bank.stems[chosen]
-    totals = tables.totals[chosen]
-    bitsets = tables.bitsets[chosen]
-    earliest = 0  # the subset that moves forward most
-    for subset in range(1, 1 << count):
-        earliest = subset if choice.delta[subset] < choice.delta[earliest] else earliest
+    known = sort_for_choice(bank, ranking)
+    chosen, unit = choose_list(bank, ranking, finite)
+    if not has_one_list and _leads_anyway(tables.weights[chosen], ranking, flip, unit):
+        return FOUND, 2, 1
 
-    # Scan for the match of least tuned weight. No pattern from `limit` on could overtake it.
-    best = best_stem = best_position = 0
-    best_metric = np.inf
-    limit = bank.length
-    left[0] = syndrome
-    number = next_hit(bank, stems, left, ranking, 0, limit)
-    while number >= 0:
-        position = np.int64(first_candidate(bank.lookup, left[number]))
-        while position != NONE:
-            index = matching_child(bank, stems[number], ranking, left[number], position, finite)
-            if index:
-                metric = totals[index] + choice.delta[_subset_of(bitsets, choice, count, index)]
-                if _ahead(metric, index, best_metric, best):
-                    best = index
-                    best_metric = metric
-                    best_stem = number
-                    best_position = position
-                    limit = _reach(totals, choice.delta[earliest], metric, index)
-            position = np.int64(bank.lookup.following[position])
-        number = next_hit(bank, stems, left, ranking, number + 1, limit)
-
-    if best == 0:
-        return ABANDONED, bank.length, 0
-    # Count the patterns of each subset that the merge would have put before it.
-    queries = 1
-    own = _subset_of(bitsets, choice, count, best)
-    for subset in range(1 << count):
-        if subset == own or subset == earliest:  # noqa: SIM109 (no tuple in a kernel)
-            stop = best if subset == own else limit
-        else:
-            stop = _reach(totals, choice.delta[subset], best_metric, best)
-        queries += _members_below(bitsets, choice, count, subset, stop)
-    return FOUND, queries, write_flips(stems, ranking, best_stem, best_position)
+    ranks = min(finite, tables.list_ranks[chosen], tables.weights.shape[1])
+    count = min(tables.soft_values, ranks)
+    may_use_keys = count == 1 and is_one_block(ranking)
+    if not (may_use_keys and _tune_from_keys(tables, scratch.choice, ranking, chosen, unit, ranks)):
+        known = rank_up_to(ranking, known, tables.list_ranks[chosen])
+        _tune(tables, scratch.choice, ranking, chosen, unit, ranks, count)
+    return _scan(tables, scratch, ranking, syndrome, finite, chosen, count, known)
