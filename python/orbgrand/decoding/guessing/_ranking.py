@@ -13,9 +13,12 @@ from ..._kernels.simd import (
     float_bits,
     lane_mask,
     lane_numbers,
+    largest,
     load,
     lowest_one,
+    maximum,
     padded,
+    splat,
     store,
     where,
 )
@@ -73,10 +76,14 @@ def take_reliabilities(ranking: Ranking, llr: Array) -> int:
         for position in range(n):
             ranking.reliability[position] = 0 if np.isnan(llr[position]) else abs(llr[position])
     else:
+        highest = splat(np.int32(0))
         for block in range(0, n, LANES):
             start = min(block, n - LANES)
             magnitude = float_bits(load(llr, start)) & 0x7FFFFFFF
             store(ranking.magnitude, start, where(magnitude < INFINITY_BITS + 1, magnitude, 0))
+            highest = maximum(magnitude, highest)
+        if largest(highest) < INFINITY_BITS:
+            return n
     finite = 0
     for block in range(0, n, LANES):
         finite += count_ones(lane_mask(load(ranking.magnitude, block) < INFINITY_BITS))

@@ -9,9 +9,9 @@ from ..._kernels.jit import bound
 from ..._support.checks import Array
 from ...codes import Code, ProductCode
 from .._result import ABANDONED
-from ..guessing import Search
+from ..guessing import Search, new_ranking
 from ..soft import SoftOutputs, decode_products, new_survey, new_turbo
-from ._driver import Outputs, decode_frames, new_search_workspace, survey_frames
+from ._driver import Outputs, Workspace, decode_frames, survey_frames
 
 _LEAST_SURVEY_QUERIES = 1000  # confidence must find the rivals even where the search is cut short
 
@@ -45,8 +45,9 @@ def search_engine(
     add_soft_outputs: Any = None
 
     def new_workspace() -> Any:
+        ranking = new_ranking(code._tables.columns, len(code._tables.words))
         survey = survey_options and new_survey(code, max(max_queries, _LEAST_SURVEY_QUERIES), *survey_options)
-        return new_search_workspace(code._tables, search), survey
+        return Workspace(code._tables, search.tables, search.new_scratch(), ranking), survey
 
     def run(workspace: Any, llr: Array, outputs: Outputs, extras: SoftOutputs | None) -> None:
         nonlocal decode, add_soft_outputs
