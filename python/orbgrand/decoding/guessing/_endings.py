@@ -11,6 +11,8 @@ from ._lookup import NONE, Lookup, first_candidate, new_lookup
 from ._ranking import Ranking, cost_of_flips
 
 _PENALTY = np.array([0, np.inf])  # for a syndrome that differs
+_MOST_DIRECT_CHECKS = 17  # a quarter of a megabyte, which the second cache holds
+_LAST_BYTE = 255
 
 
 class Endings(NamedTuple):
@@ -20,6 +22,21 @@ class Endings(NamedTuple):
     lookup: Lookup
     syndromes: Array
     positions: Array  # two a row; a single flip stands twice
+    direct: Array  # the positions again, by syndrome; no rows unless `_direct_table` suits the code
+
+
+def _direct_table(code: Code, syndromes: Array, positions: Array) -> Array:
+    """With few checks, and a syndrome of its own for each pair, a look-up is one load from a small table.
+
+    A syndrome that no pair gives holds the position n, whose reliability is not a number.
+    """
+    checks = code.n - code.k
+    are_distinct = len(np.unique(syndromes)) == len(syndromes) > code.n
+    if checks > _MOST_DIRECT_CHECKS or code.n > _LAST_BYTE or not are_distinct:
+        return np.empty((0, 2), np.uint8)
+    table = np.full((2**checks, 2), code.n, np.uint8)
+    table[syndromes] = positions
+    return table
 
 
 def new_endings(code: Code, allow_pairs: bool) -> Endings:
@@ -29,12 +46,18 @@ def new_endings(code: Code, allow_pairs: bool) -> Endings:
     size = 2 if allow_pairs and code.n * (code.n - 1) // 2 < room else 1
     first, second = np.triu_indices(code.n, 1) if size == 2 else (np.arange(code.n),) * 2
     syndromes = columns[first] ^ columns[second] if size == 2 else columns
-    return Endings(size, new_lookup(syndromes), syndromes, np.stack([first, second], 1).astype(np.uint16))
+    positions = np.stack([first, second], 1).astype(np.uint16)
+    return Endings(
+        size, new_lookup(syndromes), syndromes, positions, _direct_table(code, syndromes, positions)
+    )
 
 
 @step
 def cheapest_ending(endings: Endings, ranking: Ranking, syndrome: Any) -> tuple[int, float]:
     """Return the cheapest ending with this syndrome, and its cost: infinite if there is none."""
+    if len(endings.direct):
+        first, second = endings.direct[syndrome, 0], endings.direct[syndrome, 1]
+        return -1, np.float64(ranking.reliability[first]) + ranking.reliability[second]
     best, least = 0, np.inf
     # Half of all look-ups may miss, unpredictably. So a miss tries the last ending, and takes no branch.
     ending = np.uint64(min(first_candidate(endings.lookup, syndrome), len(endings.syndromes) - 1))
@@ -51,8 +74,12 @@ def cheapest_ending(endings: Endings, ranking: Ranking, syndrome: Any) -> tuple[
 
 
 @step
-def add_ending(endings: Endings, ranking: Ranking, flips: int, ending: int) -> tuple[int, float]:
+def add_ending(
+    endings: Endings, ranking: Ranking, flips: int, ending: int, syndrome: Any
+) -> tuple[int, float]:
     """Add an ending to the first `flips` of `ranking.flips`, where it may cancel: (flips, their cost)."""
+    if ending < 0:
+        ending = first_candidate(endings.lookup, syndrome)
     for member in range(endings.size):
         position = endings.positions[ending, member]
         place = 0

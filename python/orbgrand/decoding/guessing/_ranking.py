@@ -50,8 +50,8 @@ def new_ranking(columns: Array, words: int = 1) -> Ranking:
     """Allocate the scratch space for a code with these columns, and so many words of syndrome."""
     n = len(columns)
     size = padded(len(columns), SORT_BLOCK)
-    magnitude = aligned_zeros(size, np.int32)
-    magnitude[:] = INFINITY_BITS + SORT_BLOCK * (1 + np.arange(size))
+    magnitude = aligned_zeros(size + 1, np.int32)
+    magnitude[:] = INFINITY_BITS + SORT_BLOCK * (1 + np.arange(size + 1))
     keys = aligned_zeros(size + LANES, np.int32)
     return Ranking(
         columns,
