@@ -7,14 +7,17 @@ from common import table
 from orbgrand.simulation import simulate
 
 POINTS = [
-    *(("ebch:128,64", ebn0_db) for ebn0_db in (2.0, 2.5, 3.0)),
+    *(("ebch:128,64", ebn0_db) for ebn0_db in (2.0, 3.0)),
     ("ebch:128,99", 3.5),
     ("ebch:128,22", 2.0),
     ("ccsds-ldpc:128,64", 3.0),
     ("ccsds-ldpc:256,128", 2.0),
-    ("ccsds-ldpc:256,128", 2.5),
+    ("ccsds-ldpc:512,256", 2.0),
+    ("ft8", 2.0),
+    ("ebch:128,43", 2.0),
+    ("polar:256,128", 2.0),
 ]
-DECODERS = ["ml", "ml:max_queries=400000", "osd"]
+DECODERS = ["ml", "ml:max_queries=400000", "osd", "bp:iterations=50"]
 
 
 def rows() -> Iterator[list[str]]:
@@ -25,4 +28,8 @@ def rows() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    table("BLER, and time a frame", ["", "`ml`", "`ml`, 400,000 queries", "`osd`", "ML bound"], rows())
+    table(
+        "BLER, and time a frame",
+        ["", "`ml`", "`ml`, 400,000 queries", "`osd`", "`bp`, 50 iterations", "ML bound"],
+        rows(),
+    )

@@ -17,7 +17,7 @@ parameters:
     options: ['bch:127,113', 'ebch:128,113', 'hamming:15,11', 'golay:24,12', 'rm:32,16',
         'random:128,112,seed=1', 'polar:128,105',
         'pac:128,106', 'crc:112,88,mode-s', 'crc:144,128,x25', 'crc:160,128,crc-32', 'crc:128,116,poly=0x11e7', 'pocsag',
-        'ccsds-tc', 'ebch:128,64', 'ccsds-ldpc:128,64', 'product:ebch:32,26']
+        'ccsds-tc', 'ebch:128,64', 'ccsds-ldpc:128,64', 'ft8', 'product:ebch:32,26']
     hide: ${ 'none' if source == 'spec' else 'all' }
 -   id: path
     label: File
@@ -43,7 +43,7 @@ templates:
 documentation: |-
     A binary linear code, as a variable that the other blocks share. Give it the ID code, and every block whose Code is left alone follows it. Its ID.n and ID.k are the codeword and message lengths. In a variable or anything that changes while running, write (ID).k or (ID).rate: Companion does not follow ID without the brackets.
 
-    Spec: pick one and edit it. Families: bch, ebch, hamming, golay, rm, random, polar, pac, crc, pocsag, ccsds-tc, ccsds-ldpc. Append ,shorten=N or ,extend to any of them. product:SPEC, or product:ROWS*COLUMNS, is a product code, for the turbo algorithm.
+    Spec: pick one and edit it. Families: bch, ebch, hamming, golay, rm, random, polar, pac, crc, pocsag, ccsds-tc, ccsds-ldpc, ft8. Append ,shorten=N or ,extend to any of them. product:SPEC, or product:ROWS*COLUMNS, is a product code, for the turbo algorithm.
 
     File: a parity-check or generator matrix as alist, text, CSV, JSON, .qc, .mtx, .npy, .npz or .mat. Options, separated by commas: matrix=h or matrix=g where the file does not tell, variable=NAME where it holds several, shorten=N, extend.
 

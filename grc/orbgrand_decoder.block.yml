@@ -12,7 +12,7 @@ parameters:
     label: Algorithm
     dtype: string
     default: 'fine-tuned'
-    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand, osd, gcd, turbo]
+    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand, osd, gcd, bp, turbo]
 -   id: max_queries
     label: Max Queries
     dtype: int
@@ -21,7 +21,7 @@ parameters:
     label: Eb/N0 (dB)
     dtype: raw
     default: 'None'
-    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand', 'osd', 'gcd', 'turbo') else 'part' if ebn0_db is None else 'none' }
+    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand', 'osd', 'gcd', 'bp', 'turbo') else 'part' if ebn0_db is None else 'none' }
 -   id: soft_values
     label: Soft Values
     dtype: int
@@ -101,7 +101,7 @@ parameters:
     label: Iterations
     dtype: int
     default: '20'
-    hide: ${ 'none' if algorithm == 'turbo' else 'all' }
+    hide: ${ 'none' if algorithm in ('turbo', 'bp') else 'all' }
 -   id: soft_bits
     label: Soft Output
     dtype: enum

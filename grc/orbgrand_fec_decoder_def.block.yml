@@ -12,7 +12,7 @@ parameters:
     label: Algorithm
     dtype: string
     default: 'ml'
-    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand, osd, gcd]
+    options: [fine-tuned, conditional, ml, sgrand, rs-orbgrand, cdf-orbgrand, orbgrand-1line, orbgrand, grand, osd, gcd, bp]
 -   id: max_queries
     label: Max Queries
     dtype: int
@@ -21,7 +21,7 @@ parameters:
     label: Eb/N0 (dB)
     dtype: raw
     default: 'None'
-    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand', 'osd', 'gcd') else 'part' if ebn0_db is None else 'none' }
+    hide: ${ 'all' if algorithm in ('ml', 'sgrand', 'orbgrand-1line', 'orbgrand', 'grand', 'osd', 'gcd', 'bp') else 'part' if ebn0_db is None else 'none' }
 -   id: soft_values
     label: Soft Values
     dtype: int

@@ -4,17 +4,28 @@ numba hands a named tuple to a function as one argument for each number in it, a
 A decoder's workspace has some hundreds, which every step would unpack and pack again. Here a record is laid
 out once on the stack, and functions get its address.
 
-A reference has the record's fields and nothing else: it cannot be indexed, unpacked or returned.
+A reference has the record's fields and nothing else: it cannot be unpacked or returned. A tuple of like
+records is a reference too, and takes an index from 0 up.
 """
 
 import hashlib
+import operator
 from typing import Any
 
 from numba import types
 from numba.core import cgutils
 from numba.core.typeconv import Conversion
 from numba.core.typing import templates
-from numba.extending import NativeValue, lower_cast, lower_getattr_generic, models, register_model, unbox
+from numba.extending import (
+    NativeValue,
+    lower_builtin,
+    lower_cast,
+    lower_getattr_generic,
+    models,
+    register_model,
+    type_callable,
+    unbox,
+)
 from numba.np.numpy_support import as_dtype
 
 
@@ -24,7 +35,7 @@ class Reference(types.Type):
     def __init__(self, record: Any, is_fixed: bool) -> None:
         self.record = record
         self.is_fixed = is_fixed
-        self.instance_class = record.instance_class
+        self.instance_class = getattr(record, "instance_class", tuple)
         super().__init__(name=f"Reference({record}, {is_fixed})")
 
     @property
@@ -44,6 +55,8 @@ def _holds_arrays(kind: Any) -> bool:
 
 def _is_large(kind: Any) -> bool:
     """A record of a few numbers is passed as it is."""
+    if type(kind) is types.UniTuple:
+        return _is_large(kind.dtype)
     return isinstance(kind, types.BaseNamedTuple) and _holds_arrays(kind)
 
 
@@ -73,7 +86,7 @@ class _Fields(templates.AttributeTemplate):
 
     def generic_resolve(self, reference: Reference, name: str) -> Any:
         record = reference.record
-        if name not in record.fields:
+        if name not in getattr(record, "fields", ()):
             return None
         return as_passed(record[record.fields.index(name)], reference.is_fixed)
 
@@ -94,12 +107,27 @@ def _field(context: Any, builder: Any, reference: Reference, address: Any, name:
     return _load_fixed(builder, field) if reference.is_fixed else builder.load(field)
 
 
+@type_callable(operator.getitem)
+def _member_type(_: Any) -> Any:
+    def typer(records: Any, index: Any) -> Any:
+        if isinstance(records, Reference) and records.instance_class is tuple:
+            return Reference(records.record.dtype, records.is_fixed)
+        return None
+
+    return typer
+
+
+@lower_builtin(operator.getitem, Reference, types.Integer)
+def _member(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return cgutils.gep_inbounds(builder, args[0], 0, args[1])
+
+
 def _stack_slot(builder: Any, kind: Any) -> Any:
     with builder.goto_entry_block():
         return builder.alloca(kind)
 
 
-@lower_cast(types.BaseNamedTuple, Reference)
+@lower_cast(types.BaseTuple, Reference)
 def _put_on_stack(context: Any, builder: Any, record: Any, reference: Reference, value: Any) -> Any:
     address = _stack_slot(builder, value.type)
     builder.store(value, address)

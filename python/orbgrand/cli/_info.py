@@ -4,7 +4,7 @@ import argparse
 import re
 
 from .. import codes
-from ..decoding import ALGORITHMS, TURBO, suitable_algorithms
+from ..decoding import ALGORITHMS, TURBO, ml_falls_short, propagates, suitable_algorithms
 
 _COMFORTABLE_CHECKS = 26  # guessing the noise takes up to 2^checks queries
 
@@ -31,6 +31,7 @@ def run(arguments: argparse.Namespace) -> None:
         "even": "yes" if code.is_even else "no",
         "systematic": "no" if code.message_positions is None else "yes",
         "affine": "yes" if code.offset.any() else "no",
+        "sparse": "no" if code._sparse_checks is None else "yes",
         "minimum distance": distance or f"at least {code._distance} (the exact value is costly to find)",
         "algorithms": "all but turbo" if suitable == ALGORITHMS else ", ".join(suitable),
     }
@@ -40,6 +41,12 @@ def run(arguments: argparse.Namespace) -> None:
         print(
             f"warning: {checks} checks are too many for guessing errors: that takes 2^{checks} queries. "
             f"Use {'ml' if 'ml' in suitable else 'osd or gcd'}, which guesses only the most reliable bits."
+        )
+    if "ml" in suitable and TURBO not in suitable and ml_falls_short(code):
+        how = "better than bp, but" if propagates(code, "ml") else "the best of these, but"
+        print(
+            f"warning: on a code of this size ml is {how} far from maximum likelihood. "
+            "A larger max_queries brings it closer."
         )
     if distance == 1:
         print("warning: some bits are in no check, so errors in them cannot be seen.")

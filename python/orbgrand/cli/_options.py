@@ -27,7 +27,7 @@ def add_decoder_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--soft-values", type=int, metavar="D", help="for fine-tuned and conditional (1)")
     parser.add_argument("--order", type=int, help="for osd (2)")
-    parser.add_argument("--iterations", type=int, help="for turbo, which decodes product codes (20)")
+    parser.add_argument("--iterations", type=int, help="the most that bp or turbo takes (20)")
     parser.add_argument("--min-confidence", type=float, metavar="P", help="reject words less sure than this")
 
 

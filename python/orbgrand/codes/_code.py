@@ -24,6 +24,7 @@ from ._distance import (
     weight_counts,
 )
 from ._export import write_alist
+from ._sparsity import sparse_checks
 from ._tables import CodeTables, encode_frames, extract_messages, lane_columns
 
 MAX_LENGTH = 8192  # a code of any rate then has matrices of tens of megabytes
@@ -39,7 +40,7 @@ def check_size(n: int, k: int, longest: int = MAX_LENGTH) -> None:
         raise ValueError(f"a code needs at least one message bit and one check, but n = {n} and k = {k}")
 
 
-def _independent_rows(name: str, values: Any) -> Array:
+def _checked_matrix(name: str, values: Any) -> Array:
     matrix = checks.numeric(name, values.toarray() if hasattr(values, "toarray") else values)
     if matrix.ndim != 2 or not matrix.size:
         raise ValueError(
@@ -47,7 +48,10 @@ def _independent_rows(name: str, values: Any) -> Array:
         )
     if matrix.shape[1] > MAX_LENGTH:
         check_size(matrix.shape[1], 1)
-    matrix = checks.bits(name, matrix)
+    return checks.bits(name, matrix)
+
+
+def _independent_rows(matrix: Array) -> Array:
     return matrix[_gf2.echelon(_gf2.to_integers(matrix))[1]]
 
 
@@ -58,6 +62,10 @@ def _information_set(generator: Array) -> Array:
     if len(rows) == len(generator):
         return units[first]
     return np.array(_gf2.echelon(_gf2.to_integers(generator.T))[1])
+
+
+def _with_overall_parity(rows: Array) -> Array:
+    return np.vstack([np.pad(rows, ((0, 0), (0, 1))), np.ones(rows.shape[1] + 1, np.uint8)])
 
 
 def _frozen(array: Array) -> Array:
@@ -80,6 +88,7 @@ class Code:
 
     def __init__(self, _parity_check: Array, _positions: Array | None = None, _mix: Array | None = None):
         self.H = _frozen(_parity_check)
+        self._checks = self.H  # with any redundant rows, which help belief propagation
         self.n: int = self.H.shape[1]
         self.k: int = self.n - len(self.H)
         check_size(self.n, self.k, LONGEST_CRC)
@@ -97,16 +106,20 @@ class Code:
 
     @classmethod
     def from_parity_check(cls, H: Any) -> Code:
-        """Return the code whose words satisfy every row of H. Redundant rows are dropped.
+        """Return the code whose words satisfy every row of H. Redundant rows serve propagation alone.
 
         The message takes the earliest positions that can carry it: see `message_positions`.
         """
-        return cls(_independent_rows("the parity-check matrix", H))
+        matrix = _checked_matrix("the parity-check matrix", H)
+        result = cls(_independent_rows(matrix))
+        if len(matrix) > len(result.H):
+            result._checks = _frozen(matrix[matrix.any(axis=1)])
+        return result
 
     @classmethod
     def from_generator(cls, G: Any) -> Code:
         """Return the code that encodes m as m G, systematic or not. Redundant rows are dropped."""
-        generator = _independent_rows("the generator matrix", G)
+        generator = _independent_rows(_checked_matrix("the generator matrix", G))
         k, n = generator.shape
         check_size(n, k)
         positions = _information_set(generator)
@@ -165,15 +178,17 @@ class Code:
             return self
         kept = np.setdiff1d(np.arange(self.n), dropped)
         result = Code(self.H[:, kept], np.searchsorted(kept, self._positions[len(dropped) :]))
+        result._checks = self._checks[:, kept]
         return self._passed_on(result, f"shorten={len(dropped)}", self._offset[kept], self._designed_distance)
 
     def extended(self) -> Code:
         """Return the code with an overall even-parity bit appended."""
         check_size(self.n + 1, self.k)
-        rows = np.vstack([np.pad(self.H, ((0, 0), (0, 1))), np.ones(self.n + 1, np.uint8)])
+        result = Code(_with_overall_parity(self.H), self._positions, self._mix)
+        result._checks = _with_overall_parity(self._checks)
         offset = np.append(self._offset, np.bitwise_xor.reduce(self._offset))
         distance = self._designed_distance + self._designed_distance % 2
-        return self._passed_on(Code(rows, self._positions, self._mix), "extend", offset, distance)
+        return self._passed_on(result, "extend", offset, distance)
 
     def with_length(self, n: int) -> Code:
         """Return the same CRC over a frame of `n` bits in all, up to 32,768. Other codes have one length."""
@@ -216,6 +231,10 @@ class Code:
     def _distance(self) -> int:
         """A cheap lower bound on the minimum distance."""
         return distance_at_least(self._tables.words, self._designed_distance, self.is_even)
+
+    @cached_property
+    def _sparse_checks(self) -> Array | None:
+        return sparse_checks(self._checks)
 
     @cached_property
     def _light_word_excess(self) -> float:

@@ -55,6 +55,15 @@ class ProductCode(Code):
         return self._plain.H
 
     @property
+    def _checks(self) -> Array:  # type: ignore[override]
+        return self.H
+
+    @property
+    def _sparse_checks(self) -> None:  # type: ignore[override]
+        """Its H comes from its G. `turbo` is the decoder that uses its structure."""
+        return None
+
+    @property
     def G(self) -> Array:  # type: ignore[override]
         return self._plain.G
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 
 from .._support import checks
-from . import _bch, _crc, _ldpc, _polar, _random
+from . import _bch, _crc, _ft8, _ldpc, _polar, _random
 from ._arguments import Arguments
 from ._code import Code
 from ._files import read_code
@@ -19,13 +19,14 @@ FAMILIES: dict[str, Callable[[Arguments], Code]] = {
     "pocsag": _bch.pocsag,
     "ccsds-tc": _bch.ccsds_telecommand,
     "ccsds-ldpc": _ldpc.ccsds_ldpc,
+    "ft8": _ft8.ft8,
     "crc": _crc.crc,
     "rm": _polar.reed_muller,
     "polar": _polar.polar,
     "pac": _polar.pac,
     "random": _random.random_linear,
 }
-_ALIASES = {"reed-muller": "rm", "ca-polar": "polar", "rlc": "random"}
+_ALIASES = {"ft4": "ft8", "reed-muller": "rm", "ca-polar": "polar", "rlc": "random"}
 _FILE_OPTION = re.compile(r",\s*(extend|(?:shorten|matrix|variable|n)\s*=[^,/]*)\s*$", re.IGNORECASE)
 
 

@@ -26,6 +26,7 @@ from ..patterns import (
 from ._settings import Settings
 from .guessing import Search, listed_search, printed_search, sgrand_search, tuned_search
 from .information_sets import MOST_BITS, gcd_search, ml_search, ml_switches_early, osd_search
+from .propagation import bp_search, ml_propagates, propagating_ml_search
 
 
 def _for_channel(settings: Settings, make: Callable[[float], PatternList]) -> Bank:
@@ -81,6 +82,11 @@ def _listed(make_bank: Callable[[Settings], Bank]) -> Callable[[Settings], Searc
     return lambda settings: listed_search(make_bank(settings), settings.code._tables.columns)
 
 
+def _ml(settings: Settings) -> Search:
+    search = propagating_ml_search if ml_propagates(settings.code) else ml_search
+    return search(settings.code, settings.max_queries)
+
+
 def _osd(settings: Settings) -> Search:
     patterns = 1 + sum(math.comb(settings.code.k, weight) for weight in range(settings.order + 1))
     if settings.order > 2 and patterns > settings.max_queries:
@@ -101,15 +107,17 @@ PREPARE: dict[str, Callable[[Settings], Search]] = {
     "rs-orbgrand": _listed(_reshuffled_bank),
     "sgrand": lambda settings: sgrand_search(settings.code, settings.count),
     "conditional": _listed(_conditional_bank),
-    "ml": lambda settings: ml_search(settings.code, settings.max_queries),
+    "ml": _ml,
     "osd": _osd,
     "gcd": lambda settings: gcd_search(
         settings.code, settings.max_queries, settings.information_set == "fixed"
     ),
+    "bp": lambda settings: bp_search(settings.code, settings.iterations, settings.max_queries),
 }
 ALGORITHMS = tuple(PREPARE)
 TURBO = "turbo"  # only for product codes, and so not among ALGORITHMS
-_ANY_RATE = ("ml", "osd", "gcd")
+_BEYOND_ML = ((128, 12, 50), (0, 40, 64))  # codes with more than all three: (bits, message bits, checks)
+_ANY_SIZE = ("osd", "gcd", "bp")
 
 
 def suitable_algorithms(code: Code) -> tuple[str, ...]:
@@ -119,14 +127,30 @@ def suitable_algorithms(code: Code) -> tuple[str, ...]:
         return own
     if code.n - code.k <= MAX_CHECKS:
         return own + ALGORITHMS
-    return own + (_ANY_RATE if code.n <= MOST_BITS else ("osd", "gcd"))
+    if code.n <= MOST_BITS or ml_propagates(code):
+        return (*own, "ml", *_ANY_SIZE)
+    return own + _ANY_SIZE
+
+
+def ml_falls_short(code: Code) -> bool:
+    """Whether `ml` makes several times the errors of maximum likelihood, as `benchmarks/any_rate.py` shows."""
+    checks = code.n - code.k
+    return any(code.n > n and code.k > k and checks > most for n, k, most in _BEYOND_ML)
+
+
+def propagates(code: Code, algorithm: str) -> bool:
+    """Whether a decoder's answers depend on the checks as they are written, and not on the code alone."""
+    return algorithm == "bp" or (algorithm == "ml" and ml_propagates(code))
 
 
 def answers_version(code: Code, options: Mapping[str, Any]) -> int:
     """Return a number that grows whenever a release changes this decoder's words or query counts.
 
     Version 2: `ml` turns to an information set, and confidence looks for rivals. With few checks, `ml` turns
-    only on a burst of weak bits, which the simulator's channels all but never give.
+    only on a burst of weak bits, which the simulator's channels all but never give. Version 3: `ml`
+    propagates on a sparse code.
     """
+    if options["algorithm"] == "ml" and ml_propagates(code):
+        return 3
     is_new_ml = options["algorithm"] == "ml" and ml_switches_early(code)
     return 2 if is_new_ml or options["min_confidence"] else 1

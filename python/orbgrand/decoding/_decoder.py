@@ -78,7 +78,7 @@ class Decoder:
         information_set: for `gcd`, each frame's most "reliable" bits, or the "fixed" message positions.
         soft_output: also give each bit's posterior, and the confidence. This needs true LLRs.
         list_size: also give this many of the likeliest codewords, and the confidence.
-        iterations: the most that `turbo` takes, each over the rows and the columns.
+        iterations: the most that `bp` takes, or `turbo`, each over the rows and the columns.
 
     A decoder keeps nothing from frame to frame, and several threads may call it at once.
 

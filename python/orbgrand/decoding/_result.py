@@ -17,7 +17,7 @@ class DecodeResult:
         codewords: uint8 (..., n). A frame that was not decoded holds its hard decision; from
             `turbo`, that of its last pass.
         queries: patterns tested (look-ups, for `ml`). The hard decision counts as query 1.
-            For `turbo`, 1 and the passes over the rows or the columns.
+            An iteration of propagation counts as one, and so does a pass of `turbo`.
         flips: bits in which the codeword differs from the hard decision.
         confidence: the estimated chance that the word found is right (0 where none was found), or
             None unless the decoder was asked for it.

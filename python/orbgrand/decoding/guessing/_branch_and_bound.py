@@ -184,9 +184,7 @@ def _one_pass(
             scratch.origin[child] = np.int64(stem) * _RANK_SPAN + rank
             ending, last_cost = cheapest_ending(endings, ranking, left ^ column)
             if cost + value + last_cost < best:
-                flips, best = add_ending(
-                    endings, ranking, _write_stem(scratch, ranking, made), ending, left ^ column
-                )
+                flips, best = add_ending(endings, ranking, _write_stem(scratch, ranking, made), ending)
                 bound = min(bound, best)
                 if beats_every_rival(ranking, flips, best, tables.distance, known):
                     return _Pass(_SETTLED, made, known, flips, best)
@@ -222,7 +220,7 @@ def _branch_and_bound(
         ending, cost = cheapest_ending(tables.endings, ranking, syndrome)
         queries += 1
         if cost < best:
-            flips, best = add_ending(tables.endings, ranking, 0, ending, syndrome)
+            flips, best = add_ending(tables.endings, ranking, 0, ending)
     sort_blocks(ranking)
     known = rank_up_to(ranking, 0, min(_RANKS_AT_ONCE, finite))
     if finite <= size or beats_every_rival(ranking, flips, best, tables.distance, known):

@@ -10,9 +10,11 @@ from ...codes import Code
 from ._lookup import NONE, Lookup, first_candidate, new_lookup
 from ._ranking import Ranking, cost_of_flips
 
+Pair = tuple[Any, Any]  # two positions
+
 _PENALTY = np.array([0, np.inf])  # for a syndrome that differs
 _MOST_DIRECT_CHECKS = 17  # a quarter of a megabyte, which the second cache holds
-_LAST_BYTE = 255
+_LONGEST_DIRECT = 255  # bits, so that a position fits a byte
 
 
 class Endings(NamedTuple):
@@ -32,7 +34,7 @@ def _direct_table(code: Code, syndromes: Array, positions: Array) -> Array:
     """
     checks = code.n - code.k
     are_distinct = len(np.unique(syndromes)) == len(syndromes) > code.n
-    if checks > _MOST_DIRECT_CHECKS or code.n > _LAST_BYTE or not are_distinct:
+    if checks > _MOST_DIRECT_CHECKS or code.n > _LONGEST_DIRECT or not are_distinct:
         return np.empty((0, 2), np.uint8)
     table = np.full((2**checks, 2), code.n, np.uint8)
     table[syndromes] = positions
@@ -53,12 +55,13 @@ def new_endings(code: Code, allow_pairs: bool) -> Endings:
 
 
 @step
-def cheapest_ending(endings: Endings, ranking: Ranking, syndrome: Any) -> tuple[int, float]:
-    """Return the cheapest ending with this syndrome, and its cost: infinite if there is none."""
+def cheapest_ending(endings: Endings, ranking: Ranking, syndrome: Any) -> tuple[Pair, float]:
+    """Return the cheapest ending with this syndrome, and its cost, which is not finite if there is none."""
     if len(endings.direct):
         first, second = endings.direct[syndrome, 0], endings.direct[syndrome, 1]
-        return -1, np.float64(ranking.reliability[first]) + ranking.reliability[second]
-    best, least = 0, np.inf
+        pair = np.uint16(first), np.uint16(second)
+        return pair, np.float64(ranking.reliability[first]) + ranking.reliability[second]
+    best, least = np.uint64(0), np.inf
     # Half of all look-ups may miss, unpredictably. So a miss tries the last ending, and takes no branch.
     ending = np.uint64(min(first_candidate(endings.lookup, syndrome), len(endings.syndromes) - 1))
     while True:
@@ -66,22 +69,18 @@ def cheapest_ending(endings: Endings, ranking: Ranking, syndrome: Any) -> tuple[
         # A single flip stands twice, and so counts by half.
         cost = (np.float64(ranking.reliability[first]) + ranking.reliability[second]) * (endings.size / 2)
         cost += _PENALTY[np.uint64(endings.syndromes[ending] != syndrome)]
-        best = np.int64(ending) if cost < least else best
+        best = ending if cost < least else best
         least = min(cost, least)
         ending = np.uint64(endings.lookup.following[ending])
         if ending == NONE:
-            return best, least
+            return (endings.positions[best, 0], endings.positions[best, 1]), least
 
 
 @step
-def add_ending(
-    endings: Endings, ranking: Ranking, flips: int, ending: int, syndrome: Any
-) -> tuple[int, float]:
+def add_ending(endings: Endings, ranking: Ranking, flips: int, ending: Pair) -> tuple[int, float]:
     """Add an ending to the first `flips` of `ranking.flips`, where it may cancel: (flips, their cost)."""
-    if ending < 0:
-        ending = first_candidate(endings.lookup, syndrome)
     for member in range(endings.size):
-        position = endings.positions[ending, member]
+        position = ending[member]
         place = 0
         while place < flips and ranking.flips[place] != position:
             place += 1

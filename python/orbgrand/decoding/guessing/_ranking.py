@@ -34,7 +34,7 @@ class Ranking(NamedTuple):
     """One frame's bits, by position and by rank, and the flips found for it. One thread owns it."""
 
     columns: Array  # of H, by position
-    reliability: Array  # float32 |LLR| by position, then padding that sorts last
+    reliability: Array  # float32 |LLR| by position, then at least one NaN, which sorts last
     magnitude: Array  # the same memory as int32
     keys: Array  # sorted within each block: a magnitude's high bits, and then its place in the block
     rough: Array  # the same memory as float32: the sorted reliabilities, to within ROUGHNESS

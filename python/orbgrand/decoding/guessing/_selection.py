@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.jit import step
+from ..._kernels.jit import shared_step, step
 from ..._kernels.simd import (
     LANES,
     aligned_zeros,
@@ -146,7 +146,7 @@ def _joint_score(choice: Choice, count: int, bitsets: Array, remembered: Array, 
     return score / (float(length) * length)
 
 
-@step
+@shared_step
 def choose_ranks(
     choice: Choice,
     count: int,

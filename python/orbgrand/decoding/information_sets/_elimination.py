@@ -15,6 +15,7 @@ from ...codes import Code
 from ..guessing import Ranking
 
 MOST_BITS = 512  # `ml` eliminates over this many positions, the least reliable
+_JUST_ABOVE = 1 + 1e-9  # two orders of summing may round differently
 _ONE = np.uint64(1)
 
 _POSITION = np.dtype([("cost", "f8"), ("top", "u8"), ("position", "u4"), ("column", "u4")], align=True)
@@ -185,6 +186,31 @@ def least_price(basis: Basis, top: Any) -> float:
     return cost
 
 
+@step
+def _left_by(basis: Basis, chosen: int, word: int) -> Any:
+    """Return one word of the pivots that the first `chosen` free positions leave to be flipped."""
+    left = basis.syndrome[word]
+    for index in range(chosen):
+        left ^= basis.reduced[word, basis.free[basis.chosen[index]].column]
+    return left
+
+
+@step
+def is_dearer(basis: Basis, chosen: int, limit: float) -> bool:
+    """Whether `complete` would give a cost clearly above `limit`. The dearest pivots mostly tell at once."""
+    spare = limit * _JUST_ABOVE
+    for index in range(chosen):
+        spare -= basis.free[basis.chosen[index]].cost
+    for word in range(len(basis.syndrome) - 1, -1, -1):
+        left = _left_by(basis, chosen, word)
+        while left:
+            spare -= basis.pivots[np.uint64(64 * word + lowest_one(left))].cost
+            left &= left - _ONE
+        if spare < 0:
+            return True
+    return False
+
+
 @shared_step
 def complete(basis: Basis, chosen: int) -> tuple[int, float]:
     """Write to `flips` the pattern that the first `chosen` free positions fix: (its flips, its cost)."""
@@ -195,9 +221,7 @@ def complete(basis: Basis, chosen: int) -> tuple[int, float]:
         basis.flips[index] = entry.position
         cost += entry.cost
     for word in range(len(basis.syndrome)):
-        left = basis.syndrome[word]
-        for index in range(chosen):
-            left ^= basis.reduced[word, basis.free[basis.chosen[index]].column]
+        left = _left_by(basis, chosen, word)
         while left:
             entry = basis.pivots[64 * word + lowest_one(left)]
             basis.flips[flips] = entry.position

@@ -51,12 +51,12 @@ class Halves(NamedTuple):
     member_cost: Array  # ended by infinity
     member_top: Array
     member_free: Array  # the position's number among the free ones, or _PIVOT
-    ends: Array  # the patterns whose dearest member is m are those from ends[m - 1] up to ends[m]
     patterns: Array  # how many each list has
     # By pattern:
     cost: Array
     top: Array
     parent: Array
+    dearest: Array  # the member that it adds to its parent
     # Scratch space:
     extendable: Array  # the patterns that can afford this member, and the next: two rows that swap roles
     histogram: Array  # LANES zeros, and then LANES bins
@@ -71,11 +71,11 @@ def new_halves(positions: int, room: int) -> Halves:
         member_cost=np.zeros(by_member),
         member_top=np.zeros(by_member, np.uint64),
         member_free=np.zeros(by_member, np.int64),
-        ends=np.zeros(by_member, np.int64),
         patterns=np.zeros(2, np.int64),
         cost=np.zeros(by_pattern),
         top=np.zeros(by_pattern, np.uint64),
         parent=np.zeros(by_pattern, np.uint32),
+        dearest=np.zeros(by_pattern, np.uint16),
         extendable=np.zeros(by_pattern, np.uint32),
         histogram=np.zeros(2 * LANES, np.float32),
     )
@@ -184,6 +184,7 @@ def list_patterns(halves: Halves, half: int, bound: float, room: int) -> bool:
     cost = halves.cost[half]
     top = halves.top[half]
     parent = halves.parent[half]
+    dearest = halves.dearest[half]
     members = halves.members[half]
     listed = np.uint64(1)  # unsigned, which spares numba's test for a negative index
     halves.extendable[0, 0] = 0
@@ -206,6 +207,7 @@ def list_patterns(halves: Halves, half: int, bound: float, room: int) -> bool:
                 cost[listed] = new_cost
                 top[listed] = top[old] ^ member_top
                 parent[listed] = old
+                dearest[listed] = member
                 # Both are written, and kept only by moving on: a branch here would be unpredictable.
                 later[kept] = old
                 kept += np.uint64(cost[old] < affords_next)
@@ -215,7 +217,6 @@ def list_patterns(halves: Halves, half: int, bound: float, room: int) -> bool:
             waiting = np.int64(kept)
             if waiting and np.int64(listed) >= room and member + 1 < members:
                 fitted = False
-        halves.ends[half, member] = listed
     halves.patterns[half] = listed
     return fitted
 
@@ -232,16 +233,9 @@ def lists_every_pattern(halves: Halves) -> bool:
 
 @step
 def choose_free(halves: Halves, half: int, pattern: int, basis: Basis, chosen: int) -> int:
-    """Add a pattern's free positions to the first `chosen` of `basis.chosen`, and return their new number.
-
-    A pattern does not store its dearest member: `ends` tells it from the pattern's place in the list.
-    """
-    member = 0
-    while pattern and pattern >= halves.ends[half, member]:
-        member += 1
+    """Add a pattern's free positions to the first `chosen` of `basis.chosen`, and return their new number."""
     while pattern:
-        while member and pattern < halves.ends[half, member - 1]:
-            member -= 1
+        member = halves.dearest[half, pattern]
         if halves.member_free[half, member] != _PIVOT:
             basis.chosen[chosen] = halves.member_free[half, member]
             chosen += 1

@@ -33,7 +33,7 @@ from ..._support.checks import Array
 from ...codes import Code
 from ..guessing import Ranking, cost_of_flips, new_ranking, rank_up_to, sort_blocks
 from ._candidates import Candidates, begin_candidates, new_candidates, offer
-from ._elimination import MOST_BITS, Basis, complete, eliminate, least_price, new_basis, price
+from ._elimination import MOST_BITS, Basis, complete, eliminate, is_dearer, least_price, new_basis, price
 from ._halves import Halves, bound_for, choose_free, deal, list_patterns, lists_every_pattern, new_halves
 from ._stopping import Stopping, log_unlisted_odds, may_stop, new_stopping
 
@@ -65,6 +65,7 @@ class TwoLists(NamedTuple):
     halves: Halves
     chains: Chains
     stopping: Stopping
+    pairs_per_query: int
     address: int  # of the compiled search
 
 
@@ -81,7 +82,7 @@ class Outcome(NamedTuple):
     log_unlisted_odds: float  # of the codewords not covered; only for candidates with a margin
 
 
-def new_two_lists(code: Code, max_queries: int) -> TwoLists:
+def new_two_lists(code: Code, max_queries: int, pairs_per_query: int = _PAIRS_A_QUERY) -> TwoLists:
     room = min(max_queries // 2 + 2, _LONGEST_LIST)
     chains = Chains(
         heads=np.zeros(4 * room, np.uint32),
@@ -90,7 +91,9 @@ def new_two_lists(code: Code, max_queries: int) -> TwoLists:
         seconds=np.zeros(room + 1, np.uint32),
     )
     halves = new_halves(min(code.n, MOST_BITS), room)
-    lists = TwoLists(new_basis(code, MOST_BITS), halves, chains, new_stopping(code), address=0)
+    lists = TwoLists(
+        new_basis(code, MOST_BITS), halves, chains, new_stopping(code), pairs_per_query, address=0
+    )
     # Only their types matter: they are the arguments of `_search_frame`.
     examples = lists, new_candidates(code.n), new_ranking(code._tables.columns), np.uint64(0), 0, 0, 0
     return lists._replace(address=_SEARCH.address(*examples))
@@ -124,6 +127,8 @@ def _find_pairs(chains: Chains, halves: Halves, syndrome_top: Any, window: int) 
 def _offer_pair(basis: Basis, halves: Halves, candidates: Candidates, first: int, second: int) -> None:
     chosen = choose_free(halves, 0, first, basis, 0)
     chosen = choose_free(halves, 1, second, basis, chosen)
+    if not candidates.margin and is_dearer(basis, chosen, candidates.tally[0].limit):
+        return
     flips, cost = complete(basis, chosen)
     offer(candidates, basis.flips, flips, cost)
 
@@ -175,7 +180,7 @@ def _search_in_stages(lists: TwoLists, candidates: Candidates, budget: int) -> _
     offer(candidates, basis.flips, flips, cost)
     queries = 1
 
-    pairs_left = _PAIRS_A_QUERY * budget
+    pairs_left = lists.pairs_per_query * budget
     size = _FIRST_SIZE
     window = 0
     bound = 0.0

@@ -11,6 +11,7 @@ codewords to sum, and two ways round that:
 brings a frame's soft bits to the scale of true LLRs.
 """
 
+from ._scale import Waterfall, new_waterfall, scale_for
 from ._survey import (
     MOST_LISTED,
     SoftOutputs,

@@ -1,8 +1,8 @@
-"""The factor that makes a product code's soft bits behave as true LLRs, whatever their scale was.
+"""The factor that makes a frame's soft bits behave as true LLRs, whatever their scale was.
 
-Turbo decoding needs true LLRs, and a receiver's soft bits may have any scale. One frame is too short to give
-the noise level well. But the scale matters most where decoding is only just possible, and that channel is
-known from the code alone: it lies at the end of the *waterfall*, the steep part of the error-rate curve.
+Iterative decoding needs true LLRs, and a receiver's soft bits may have any scale. One frame is too short to
+give the noise level well. But the scale matters most where decoding is only just possible, and that channel
+is known from the code alone: it lies at the end of the *waterfall*, the steep part of the error-rate curve.
 
 So `scale_for` takes each frame to come from that channel, and corrects for a frame that is clearly better:
 

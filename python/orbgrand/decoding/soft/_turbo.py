@@ -196,7 +196,8 @@ def _one_pass(side: Side, other: Side, surveys: tuple[Survey, ...] | None, which
 @step
 def _take_frame(turbo: Turbo, llr: Array, scale: float) -> None:
     """Give both sides the frame as true LLRs, with the code's offset taken off so that it is linear."""
-    rows, columns = turbo.sides
+    rows = turbo.sides[0]
+    columns = turbo.sides[1]
     width, height = len(rows.word), len(columns.word)
     for row in range(height):
         for column in range(width):
@@ -212,7 +213,8 @@ def _take_frame(turbo: Turbo, llr: Array, scale: float) -> None:
 @step
 def _write_word(turbo: Turbo, passes: int, llr: Array, scale: float, word: Array, posterior: Array) -> int:
     """Write the last pass's word and, if there is room, its posteriors at the input's scale. Count flips."""
-    rows, columns = turbo.sides
+    rows = turbo.sides[0]
+    columns = turbo.sides[1]
     width, height = len(rows.word), len(columns.word)
     rows_came_last = passes & 1
     flips = 0
@@ -233,7 +235,8 @@ def decode_products(
     turbo: Turbo, surveys: tuple[Survey, ...] | None, llr: Array, outputs: Any, posteriors: Array
 ) -> None:
     """Decode every row of `llr`. `posteriors` has empty rows unless they are wanted."""
-    rows, columns = turbo.sides
+    rows = turbo.sides[0]
+    columns = turbo.sides[1]
     least_passes = 2 if posteriors.shape[1] else 0  # a posterior must have heard both sides
     for frame in range(len(llr)):
         soft = llr[frame]
