@@ -64,7 +64,7 @@ def bound(function: Function, *arguments: Any) -> Function:
 
 
 class _StepCompiler(_Compiler):
-    """Leaves a step as raw LLVM code, to be optimised and assembled within the kernels that call it."""
+    """Leaves a step as tidied LLVM code, to be optimised and assembled within the kernels that call it."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -72,9 +72,6 @@ class _StepCompiler(_Compiler):
 
         class Library(real._library_class):  # type: ignore[name-defined]
             codegen = SimpleNamespace(set_env=lambda *_: None, _create_empty_module=real._create_empty_module)
-
-            def _optimize_functions(self, module: Any) -> None:
-                module.data_layout = real._data_layout
 
             def _optimize_final_module(self) -> None:
                 """The kernel's own pass does that."""

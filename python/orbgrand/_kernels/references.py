@@ -12,6 +12,7 @@ import hashlib
 import operator
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typeconv import Conversion
@@ -29,6 +30,10 @@ from numba.extending import (
 from numba.np.numpy_support import as_dtype
 
 
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
 class Reference(types.Type):
     """A record that came from Python `is_fixed`: its memory is not written while a kernel runs."""
 
@@ -41,7 +46,7 @@ class Reference(types.Type):
     @property
     def mangling_args(self) -> Any:
         """Keep symbols short. They must still differ: cached code from several processes shares one table."""
-        return self.instance_class.__name__ + hashlib.sha256(self.name.encode()).hexdigest()[:16], ()
+        return self.instance_class.__name__ + _digest(self.name), ()
 
     def can_convert_from(self, _: Any, other: Any) -> Any:
         return Conversion.safe if other == self.record else None
@@ -93,9 +98,28 @@ class _Fields(templates.AttributeTemplate):
 
 def _load_fixed(builder: Any, address: Any) -> Any:
     """Tell the compiler that no store changes this value. Otherwise loops load it again and again."""
+    kind = address.type.pointee
+    if isinstance(kind, ir.Aggregate):
+        return builder.call(_loader(builder.module, kind), [address])
     value = builder.load(address)
     value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value
+
+
+def _loader(module: Any, kind: Any) -> Any:
+    """Return a function that loads a structure number by number. LLVM would drop the mark in doing that."""
+    signature = ir.FunctionType(kind, [kind.as_pointer()])
+    function = cgutils.get_or_insert_function(module, signature, f"load_fixed_{_digest(str(kind))}")
+    if function.is_declaration:
+        function.linkage = "linkonce_odr"
+        function.attributes.add("alwaysinline")
+        builder = ir.IRBuilder(function.append_basic_block())
+        value = kind(ir.Undefined)
+        for place in range(len(kind.elements)):
+            part = _load_fixed(builder, cgutils.gep_inbounds(builder, function.args[0], 0, place))
+            value = builder.insert_value(value, part, place)
+        builder.ret(value)
+    return function
 
 
 @lower_getattr_generic(Reference)

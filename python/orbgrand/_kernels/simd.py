@@ -59,6 +59,17 @@ def _check_bounds(context: Any, builder: Any, array_type: Any, array: Any, start
             cgutils.do_boundscheck(context, builder, index, items)
 
 
+def _forbid_unrolling(builder: Any) -> None:
+    """A vector is several registers already. Unrolled further, its loop only takes longer to compile.
+
+    LLVM does not unroll a loop of unknown length around a convergent call, and this one does nothing.
+    """
+    nothing = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(ir.VoidType(), []), "llvm.sideeffect"
+    )
+    set.add(builder.call(nothing, []).attributes, "convergent")  # llvmlite 0.39 does not know the word
+
+
 @intrinsic
 def load(_: Any, array: Any, start: Any) -> Any:
     """Return array[start : start + LANES] of a contiguous array."""
@@ -66,6 +77,7 @@ def load(_: Any, array: Any, start: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
         _check_bounds(context, builder, array, args[0], args[1])
+        _forbid_unrolling(builder)
         return builder.load(address_of(context, builder, array, args[0], args[1], vector), align=1)
 
     return _Vector(array.dtype)(array, types.intp), emit

@@ -133,7 +133,7 @@ def suitable_algorithms(code: Code) -> tuple[str, ...]:
 
 
 def ml_falls_short(code: Code) -> bool:
-    """Whether `ml` makes several times the errors of maximum likelihood, as `benchmarks/any_rate.py` shows."""
+    """Whether `ml` makes several times the errors of maximum likelihood (`benchmarks/any_rate.py`)."""
     checks = code.n - code.k
     return any(code.n > n and code.k > k and checks > most for n, k, most in _BEYOND_ML)
 

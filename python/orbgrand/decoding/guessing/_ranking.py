@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.jit import step
+from ..._kernels.jit import shared_step, step
 from ..._kernels.simd import (
     LANES,
     ONE_BITS,
@@ -155,6 +155,12 @@ def _record(ranking: Ranking, rank: int, position: int) -> None:
     ranking.column[place] = ranking.columns[source]
 
 
+@shared_step
+def _merge_blocks(ranking: Ranking, known: int, wanted: int) -> None:
+    for rank in range(known, wanted):
+        _record(ranking, rank, _next_of_blocks(ranking))
+
+
 @step
 def rank_up_to(ranking: Ranking, known: int, wanted: int) -> int:
     """Extend the by-rank arrays from `known` ranks to `wanted` (at most n), and return how many are known."""
@@ -162,8 +168,7 @@ def rank_up_to(ranking: Ranking, known: int, wanted: int) -> int:
         for rank in range(known, wanted):
             _record(ranking, rank, position_in_block(ranking, rank))
     else:
-        for rank in range(known, wanted):
-            _record(ranking, rank, _next_of_blocks(ranking))
+        _merge_blocks(ranking, known, wanted)
     return max(known, wanted)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._kernels.jit import shared_step, step
+from ..._kernels.jit import step
 from ..._kernels.simd import (
     LANES,
     aligned_zeros,
@@ -146,8 +146,8 @@ def _joint_score(choice: Choice, count: int, bitsets: Array, remembered: Array, 
     return score / (float(length) * length)
 
 
-@shared_step
-def choose_ranks(
+@step
+def _choose_jointly(
     choice: Choice,
     count: int,
     ranking: Ranking,
@@ -157,14 +157,11 @@ def choose_ranks(
     memo: Array,
     length: int,
 ) -> None:
-    """Put the best `count` of the scored ranks in `choice.ranks`.
+    """Choose two or three ranks.
 
     By the triangle inequality a set scores at most the sum of its members' own scores. So ranks are
     admitted best first, and a set is scored only if that sum could beat the best set so far.
     """
-    if count == 1:
-        choice.ranks[0] = _take_best(choice)[0]
-        return
     ranks = choice.candidates
     own = choice.candidate_scores
     best = -1.0
@@ -187,3 +184,22 @@ def choose_ranks(
                     best = joint
                     for digit in range(count):
                         choice.ranks[digit] = choice.trial[digit]
+
+
+@step
+def choose_ranks(
+    choice: Choice,
+    count: int,
+    ranking: Ranking,
+    weights: Array,
+    unit: float,
+    bitsets: Array,
+    memo: Array | None,
+    chosen: int,
+    length: int,
+) -> None:
+    """Put the best `count` of the scored ranks in `choice.ranks`. `memo` has a row a list."""
+    if count == 1:
+        choice.ranks[0] = _take_best(choice)[0]
+    elif memo is not None:  # which compiles the rest away where one soft value is all that is asked for
+        _choose_jointly(choice, count, ranking, weights, unit, bitsets, memo[chosen], length)

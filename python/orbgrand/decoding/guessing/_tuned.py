@@ -69,7 +69,7 @@ class TunedTables(NamedTuple):
     list_ranks: Array  # how many ranks the list uses
     first_rival: Array  # no earlier pattern has flips enough to match, if a single flip does
     bitsets: Array
-    joint_counts: Array
+    joint_counts: Array | None  # remembered, for several soft values
 
 
 class TunedScratch(NamedTuple):
@@ -101,7 +101,7 @@ def tuned_search(bank: Bank, code: Code, soft_values: int) -> Search:
         list_ranks,
         np.array([_first_rival(patterns, code._distance) for patterns in bank.lists]),
         np.array([patterns._bitsets(tunable) for patterns in bank.lists]),
-        np.zeros((len(bank.lists), REMEMBERED**3 if soft_values > 1 else 0), np.int32),
+        np.zeros((len(bank.lists), REMEMBERED**3), np.int32) if soft_values > 1 else None,
     )
 
     def new_scratch() -> TunedScratch:
@@ -207,7 +207,7 @@ def _tune(
     bitsets = tables.bitsets[chosen]
     score_ranks(choice, ranking.value, tables.coarse_weights[chosen], tables.spread[chosen], unit, ranks)
     choose_ranks(
-        choice, count, ranking, weights, unit, bitsets, tables.joint_counts[chosen], tables.bank.length
+        choice, count, ranking, weights, unit, bitsets, tables.joint_counts, chosen, tables.bank.length
     )
     fill_deltas(choice, choice.ranks, count, ranking, weights, unit)
 
