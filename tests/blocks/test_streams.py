@@ -267,8 +267,8 @@ def test_a_throttle_before_our_blocks_sleeps_a_tenth_of_a_second_at_a_time():
 
 def test_the_counters_count_frames_and_recent_queries_forget_old_ones():
     code = orbgrand.code("bch:127,113")
-    noisy, clean = plain.transmit(code, 4.0, 200)[2], plain.transmit(code, 20.0, 9000)[2]
-    block = orbgrand.decoder(code)
+    noisy, clean = plain.transmit(code, 4.0, 200)[2], plain.transmit(code, 20.0, 17_000)[2]
+    block = orbgrand.decoder(code)  # one call may take 8,256 frames, and all of it is then recent
     graphs.through(np.vstack([noisy, clean]), block, most_items=2000)
     assert block.corrected() == np.count_nonzero(Decoder(code).decode(noisy).flips)
     assert block.recent_queries() == 1 < block.mean_queries()

@@ -9,6 +9,20 @@ import mode_s
 import orbgrand
 
 
+@pytest.mark.parametrize(
+    ("spec", "is_sparse", "is_far"),
+    [
+        ("ft8", True, True),
+        ("ccsds-ldpc:128,64", True, False),
+        ("polar:256,128", False, True),
+        ("ebch:128,22", False, False),
+    ],
+)
+def test_info_says_what_is_sparse_and_where_ml_falls_short(cli, spec, is_sparse, is_far):
+    output = " ".join(cli("info", spec)[1].split())
+    assert ("sparse: yes" in output, "far from maximum likelihood" in output) == (is_sparse, is_far)
+
+
 def test_info_describes_and_warns(cli):
     output = cli("info", "ebch:128,113", "--alist", "h.alist")[1]
     assert "distance: 6" in output and "0.8828" in output and "warning" not in output

@@ -12,6 +12,7 @@ for spec in (
     "crc:600,568,crc-32",
     "random:70,66",
     "random:300,20",
+    "ft8",
 ):
     code = orbgrand.code(spec)
     llr = rng.normal(-2, 2, (8, 5, code.n)) * rng.choice([0.5, 1, 3], (8, 5, 1)) - np.arange(8)[:, None, None]

@@ -1,7 +1,6 @@
 """The cache of machine code."""
 
 import contextlib
-import gc
 import pickle
 import sys
 from collections.abc import Callable, Iterator
@@ -18,6 +17,7 @@ from .._support.storage import write_atomically
 from . import progress
 from .cache import COMPILER_SOURCES, cache_folder, seal, unseal
 from .fingerprint import StepHistory, UnknownDependency, fingerprint
+from .hurry import hurrying
 
 HISTORY = StepHistory()
 _LONGEST_WAIT = 60  # seconds: several times the longest compile. The other process may have been suspended
@@ -33,18 +33,6 @@ def _one_process_at_a_time(path: Path | None) -> Iterator[None]:
             if path:
                 held.enter_context(filelock.FileLock(path.with_suffix(".lock"), _LONGEST_WAIT))
         yield
-
-
-@contextlib.contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Nearly all that numba makes is alive until it has finished. Searching it takes a fifteenth longer."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 class CodeCache(caching._Cache):
@@ -95,7 +83,7 @@ class CodeCache(caching._Cache):
             return compiled
         self._until_compiled.enter_context(progress.compiling(self._function.__module__))
         self._until_compiled.enter_context(_one_process_at_a_time(path))
-        self._until_compiled.enter_context(_without_garbage_collection())
+        self._until_compiled.enter_context(hurrying())
         return self._load(path, context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

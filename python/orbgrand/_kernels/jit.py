@@ -18,28 +18,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-class _QuickFlags(compiler.Flags):
-    """numba compares its flags for every operation that it types, and spends a tenth of its time on that."""
-
-    def __hash__(self) -> int:
-        return 0
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, compiler.Flags) and self._values == other._values
-
-
-class _Compiler(compiler.Compiler):
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        self.state.flags = _QuickFlags(self.state.flags)
-
-
 class _Cached(CPUDispatcher):
     """A function that is compiled to machine code of its own."""
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         options |= {"nopython": True, **_OPTIONS}
-        super().__init__(function, locals={}, targetoptions=options, pipeline_class=_Compiler)
+        super().__init__(function, locals={}, targetoptions=options)
         self._cache = CodeCache(function)
 
     def typeof_pyval(self, value: Any) -> Any:
@@ -63,7 +47,7 @@ def bound(function: Function, *arguments: Any) -> Function:
     return cast(Function, cast(_Cached, function).compile_for(*arguments))
 
 
-class _StepCompiler(_Compiler):
+class _StepCompiler(compiler.Compiler):
     """Leaves a step as tidied LLVM code, to be optimised and assembled within the kernels that call it."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
@@ -170,7 +154,7 @@ def c_callback(function: Callable[..., Any], signature: Any) -> Any:
     from numba.core.ccallback import CFunc
 
     options = _OPTIONS | {"no_cfunc_wrapper": False}
-    callback = CFunc(function, (signature.args, signature.return_type), {}, options, _Compiler)
+    callback = CFunc(function, (signature.args, signature.return_type), {}, options)
     callback._cache = CodeCache(function)
     with callback._cache.in_use():
         callback.compile()
