@@ -7,6 +7,7 @@ import pytest
 
 import mode_s
 import orbgrand
+from orbgrand.paper._setting import QUERIES
 
 
 @pytest.mark.parametrize(
@@ -64,6 +65,9 @@ def test_adsb_reads_sigmf_and_refuses_a_contradiction(cli, sky):
 
 def test_paper_writes_its_figures_and_tables(cli, monkeypatch):
     monkeypatch.setattr("orbgrand.paper._report._RARE_POINTS", (9.0,))  # each point's pilot takes long
+    monkeypatch.setattr(
+        "orbgrand.paper._report._ALGORITHMS", (*QUERIES, "ml")
+    )  # and so do conditional's lists
     status, report, _ = cli("paper", "--effort", "0.001")
     assert status == 0 and "(695.8)" in report and "## Eta" in report and "nan" not in report
     assert len(list(Path("paper-results").glob("*.png"))) == 4

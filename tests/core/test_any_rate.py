@@ -52,14 +52,14 @@ def test_errors_are_mostly_those_that_maximum_likelihood_makes(spec, ebn0_db):
 @pytest.mark.parametrize(
     "spec", ["hamming:255,247", "bch:300,282", "crc:600,592,crc-8", "crc:2000,1992,crc-8", "random:1100,1088"]
 )
-@pytest.mark.parametrize("algorithm", ["ml", "gcd", "sgrand"])
-def test_long_codes_against_a_syndrome_trellis(spec, algorithm):
+def test_long_codes_against_a_syndrome_trellis(spec):
     code = orbgrand.code(spec)
     llr = plain.transmit(code, 6.0, 12 if code.n - code.k > 12 else 120)[2]
-    result = Decoder(code, algorithm, max_queries=100_000).decode(llr)
     best = np.array([plain.trellis_cost(code, frame) for frame in llr])
-    assert result.proven.mean() > 0.8
-    assert plain.cost(llr, result.codewords)[result.proven] == pytest.approx(best[result.proven])
+    for algorithm in ("ml", "gcd", "sgrand"):
+        result = Decoder(code, algorithm, max_queries=100_000).decode(llr)
+        assert result.proven.mean() > 0.8, algorithm
+        assert plain.cost(llr, result.codewords)[result.proven] == pytest.approx(best[result.proven])
 
 
 @pytest.mark.parametrize("spec", ["hamming:511,502", "hamming:2047,2036"])

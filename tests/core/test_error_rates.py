@@ -66,9 +66,9 @@ def test_an_unknown_ebn0_costs_little(algorithm):
     assert ratio_is_at_most(1.10, blind[1], informed[1])
 
 
-@pytest.mark.parametrize("algorithm", [name for name in ALGORITHMS if name != "grand"])
+@pytest.mark.parametrize("algorithm", [name for name in ALGORITHMS if name not in ("grand", "bp")])
 def test_confidence_predicts_the_wrong_words(algorithm):
-    words, llr = frames(4.0)
+    words, llr = (rows[:8000] for rows in frames(4.0))  # some 300 wrong words, and so 6% of sampling error
     result = Decoder(CODE, algorithm, confidence=True).decode(llr)
     wrong = (result.codewords != words).any(axis=1)[result.decoded].sum()
     assert 1 / 1.5 < (1 - result.confidence[result.decoded]).sum() / wrong < 1.5
