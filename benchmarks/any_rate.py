@@ -24,7 +24,9 @@ BASELINE = "bp:iterations=50"  # for the sparse codes
 def rows() -> Iterator[list[str]]:
     for spec, ebn0_db in POINTS:
         decoders = [*DECODERS, BASELINE] if ("ldpc" in spec or spec == "ft8") else DECODERS
-        results = simulate(spec, decoders, ebn0_db, min_errors=50, max_frames=150_000, workers=1)
+        results = simulate(
+            spec, decoders, ebn0_db, min_errors=50, max_frames=150_000, max_seconds=30, workers=1
+        )
         cells = [f"{own.bler:.1e}, {own.counts.decode_seconds / own.frames * 1e6:.0f} us" for own in results]
         cells += [""] * (len(DECODERS) + 1 - len(cells))
         yield [f"`{spec}`, {ebn0_db:g} dB", *cells, f"{max(own.ml_bound for own in results):.1e}"]

@@ -13,8 +13,8 @@ from orbgrand.paper._setting import QUERIES
 @pytest.mark.parametrize(
     ("spec", "is_sparse", "is_far"),
     [
-        ("ft8", True, True),
-        ("ccsds-ldpc:128,64", True, False),
+        ("ft8", True, False),
+        ("ccsds-ldpc:256,128", True, True),
         ("polar:256,128", False, True),
         ("ebch:128,22", False, False),
     ],

@@ -117,6 +117,7 @@ PREPARE: dict[str, Callable[[Settings], Search]] = {
 ALGORITHMS = tuple(PREPARE)
 TURBO = "turbo"  # only for product codes, and so not among ALGORITHMS
 _BEYOND_ML = ((128, 12, 50), (0, 40, 64))  # codes with more than all three: (bits, message bits, checks)
+_LONGEST_NEAR_ML = 200  # bits of a sparse code
 _ANY_SIZE = ("osd", "gcd", "bp")
 
 
@@ -134,6 +135,8 @@ def suitable_algorithms(code: Code) -> tuple[str, ...]:
 
 def ml_falls_short(code: Code) -> bool:
     """Whether `ml` makes several times the errors of maximum likelihood (`benchmarks/any_rate.py`)."""
+    if ml_propagates(code):
+        return code.n > _LONGEST_NEAR_ML
     checks = code.n - code.k
     return any(code.n > n and code.k > k and checks > most for n, k, most in _BEYOND_ML)
 

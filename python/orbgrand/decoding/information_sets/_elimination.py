@@ -137,6 +137,14 @@ def _fill_prices(basis: Basis, pivots: int) -> None:
 
 
 @step
+def _enter(entry: Any, ranking: Ranking, order: Array, column: int) -> None:
+    position = order[np.uint64(column)]
+    entry.cost = ranking.reliability[position]
+    entry.position = position
+    entry.column = column
+
+
+@step
 def eliminate(basis: Basis, ranking: Ranking, order: Array, syndrome: Any) -> bool:
     """Reduce over the positions in `order`, and return whether flipping some of them can give a codeword."""
     words = len(basis.columns)
@@ -146,17 +154,19 @@ def eliminate(basis: Basis, ranking: Ranking, order: Array, syndrome: Any) -> bo
         basis.syndrome[word] = ranking.syndrome[word] if words > 1 else syndrome
         for column in range(len(order)):
             basis.reduced[word, column] = basis.columns[word, order[column]]
-    for column in range(len(order)):
-        source = _first_one(basis.reduced[:, column], pivots) if pivots < len(basis.pivots) else -1
-        entry = basis.free[free] if source < 0 else basis.pivots[pivots]
-        entry.cost = ranking.reliability[order[column]]
-        entry.position = order[column]
-        entry.column = column
+    column = 0
+    while column < len(order) and pivots < len(basis.pivots):
+        source = _first_one(basis.reduced[:, column], pivots)
+        _enter(basis.free[free] if source < 0 else basis.pivots[pivots], ranking, order, column)
         if source < 0:
             free += 1
         else:
             _make_pivot(basis, column, len(order), source, pivots)
             pivots += 1
+        column += 1
+    for later in range(column, len(order)):  # every check has its pivot
+        _enter(basis.free[np.uint64(free)], ranking, order, later)
+        free += 1
     for number in range(free):
         basis.free[number].top = _top(basis.reduced[:, basis.free[number].column], pivots)
     sizes = basis.sizes[0]
