@@ -15,7 +15,7 @@ for confidence in (False, True):
     decoder.decode(numpy.ones(decoder.code.n)).messages
     print(time.process_time())
 """
-DECODERS = [("bch:127,113", "fine-tuned"), ("bch:127,113", "ml"), ("ft8", "ml"), ("ft8", "bp")]
+DECODERS = [("bch:127,113", "fine-tuned"), ("bch:127,113", "ml")]
 
 
 def rows() -> Iterator[list[str]]:

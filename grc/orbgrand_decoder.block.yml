@@ -170,7 +170,7 @@ templates:
 documentation: |-
     Takes n soft bits a frame (ln P(1)/P(0), at any scale) and gives the message or the codeword. A frame that is not decoded holds its hard decision.
 
-    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang. turbo is for product codes.
+    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang. bp is a baseline for sparse codes, and needs true LLRs. turbo is for product codes.
 
     Soft Output gives floats in place of bits: each bit's posterior, or what the code adds to it (extrinsic). It needs true LLRs.
 

@@ -32,6 +32,11 @@ parameters:
     dtype: int
     default: '2'
     hide: ${ 'none' if algorithm == 'osd' else 'all' }
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '20'
+    hide: ${ 'none' if algorithm == 'bp' else 'all' }
 -   id: min_confidence
     label: Min Confidence
     dtype: real
@@ -80,14 +85,14 @@ templates:
         from gnuradio.orbgrand import plain_errors
     var_make: >-
         self.${id} = ${id} = orbgrand.fec_decoder(${code}, ${algorithm}, max_queries=${max_queries},
-        ebn0_db=${ebn0_db}, soft_values=${soft_values}, order=${order},
+        ebn0_db=${ebn0_db}, soft_values=${soft_values}, order=${order}, iterations=${iterations},
         min_confidence=${min_confidence}, variable_length=${variable_length},
         parallelism=[${ ', '.join([str(dim1), str(dim2)][:int(ndim)]) }])  # after any variable named code
 
 documentation: |-
     A decoder object for GNU Radio's own FEC blocks: stream, tagged and async. Give each block its own definition. It needs the C++ adapter (./run setup, or a CMake install).
 
-    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang.
+    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang. bp is a baseline for sparse codes, and needs true LLRs.
 
     Max Queries bounds the work on one frame.
 

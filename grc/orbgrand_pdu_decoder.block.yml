@@ -125,7 +125,7 @@ templates:
 documentation: |-
     Decodes one packet a PDU, of one codeword or several: float soft bits at any scale, or bytes of hard bits. The metadata gains queries, flips, confidence and proven. Packets that are not decoded, and PDUs of the wrong length, go to fail.
 
-    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang. turbo is for product codes.
+    Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang. bp is a baseline for sparse codes, and needs true LLRs. turbo is for product codes.
 
     Soft Output gives floats in place of bits: each bit's posterior, or what the code adds to it (extrinsic). It needs true LLRs.
 

@@ -310,3 +310,9 @@ def test_a_short_noisy_stream_is_not_called_noise(caplog):
     for seed in range(12):
         graphs.through(plain.transmit(code, 4.0, 10, seed)[2], ours.decoder(code))
     assert "no better than noise" not in caplog.text
+
+
+def test_bp_on_soft_bits_that_are_too_small_names_the_scale(caplog):
+    llr = plain.transmit(ours.code("ft8"), 4.0, 150)[2]
+    graphs.through(llr.ravel() / 10, ours.decoder("ft8", "bp"))
+    assert "the scale of true LLRs" in caplog.text

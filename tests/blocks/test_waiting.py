@@ -45,6 +45,9 @@ application = QtWidgets.QApplication([])
 jit.kernel(lambda: 1)()
 process = waiting._process
 print(process.poll())
+pipe, process.stdin = process.stdin, sys.stdout
+waiting("what the window is told")
+process.stdin = pipe
 QtCore.QTimer.singleShot(0, application.quit)
 application.exec()
 print(process.poll() is not None)
@@ -59,4 +62,4 @@ print(window.isVisible(), window._label.text())
     places = {"ORBGRAND_CACHE": str(tmp_path), "QT_QPA_PLATFORM": "offscreen"}
     command = [sys.executable, "-c", source]
     done = subprocess.run(command, env=os.environ | places, capture_output=True, text=True, check=True)
-    assert done.stdout.splitlines() == ["None", "True", "True <b>Compiling ml</b>"]
+    assert done.stdout.splitlines() == ["None", "what the window is told", "True", "True <b>Compiling ml</b>"]

@@ -147,9 +147,9 @@ def test_gcd_on_the_message_positions_counts_as_a_plain_one():
 
 
 def test_an_algorithm_that_cannot_serve_a_code_names_one_that_can():
-    with pytest.raises(ValueError, match="106 checks; use ml or osd or gcd"):
+    with pytest.raises(ValueError, match="106 checks; use ml, osd, gcd or bp"):
         Decoder("ebch:128,22")
-    with pytest.raises(ValueError, match="use osd or gcd"):
+    with pytest.raises(ValueError, match="use osd, gcd or bp"):
         Decoder("bch:1023,923", "ml")
     with pytest.warns(UserWarning, match="cuts it short"):
         Decoder("ebch:128,64", "osd", order=3)

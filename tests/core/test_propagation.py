@@ -6,6 +6,7 @@ import pytest
 import orbgrand
 import plain
 from orbgrand import Code, Decoder
+from orbgrand.decoding import answers_version
 from orbgrand.simulation import simulate
 
 CCSDS = orbgrand.code("ccsds-ldpc:256,128")
@@ -145,3 +146,28 @@ def test_a_run_does_not_resume_with_other_checks_of_the_same_code(algorithm, tmp
     other = Code.from_parity_check(np.vstack([CCSDS.H, CCSDS.H[0] ^ CCSDS.H[1]]))
     with pytest.raises(ValueError, match=r"run\.json"):
         simulate(other, algorithm, 4, max_frames=16, output=path)
+
+
+def test_a_heavily_punctured_long_code_settles_at_another_scale():
+    rng = np.random.default_rng(0)
+    layers = [
+        np.kron(np.eye(300, dtype=np.uint8), np.ones(6, np.uint8))[:, rng.permutation(1800)] for _ in range(3)
+    ]
+    code = Code.from_parity_check(np.vstack(layers))
+    _, words, llr = plain.transmit(code, 4.3, 300)
+    llr[:, rng.permutation(code.n)[:450]] = 0
+    ours, baseline = (Decoder(code, name, iterations=50).decode(llr) for name in ("ml", "bp"))
+    assert errors(ours, words) <= errors(baseline, words)
+
+
+def test_runs_of_an_ml_that_did_not_propagate_are_told_apart():
+    versions = [
+        answers_version(own, {"algorithm": "ml", "min_confidence": 0})
+        for own in (CCSDS, orbgrand.code("ccsds-ldpc:128,64"))
+    ]
+    assert versions == [3, 2]
+
+
+def test_the_simulator_gives_bp_its_iterations():
+    few, many = simulate("ft8", ["bp:iterations=2", "bp:iterations=30"], 2.5, max_frames=200)
+    assert few.block_errors > 3 * many.block_errors

@@ -19,7 +19,7 @@ _NAMES = {
     "codes": "the encoder",
     "decoding": "the decoder's tables",
     "framing": "the frame search",
-    "link": "the test link",
+    "link": "the test frames and their counters",
     "modem": "the modem",
     "packet": "the packet receiver",
     "patterns": "the pattern lists",

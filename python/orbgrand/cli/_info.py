@@ -4,7 +4,7 @@ import argparse
 import re
 
 from .. import codes
-from ..decoding import ALGORITHMS, TURBO, ml_falls_short, propagates, suitable_algorithms
+from ..decoding import ALGORITHMS, TURBO, ml_falls_short, ml_lists_reach, propagates, suitable_algorithms
 
 _COMFORTABLE_CHECKS = 26  # guessing the noise takes up to 2^checks queries
 
@@ -38,16 +38,18 @@ def run(arguments: argparse.Namespace) -> None:
     for name, value in facts.items():
         print(f"{name + ':':18}{value}")
     if checks > _COMFORTABLE_CHECKS and TURBO not in suitable:
-        print(
-            f"warning: {checks} checks are too many for guessing errors: that takes 2^{checks} queries. "
+        advice = (
             f"Use {'ml' if 'ml' in suitable else 'osd or gcd'}, which guesses only the most reliable bits."
         )
+        if propagates(code, "ml"):
+            advice = "Use ml, which begins with belief propagation here."
+        problem = f"{checks} checks are too many for guessing errors: that takes 2^{checks} queries"
+        print(f"warning: {problem}. {advice}")
     if "ml" in suitable and TURBO not in suitable and ml_falls_short(code):
-        how = "better than bp, but" if propagates(code, "ml") else "the best of these, but"
-        print(
-            f"warning: on a code of this size ml is {how} far from maximum likelihood. "
-            "A larger max_queries brings it closer."
-        )
+        advice = "A larger max_queries brings it closer."
+        if not ml_lists_reach(code):
+            advice = "It is little better than bp."
+        print(f"warning: on a code of this size ml is far from maximum likelihood. {advice}")
     if distance == 1:
         print("warning: some bits are in no check, so errors in them cannot be seen.")
     if arguments.alist:

@@ -1,6 +1,14 @@
 """The Decoder, its options and its result. The searches are in the packages below."""
 
-from ._algorithms import ALGORITHMS, TURBO, answers_version, ml_falls_short, propagates, suitable_algorithms
+from ._algorithms import (
+    ALGORITHMS,
+    TURBO,
+    answers_version,
+    ml_falls_short,
+    ml_lists_reach,
+    propagates,
+    suitable_algorithms,
+)
 from ._counters import Totals
 from ._decoder import Decoder
 from ._result import FOUND, DecodeResult

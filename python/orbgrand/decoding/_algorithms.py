@@ -141,6 +141,11 @@ def ml_falls_short(code: Code) -> bool:
     return any(code.n > n and code.k > k and checks > most for n, k, most in _BEYOND_ML)
 
 
+def ml_lists_reach(code: Code) -> bool:
+    """Whether the bits that `ml`'s lists cover outnumber the checks. If not, more queries gain nothing."""
+    return code.n - code.k < MOST_BITS
+
+
 def propagates(code: Code, algorithm: str) -> bool:
     """Whether a decoder's answers depend on the checks as they are written, and not on the code alone."""
     return algorithm == "bp" or (algorithm == "ml" and ml_propagates(code))

@@ -11,7 +11,7 @@ from .._kernels.warming import warm_up
 from .._support import checks
 from .._support.checks import Array
 from ..patterns import checked_ebn0, checked_weights
-from ._algorithms import PREPARE, TURBO, suitable_algorithms
+from ._algorithms import PREPARE, TURBO, propagates, suitable_algorithms
 from ._counters import Totals
 from ._result import DecodeResult
 from ._settings import MAX_QUERIES, Settings
@@ -151,9 +151,10 @@ class Decoder:
             )
         suitable = suitable_algorithms(code)
         if self._algorithm not in suitable:
+            choices = " or ".join(filter(None, [", ".join(suitable[:-1]), suitable[-1]]))
             raise ValueError(
                 f"{self._algorithm} cannot decode {code.name}, which has {code.n} bits and {code.n - code.k} "
-                f"checks; use {' or '.join(suitable)}"
+                f"checks; use {choices}"
             )
 
     def _new_engine(self) -> Engine:
@@ -246,7 +247,10 @@ class Decoder:
 
     @property
     def _job_name(self) -> str:
-        return f"{self._algorithm} with confidence" if self._surveys else self._algorithm
+        name = self._algorithm
+        if name == "ml" and propagates(self.code, name):
+            name += " for sparse codes"
+        return f"{name} with confidence" if self._surveys else name
 
     def _call_kernels(self) -> None:
         result = self.decode(np.ones((1, self.code.n), np.float32))

@@ -24,4 +24,12 @@ from ._setups import (
 from ._suspicion import Suspicion
 from ._symbols import ChannelWatch, LevelWatch, SignWatch
 from ._watch import SequenceWatch, Watch
-from ._words import NO_START_FOUND, alignment_note, block_hint, command_hint, differential_hint, sequence_hint
+from ._words import (
+    BP_NEEDS,
+    NO_START_FOUND,
+    alignment_note,
+    block_hint,
+    command_hint,
+    differential_hint,
+    sequence_hint,
+)

@@ -7,6 +7,7 @@ from ._setups import Chain, DecoderSetup, DemapperSetup, EncoderSetup, SenderSet
 from ._suspicion import Fault, Suspicion
 
 DELAYS = "Channel Model advances a signal by 3 samples; AWGN Channel does not"
+BP_NEEDS = "bp also needs a sparse code, and soft bits at the scale of true LLRs; ml needs neither"
 NO_START_FOUND = (
     "the frames' start was never found. That needs the right code, a link on which most frames decode, "
     "and data that changes from frame to frame"

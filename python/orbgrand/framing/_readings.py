@@ -17,13 +17,14 @@ import numpy as np
 from .._kernels.jit import kernel
 from .._kernels.warming import warm_up
 from .._support.checks import Array
-from ..decoding import TURBO, Decoder, DecodeResult, SequenceDecoder
+from ..decoding import TURBO, Decoder, DecodeResult, SequenceDecoder, propagates
 
 _FLOOR = 0.3  # added before the logarithm: flipping less than this much reliability is ordinary noise
 CLEAN_MISFIT = math.log(_FLOOR)  # of a frame without errors
 _FAILED_SHARE = 1 / 8  # a frame that is not decoded counts as if this share of its bits had to be flipped
 _QUERIES = 256  # decodes most frames of a working link, and gives up soon on the rest
 _SEQUENCE_QUERIES = 1024  # likewise: listing a detour counts as a query too
+_PROPAGATION_QUERIES = 17  # sixteen iterations settle most frames that can be decoded
 _TURBO_QUERIES = 9  # four iterations, likewise
 _BITS_A_CALL = 2**16  # so that one call of the decoder is over in milliseconds
 
@@ -77,7 +78,10 @@ def quick_decoder(decoder: Decoder) -> Decoder:
     """Return a decoder for trying readings. It runs the given one's kernel, and is ready at once."""
     is_slow_to_prepare = decoder.algorithm in ("conditional", "rs-orbgrand")
     algorithm = "orbgrand" if is_slow_to_prepare or decoder.algorithm == "grand" else decoder.algorithm
-    quick = Decoder(decoder.code, algorithm, max_queries=_TURBO_QUERIES if algorithm == TURBO else _QUERIES)
+    queries = _TURBO_QUERIES if algorithm == TURBO else _QUERIES
+    if algorithm == "ml" and propagates(decoder.code, algorithm):
+        queries = _PROPAGATION_QUERIES
+    quick = Decoder(decoder.code, algorithm, max_queries=queries)
     warm_up(quick._job_name, partial(_call_kernels, quick))
     return quick
 

@@ -14,6 +14,7 @@ from orbgrand._support.checks import Array
 from orbgrand._support.pacing import Pacer
 from orbgrand.decoding import Totals
 from orbgrand.diagnosis import (
+    BP_NEEDS,
     NO_START_FOUND,
     Chain,
     PacketSourceSetup,
@@ -156,6 +157,8 @@ class decoder(Decoding, FrameBlock):
     def _hint(self, suspicion: Suspicion) -> None:
         if hint := block_hint(suspicion, self._setup, self._chain):
             self._warn(hint)
+            if self.algorithm() == "bp":
+                self._warn(BP_NEEDS)
 
     def stop(self) -> bool:
         if self._watch:

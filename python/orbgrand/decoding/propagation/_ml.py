@@ -43,7 +43,7 @@ _BEST = np.dtype([("cost", "f8"), ("flips", "i8"), ("finds", "i8")])
 
 class PropagatingTables(NamedTuple):
     graph: Graph
-    linear: CodeTables  # without the coset
+    code: CodeTables
     max_queries: int
     distance: int  # a lower bound on the code's
 
@@ -60,25 +60,26 @@ class PropagatingScratch(NamedTuple):
 def ml_propagates(code: Code) -> bool:
     """With few checks or few message bits, the lists alone come as near to maximum likelihood, and sooner."""
     is_large = code.n - code.k > MAX_CHECKS and code.k > _FEW_MESSAGE_BITS
-    return is_large and code._sparse_checks is not None
+    is_linear = not code._offset.any()  # only CRCs have cosets, and none is sparse
+    return is_large and is_linear and code._sparse_checks is not None
 
 
 def propagating_ml_search(code: Code, max_queries: int) -> Search:
     assert code._sparse_checks is not None
     graph = new_graph(code, code._sparse_checks)
-    linear = code._tables._replace(coset=np.uint64(0), cosets=np.zeros_like(code._tables.cosets))
+    tables = code._tables
 
     def new_scratch() -> PropagatingScratch:
         return PropagatingScratch(
             propagation=new_propagation(code, graph),
             word=np.zeros(code.n, np.uint8),
             best=np.zeros(1, _BEST),
-            ranking=new_ranking(linear.columns, len(linear.words)),
+            ranking=new_ranking(tables.columns, len(tables.words)),
             lists=new_two_lists(code, max_queries, _PAIRS_PER_QUERY),
             candidates=new_candidates(code.n, room=_CANDIDATES),
         )
 
-    return Search(PropagatingTables(graph, linear, max_queries, code._distance), new_scratch)
+    return Search(PropagatingTables(graph, tables, max_queries, code._distance), new_scratch)
 
 
 @step
@@ -110,7 +111,7 @@ def _search_near(
 ) -> int:
     """Offer the codewords that lie nearest to some soft bits, and return the queries."""
     own = scratch.ranking
-    syndrome = any_syndrome(tables.linear, soft, scratch.word, own.syndrome)
+    syndrome = any_syndrome(tables.code, soft, scratch.word, own.syndrome)
     if syndrome == 0:
         _offer_word(scratch, ranking)
         return 0
