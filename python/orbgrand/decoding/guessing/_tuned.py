@@ -11,26 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._kernels.jit import step
-from ..._kernels.simd import (
-    LANES,
-    count_ones,
-    lane_mask,
-    load,
-    padded,
-)
+from ..._kernels.simd import LANES, count_ones, lane_mask, load, padded
 from ..._support.checks import Array
 from ...codes import Code
 from ...patterns import Bank, PatternList
 from .._result import ABANDONED, FOUND
 from ._lookup import NONE, first_candidate
-from ._ranking import (
-    ROUGHNESS,
-    Ranking,
-    is_one_block,
-    position_in_block,
-    rank_up_to,
-    value_in_block,
-)
+from ._merge import is_ahead, members_below, reach, subset_of
+from ._ranking import ROUGHNESS, Ranking, is_one_block, position_in_block, rank_up_to, value_in_block
 from ._search import Answer, Search, searches_with
 from ._selection import (
     REMEMBERED,
@@ -111,50 +99,6 @@ def tuned_search(bank: Bank, code: Code, soft_values: int) -> Search:
 
 
 @step
-def _subset_of(bitsets: Array, choice: Choice, count: int, index: int) -> int:
-    subset = 0
-    for digit in range(count):
-        subset |= (np.int64(bitsets[choice.ranks[digit], index >> 6]) >> (index & 63) & 1) << digit
-    return subset
-
-
-@step
-def _ahead(metric: float, index: int, other_metric: float, other_index: int) -> bool:
-    return (metric < other_metric) | ((metric == other_metric) & (index < other_index))
-
-
-@step
-def _reach(totals: Array, delta: float, metric: float, match: int) -> int:
-    """Return the first index past 0 that, with `delta` added, does not come before the match."""
-    if len(totals) > LANES and totals[LANES] + delta > metric:  # as it mostly is
-        stop = 1 + count_ones(lane_mask(load(totals, 1) + delta < metric))
-        while (totals[np.uint64(stop)] + delta == metric) & (stop < match):
-            stop += 1
-        return stop
-    size = min(4 * match + 12, len(totals) - 1)  # most answers lie near the match
-    if _ahead(totals[size] + delta, size, metric, match):
-        size = len(totals)
-    low = 0
-    while size > 1:  # bisect without a branch
-        middle = low + (size >> 1)
-        low += (size >> 1) * _ahead(totals[np.uint64(middle)] + delta, middle, metric, match)
-        size -= size >> 1
-    return low + 1
-
-
-@step
-def _members_below(bitsets: Array, choice: Choice, count: int, subset: int, stop: int) -> int:
-    """Count a subset's patterns among the first `stop` of the list."""
-    members = 0
-    for word in range((stop + 63) >> 6):
-        bits = np.int64(-1) if word < stop >> 6 else (1 << (stop & 63)) - 1
-        for digit in range(count):
-            bits &= np.int64(bitsets[np.uint64(choice.ranks[digit]), word]) ^ ((subset >> digit & 1) - 1)
-        members += count_ones(bits)
-    return members
-
-
-@step
 def _comes_first_anyway(weights: Array, ranking: Ranking, position: int) -> bool:
     """Whether this flip is rank 0 and leads the list, whichever ranks are tuned. No ranking is needed.
 
@@ -225,7 +169,7 @@ def _set_stops(scratch: TunedScratch, totals: Array, count: int, own: int, metri
     scratch.stops[own] = farthest = match
     for difference in range(1, 1 << count):
         subset = np.uint64(own ^ difference)
-        stop = _reach(totals, scratch.choice.delta[subset], metric, match)
+        stop = reach(totals, scratch.choice.delta[subset], metric, match)
         scratch.stops[subset] = stop
         farthest = max(farthest, stop)
     return farthest
@@ -259,9 +203,9 @@ def _scan(
         while position != NONE:
             index = matching_child(bank, stems[number], ranking, left[number], position, finite)
             if index:
-                subset = _subset_of(bitsets, choice, count, index)
+                subset = subset_of(bitsets, choice, count, index)
                 metric = totals[index] + choice.delta[subset]
-                if _ahead(metric, index, best_metric, best):
+                if is_ahead(metric, index, best_metric, best):
                     best = index
                     best_metric = metric
                     best_stem = number
@@ -278,7 +222,7 @@ def _scan(
         return ABANDONED, bank.length, 0
     queries = 1
     for subset in range(1 << count):
-        queries += _members_below(bitsets, choice, count, subset, scratch.stops[subset])
+        queries += members_below(bitsets, choice, count, subset, scratch.stops[subset])
     return FOUND, queries, write_flips(stems, ranking, best_stem, best_position)
 
 

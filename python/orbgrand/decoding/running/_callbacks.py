@@ -11,6 +11,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from ..._kernels.jit import c_callback, kernel
+from ..._kernels.references import Reference
 from ..._kernels.simd import padded
 from ..._support.checks import Array
 from ...codes import Code, encode_frame, extract_message
@@ -31,10 +32,11 @@ class Callback(NamedTuple):
 @intrinsic
 def _write(_: Any, memory: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        if context.get_abi_sizeof(args[1].type) > 8 * _STATE_WORDS:
+        state = builder.load(args[1]) if isinstance(value, Reference) else args[1]
+        if context.get_abi_sizeof(state.type) > 8 * _STATE_WORDS:
             raise TypeError("the state is larger than _STATE_WORDS")
         data = context.make_array(memory)(context, builder, args[0]).data
-        builder.store(args[1], builder.bitcast(data, args[1].type.as_pointer()))
+        builder.store(state, builder.bitcast(data, state.type.as_pointer()))
 
     return types.void(memory, value), emit
 
