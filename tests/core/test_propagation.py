@@ -131,7 +131,7 @@ def test_one_weak_error_is_proven_and_many_are_not():
 
 
 def test_ft8_has_the_published_generator():
-    """The first and the last of the 83 rows in generator.dat. One wrong bit in H would change both."""
+    """The first and the last of the 83 rows in generator.dat."""
     first = "1000001100101001110011100001000110111111001100011110101011110101000010011111001001111111110"
     last = "0110000010001100110010000101011101011001010010111111101110110101010111010110100101100000000"
     code = orbgrand.code("ft8")

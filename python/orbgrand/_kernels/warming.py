@@ -19,7 +19,7 @@ from .._support.machine import usable_cores
 from . import progress
 from .cache import cache_folder
 
-_MOST_HELPERS = 5  # each takes some 300 MB, and few flowgraphs have more jobs
+_MOST_HELPERS = 5  # each loads numba anew, and few flowgraphs have more jobs
 _HELPER = "import pickle, sys; sys.path[:] = sys.argv[1:]; pickle.load(sys.stdin.buffer).run()"
 
 _is_postponing: ContextVar[bool] = ContextVar("is_postponing", default=False)
@@ -51,7 +51,7 @@ def warm_up(
     if _job_in_hand.get() not in (None, name):
         return  # it is a job of its own
     if _is_postponing.get():
-        _postponed.append(Job(name, recipe or call_kernels))
+        add_job(name, recipe or call_kernels)
         return
     with progress.named(name):
         call_kernels()

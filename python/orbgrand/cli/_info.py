@@ -4,7 +4,7 @@ import argparse
 import re
 
 from .. import codes
-from ..decoding import ALGORITHMS, TURBO, ml_falls_short, ml_lists_reach, propagates, suitable_algorithms
+from ..decoding import ALGORITHMS, TURBO, ml_falls_short, ml_lists_reach, ml_propagates, suitable_algorithms
 
 _COMFORTABLE_CHECKS = 26  # guessing the noise takes up to 2^checks queries
 
@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
         advice = (
             f"Use {'ml' if 'ml' in suitable else 'osd or gcd'}, which guesses only the most reliable bits."
         )
-        if propagates(code, "ml"):
+        if ml_propagates(code):
             advice = "Use ml, which begins with belief propagation here."
         problem = f"{checks} checks are too many for guessing errors: that takes 2^{checks} queries"
         print(f"warning: {problem}. {advice}")

@@ -9,7 +9,7 @@ from .. import adsb, codes, framing, link, modem, packet
 from .._kernels.warming import add_job, postponing, run_jobs
 from ..decoding import Decoder, SequenceDecoder
 
-_CODE = "bch:127,113"  # any code needs the same kernels
+_CODE = "bch:127,113"  # any code that is not sparse needs the same kernels
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from .._support.checks import Array
 _HEAVY = 1 / 4  # of the bits: a check on more, such as an overall parity or a CRC, says nothing of any one
 _MOST_HEAVY_CHECKS = 1 / 4  # of all
 # Propagation goes astray where two checks share two bits. LDPC codes are built with few such cycles or none,
-# while BCH, Reed-Muller and polar codes have tens to thousands for each one in H.
+# while BCH, Reed-Muller and polar codes have many.
 _MOST_CYCLES_PER_ONE = 1
 _MOST_PAIRS = 2**24  # that are counted. No LDPC code within the limit of length comes near
 

@@ -15,6 +15,7 @@ from ._result import FOUND, DecodeResult
 from ._settings import MAX_QUERIES
 from .guessing import Ranking, new_ranking, rank_up_to, sort_blocks, take_reliabilities
 from .information_sets import draw_light_words
+from .propagation import ml_propagates
 from .running import (
     Callback,
     array_at,

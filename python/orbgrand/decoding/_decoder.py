@@ -11,11 +11,12 @@ from .._kernels.warming import warm_up
 from .._support import checks
 from .._support.checks import Array
 from ..patterns import checked_ebn0, checked_weights
-from ._algorithms import PREPARE, TURBO, propagates, suitable_algorithms
+from ._algorithms import PREPARE, TURBO, suitable_algorithms
 from ._counters import Totals
 from ._result import DecodeResult
 from ._settings import MAX_QUERIES, Settings
 from .guessing import MOST_SOFT_VALUES
+from .propagation import ml_propagates
 from .running import (
     Engine,
     Outputs,
@@ -151,7 +152,8 @@ class Decoder:
             )
         suitable = suitable_algorithms(code)
         if self._algorithm not in suitable:
-            choices = " or ".join(filter(None, [", ".join(suitable[:-1]), suitable[-1]]))
+            *others, last = suitable
+            choices = f"{', '.join(others)} or {last}" if others else last
             raise ValueError(
                 f"{self._algorithm} cannot decode {code.name}, which has {code.n} bits and {code.n - code.k} "
                 f"checks; use {choices}"
@@ -248,7 +250,7 @@ class Decoder:
     @property
     def _job_name(self) -> str:
         name = self._algorithm
-        if name == "ml" and propagates(self.code, name):
+        if name == "ml" and ml_propagates(self.code):
             name += " for sparse codes"
         return f"{name} with confidence" if self._surveys else name
 

@@ -17,7 +17,7 @@ import numpy as np
 from .._kernels.jit import kernel
 from .._kernels.warming import warm_up
 from .._support.checks import Array
-from ..decoding import TURBO, Decoder, DecodeResult, SequenceDecoder, propagates
+from ..decoding import TURBO, Decoder, DecodeResult, SequenceDecoder, ml_propagates
 
 _FLOOR = 0.3  # added before the logarithm: flipping less than this much reliability is ordinary noise
 CLEAN_MISFIT = math.log(_FLOOR)  # of a frame without errors
@@ -79,7 +79,7 @@ def quick_decoder(decoder: Decoder) -> Decoder:
     is_slow_to_prepare = decoder.algorithm in ("conditional", "rs-orbgrand")
     algorithm = "orbgrand" if is_slow_to_prepare or decoder.algorithm == "grand" else decoder.algorithm
     queries = _TURBO_QUERIES if algorithm == TURBO else _QUERIES
-    if algorithm == "ml" and propagates(decoder.code, algorithm):
+    if algorithm == "ml" and ml_propagates(decoder.code):
         queries = _PROPAGATION_QUERIES
     quick = Decoder(decoder.code, algorithm, max_queries=queries)
     warm_up(quick._job_name, partial(_call_kernels, quick))

@@ -33,8 +33,9 @@ def _direct_table(code: Code, syndromes: Array, positions: Array) -> Array:
     A syndrome that no pair gives holds the position n, whose reliability is not a number.
     """
     checks = code.n - code.k
-    are_distinct = len(np.unique(syndromes)) == len(syndromes) > code.n
-    if checks > _MOST_DIRECT_CHECKS or code.n > _LONGEST_DIRECT or not are_distinct:
+    are_pairs = len(syndromes) > code.n
+    is_small = checks <= _MOST_DIRECT_CHECKS and code.n <= _LONGEST_DIRECT
+    if not (are_pairs and is_small and len(np.unique(syndromes)) == len(syndromes)):
         return np.empty((0, 2), np.uint8)
     table = np.full((2**checks, 2), code.n, np.uint8)
     table[syndromes] = positions

@@ -225,3 +225,13 @@ def cost_of_flips(ranking: Ranking, flips: int) -> float:
     for flip in range(flips):
         cost += ranking.reliability[ranking.flips[flip]]
     return cost
+
+
+@step
+def write_differences(ranking: Ranking, values: Array, bits: Array) -> int:
+    """Write to `ranking.flips` where `values > 0` differs from `bits`, and return in how many positions."""
+    flips = 0
+    for position in range(len(bits)):
+        ranking.flips[flips] = position  # kept only by moving on
+        flips += (values[position] > 0) != bits[position]
+    return flips

@@ -18,7 +18,7 @@ from ...patterns import Bank, PatternList
 from .._result import ABANDONED, FOUND
 from ._lookup import NONE, first_candidate
 from ._merge import is_ahead, members_below, reach, subset_of
-from ._ranking import ROUGHNESS, Ranking, is_one_block, position_in_block, rank_up_to, value_in_block
+from ._ranking import ROUGHNESS, Ranking, is_one_block, rank_up_to, value_in_block
 from ._search import Answer, Search, searches_with
 from ._selection import (
     REMEMBERED,
@@ -115,11 +115,11 @@ def _comes_first_anyway(weights: Array, ranking: Ranking, position: int) -> bool
 
 @step
 def _leads_anyway(weights: Array, ranking: Ranking, position: int, unit: float) -> bool:
-    """The same test for a sorted frame, whose keys tell its two lowest ranks."""
-    if len(weights) < 2 or not is_one_block(ranking) or position != position_in_block(ranking, 0):
+    """The same test for a frame whose two lowest ranks are known."""
+    if len(weights) < 2 or position != ranking.position[0]:
         return False
-    most = max(weights[0] * unit, value_in_block(ranking, 0))
-    return most * _JUST_ABOVE < min(weights[1] * unit, value_in_block(ranking, 1))
+    most = max(weights[0] * unit, ranking.value[0])
+    return most * _JUST_ABOVE < min(weights[1] * unit, ranking.value[1])
 
 
 @step
@@ -240,8 +240,10 @@ def _search(
         return FOUND, 2, 1
     known = sort_for_choice(bank, ranking)
     chosen, unit = choose_list(bank, ranking, finite)
-    if not has_one_list and _leads_anyway(tables.weights[chosen], ranking, flip, unit):
-        return FOUND, 2, 1
+    if not has_one_list:
+        known = rank_up_to(ranking, known, 2)
+        if _leads_anyway(tables.weights[chosen], ranking, flip, unit):
+            return FOUND, 2, 1
 
     ranks = min(finite, tables.list_ranks[chosen], tables.weights.shape[1])
     count = min(tables.soft_values, ranks)

@@ -127,7 +127,8 @@ def _find_pairs(chains: Chains, halves: Halves, syndrome_top: Any, window: int) 
 def _offer_pair(basis: Basis, halves: Halves, candidates: Candidates, first: int, second: int) -> None:
     chosen = choose_free(halves, 0, first, basis, 0)
     chosen = choose_free(halves, 1, second, basis, chosen)
-    if not candidates.margin and is_dearer(basis, chosen, candidates.tally[0].limit):
+    has_many_checks = len(basis.syndrome) > 1  # with fewer, `price` has already told the whole cost
+    if has_many_checks and not candidates.margin and is_dearer(basis, chosen, candidates.tally[0].limit):
         return
     flips, cost = complete(basis, chosen)
     offer(candidates, basis.flips, flips, cost)

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 from ...codes import Code
 from .._result import ABANDONED, FOUND
-from ..guessing import Answer, Ranking, Search, searches_with
+from ..guessing import Answer, Ranking, Search, searches_with, write_differences
 from ._graph import Graph, new_graph
-from ._sum_product import Beliefs, begin, has_settled, iterate, new_beliefs, take_syndrome, write_flips
+from ._sum_product import Beliefs, begin, has_settled, iterate, new_beliefs, take_syndrome
 
 
 class BpTables(NamedTuple):
@@ -27,5 +27,5 @@ def _search(tables: BpTables, beliefs: Beliefs, ranking: Ranking, syndrome: Any,
     for iteration in range(tables.iterations):
         iterate(tables.graph, beliefs, False, 1.0)
         if has_settled(tables.graph, beliefs):
-            return FOUND, iteration + 2, write_flips(beliefs, beliefs.posterior, ranking.flips)
+            return FOUND, iteration + 2, write_differences(ranking, beliefs.posterior, beliefs.received)
     return ABANDONED, tables.iterations + 1, 0

@@ -23,11 +23,11 @@ from ..guessing import (
     searches_with,
     sort_blocks,
     take_reliabilities,
+    write_differences,
 )
 from ..information_sets import NO_WORD, Candidates, TwoLists, new_candidates, new_two_lists, search_frame
 from ._graph import Graph, new_graph
 from ._snapshots import Propagation, new_propagation, propagate
-from ._sum_product import write_flips
 
 # A sparse code's patterns crowd into few values of the window. With the usual 4 pairs per query, the
 # CCSDS (256,128) code has half as many errors again; more than this gains little.
@@ -93,7 +93,7 @@ def _offer_word(scratch: PropagatingScratch, ranking: Ranking) -> None:
             cost += ranking.reliability[position]
     if cost < best.cost:
         best.cost = cost
-        best.flips = write_flips(beliefs, scratch.word, ranking.flips)
+        best.flips = write_differences(ranking, scratch.word, beliefs.received)
         best.finds = 0
     best.finds += cost == best.cost
 

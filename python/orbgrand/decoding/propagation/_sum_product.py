@@ -133,13 +133,3 @@ def has_settled(graph: Graph, beliefs: Beliefs) -> bool:
     while group < len(graph.starts) - 1 and not failed_checks(graph, beliefs, group):
         group += 1
     return group == len(graph.starts) - 1
-
-
-@step
-def write_flips(beliefs: Beliefs, word: Array, flips: Array) -> int:
-    """Write the positions at which `word > 0` differs from the stand-in, and return how many they are."""
-    count = 0
-    for position in range(len(beliefs.received)):
-        flips[count] = position  # kept only by moving on
-        count += (word[position] > 0) != beliefs.received[position]
-    return count

@@ -9,7 +9,7 @@ from ..._kernels.simd import prefetch
 from ..._support.checks import Array
 from ...codes import CodeTables, any_syndrome
 from .._result import ABANDONED, PROVEN, REJECTED
-from ..guessing import Answer, Ranking, run_search, take_reliabilities
+from ..guessing import Answer, Ranking, run_search, take_reliabilities, write_differences
 from ..information_sets import NO_WORD
 from ..soft import SoftOutputs, Survey, survey_frame, write_soft_outputs
 
@@ -63,10 +63,7 @@ def _judge_word(
     code: CodeTables, survey: Survey, ranking: Ranking, llr: Array, word: Array, status: int
 ) -> tuple[int, float]:
     """Return a word's status and confidence after a survey. A rejected word becomes the hard decision."""
-    flips = 0
-    for position in range(len(word)):
-        ranking.flips[flips] = position  # kept only by moving on
-        flips += word[position] != (llr[position] > 0)
+    flips = write_differences(ranking, llr, word)
     syndrome = any_syndrome(code, llr, word, ranking.syndrome)
     confidence = survey_frame(survey, ranking, llr, syndrome, NO_WORD if status == ABANDONED else flips)
     if status != ABANDONED and not confidence >= survey.least_confidence:
