@@ -3,6 +3,7 @@
 import importlib
 import json
 import sys
+import threading
 import time
 
 from PyQt5 import Qt
@@ -41,6 +42,13 @@ def link_monitor(top):
     return {"points": figures(top), "text": top.plot.text()}
 
 
+def keep_building_tuples():
+    """Stand for any thread that is at work when the window closes."""
+    while True:
+        tuple(time.sleep(0.005) for _ in range(2))
+
+
+threading.Thread(target=keep_building_tuples, daemon=True).start()
 folder, name, screenshot = sys.argv[1:4]
 sys.path.insert(0, folder)
 module = importlib.import_module(name)

@@ -12,6 +12,10 @@ from orbgrand.link import ErrorCounts, is_thin
 
 COLOURS = ("#1f77b4", "#d62728", "#2ca02c", "#9467bd", "#ff7f0e", "#8c564b")
 
+# At exit pyqtgraph would walk over all of Python's objects, for the sake of an old Qt. That takes hold of
+# tuples that our other threads are still building, and those then fail with a SystemError.
+pyqtgraph.setConfigOption("exitCleanup", False)
+
 
 class _Decades(pyqtgraph.AxisItem):
     """Labels an axis whose values are logarithms."""
