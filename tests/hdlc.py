@@ -42,8 +42,8 @@ def _held(levels, baud, rate):
     return levels[(np.arange(int(len(levels) * rate / baud)) * baud / rate).astype(int)]
 
 
-def afsk(frames, rate=48000, baud=1200, space_hz=2200):
-    hertz = np.where(_held(symbols(frames, flags=12), baud, 10 * rate) > 0, 1200, space_hz)
+def afsk(frames, rate=48000, baud=1200, space_hz=2200, mark_hz=1200):
+    hertz = np.where(_held(symbols(frames, flags=12), baud, 10 * rate) > 0, mark_hz, space_hz)
     return np.sin(2 * np.pi * np.cumsum(hertz)[::10] / (10 * rate))
 
 
@@ -51,6 +51,14 @@ def gaussian_shaped(levels, rate=48000, baud=9600, bandwidth=0.5):
     width = np.log(2) ** 0.5 / (2 * np.pi * bandwidth) * 10 * rate / baud
     pulse = signal.windows.gaussian(int(8 * width) | 1, width)
     return signal.fftconvolve(_held(levels, baud, 10 * rate), pulse / pulse.sum(), "same")[::10]
+
+
+def burst(mode, frame, clock=1.0):
+    """A transmission at 48 kHz, which ends with its closing flag. `clock` multiplies the baud rate."""
+    if mode == "afsk1200":
+        return afsk([frame], baud=1200 * clock)[round(2880 / clock) : -round(3480 / clock)]
+    levels = symbols([frame], mode == "fsk9600", flags=1, before=[0, 1] * 12 if mode == "ais" else FLAG * 5)
+    return gaussian_shaped(np.append(levels, levels[-1]), baud=9600 * clock, bandwidth=0.4)
 
 
 def ais_over_the_air(frames, snr_db, rng, rate=48000):

@@ -12,11 +12,12 @@ import soundfile
 from scipy import signal
 
 import hdlc
-from orbgrand.packet import Deframer, Receiver, _baseband, ais_sentences, kiss_frame, monitor_text
+from orbgrand.packet import MODES, Deframer, Receiver, _baseband, ais_sentences, kiss_frame, monitor_text
 
 RNG = np.random.default_rng(0)
 FRAMES = [hdlc.HEADER + RNG.bytes(50) for _ in range(12)]
 POSITIONS = [b"\x04" + RNG.bytes(20) for _ in range(40)]  # AIS messages of type 1
+OFF_AIR_AFSK = ("swiatowid-ax25", "ao27", "tanusha3_pm")
 
 
 def heard(audio, mode, rate=48000, **options):
@@ -114,7 +115,7 @@ def test_a_repeated_frame_comes_each_time_however_the_stream_is_cut():
     assert [packet[:3] for packet in pieces] == packets and len(packets) >= 29
 
 
-@pytest.mark.parametrize("mode", ["afsk1200", "fsk9600", "ais"])
+@pytest.mark.parametrize("mode", MODES)
 def test_noise_silence_and_absurd_samples_give_nothing(mode):
     noise = np.convolve(RNG.normal(0, 1, 200_000), np.ones(4))
     audio = np.concatenate(
@@ -123,10 +124,10 @@ def test_noise_silence_and_absurd_samples_give_nothing(mode):
     assert heard(audio, mode) == []
 
 
-@pytest.mark.parametrize("name", ["az02", "irazu", "us01", "tigrisat", "swiatowid-ax25"])
+@pytest.mark.parametrize("name", ["az02", "irazu", "us01", "tigrisat", *OFF_AIR_AFSK])
 def test_off_air_recordings(data, name):
     audio, rate = soundfile.read(data / f"packet/{name}.wav")
-    frames = heard(audio, "afsk1200" if "ax25" in name else "fsk9600", rate)
+    frames = heard(audio, "afsk1200" if name in OFF_AIR_AFSK else "fsk9600", rate)
     assert [frame.hex() for frame in frames] == (data / f"packet/{name}.hex").read_text().split()
 
 

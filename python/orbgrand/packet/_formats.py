@@ -97,19 +97,20 @@ def kiss_frame(frame: bytes) -> bytes:
 class Formatter:
     """Turns one mode's frames into an output format's bytes. "text" is monitor text or AIS sentences."""
 
-    def __init__(self, mode: str, output_format: str = "text") -> None:
+    def __init__(self, mode: str, output_format: str = "text", crlf: bool = False) -> None:
         self._format = checks.choice("output format", output_format, OUTPUT_FORMATS)
         self._is_ais = mode == "ais"
         self._number = 0
+        self._end = "\r\n" if checks.flag("crlf", crlf) else "\n"
 
     def format(self, frame: bytes, channel: str = "A") -> bytes:
         if self._format == "kiss":
             return kiss_frame(frame)
         if self._format == "hex":
-            return f"{frame.hex()}\n".encode()
+            return f"{frame.hex()}{self._end}".encode()
         if not self._is_ais:
-            return f"{monitor_text(frame)}\n".encode()
+            return f"{monitor_text(frame)}{self._end}".encode()
         sentences = ais_sentences(frame, channel, self._number)
         if len(sentences) > 1:
             self._number = (self._number + 1) % 10
-        return "".join(f"{sentence}\n" for sentence in sentences).encode()
+        return "".join(sentence + self._end for sentence in sentences).encode()

@@ -1,39 +1,17 @@
 """From an FM receiver's audio to packets."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .._support import checks
 from .._support.checks import Array
 from ..modem import Resampler
-from . import _afsk, _baseband
-from ._baseband import MARGIN, SAMPLES_PER_SYMBOL, Slicing
+from ._baseband import MARGIN
 from ._deframer import Deframer, Packet
-
-
-class _Mode(NamedTuple):
-    baud: float
-    centre_hz: float
-    least_samples_per_symbol: float
-    slicings: Callable[[Array], list[Slicing]]
-    framing: dict[str, Any]
-
-
-def _two_level(signal: Array, is_bursty: bool) -> list[Slicing]:
-    return _baseband.slicings(signal.real, is_bursty)
-
-
-# AX.25's two addresses and its control byte make 15 bytes, and AIS's shortest message 9.
-_MODES = {
-    "afsk1200": _Mode(1200, _afsk.CENTRE_HZ, 5, _afsk.slicings, {"min_bytes": 15}),
-    "fsk9600": _Mode(9600, 0, 1.6, partial(_two_level, is_bursty=False), {"g3ruh": True, "min_bytes": 15}),
-    "ais": _Mode(9600, 0, 1.6, partial(_two_level, is_bursty=True), {"min_bytes": 9, "max_bytes": 160}),
-}
-MODES = tuple(_MODES)
+from ._filters import SAMPLES_PER_SYMBOL
+from ._modes import MODES, demodulator
 
 # Audio is resampled to SAMPLES_PER_SYMBOL, and worked on in windows: one hop, with a margin on each side.
 # A longer hop spends less on its margins, but holds frames back longer.
@@ -64,25 +42,25 @@ class Receiver:
     `Packet.end` counts audio samples. How the stream is cut changes nothing.
 
     Args:
-        mode: "afsk1200" (APRS and other Bell 202 AX.25), "fsk9600" (G3RUH AX.25) or "ais".
-        baud: for "fsk9600", another symbol rate.
+        mode: "afsk1200" (APRS and other Bell 202 AX.25), "afsk300" (AX.25 on HF, from an SSB receiver),
+            "fsk9600" (G3RUH AX.25) or "ais".
+        baud: another symbol rate, except for "ais". One that is within 3% is followed without it. AFSK below
+            600 baud has tones 200 Hz apart, and faster AFSK has 1,200 and 2,200 Hz.
         options: the keywords of `Deframer`.
     """
 
     def __init__(
         self, sample_rate: float, mode: str = "afsk1200", *, baud: float | None = None, **options: Any
     ) -> None:
-        name = checks.choice("mode", mode, _MODES)
-        self._mode = _MODES[name]
-        if baud not in (None, self._mode.baud) and name != "fsk9600":
-            raise ValueError(f"{name} runs at {self._mode.baud} baud; only fsk9600 takes another rate")
+        name = checks.choice("mode", mode, MODES)
+        self._mode = demodulator(name, baud)
         if name == "ais" and options.get("check_address"):
             raise ValueError("the address check is for AX.25, and would refuse every AIS frame")
-        baud = self._mode.baud if baud is None else checks.real("baud", baud, 100, 200_000)
-        least = baud * self._mode.least_samples_per_symbol
+        baud = self._mode.baud
+        least = self._mode.least_sample_rate
         if not least <= checks.positive("the sample rate", sample_rate) <= 4000 * baud:
             raise ValueError(
-                f"{baud:g} baud needs {least:g} to {4000 * baud:g} samples a second, not {sample_rate:g}"
+                f"{baud:g} baud needs {least:g} to {4000 * baud:g} samples per second, not {sample_rate:g}"
             )
         self._resampler = Resampler(sample_rate, SAMPLES_PER_SYMBOL * baud, -self._mode.centre_hz)
         self._decimation = sample_rate / (SAMPLES_PER_SYMBOL * baud)
@@ -104,7 +82,7 @@ class Receiver:
         self._reported_end = -np.inf
 
     def feed(self, audio: Any) -> list[Packet]:
-        """Take the next samples, and return the frames found so far. Under a second is held back."""
+        """Take samples, and return the frames so far. Under a second is held back, or 3 s at 300 baud."""
         samples = checks.numeric("audio", audio, "iuf").ravel()
         found = []
         piece = max(int(self._hop * self._decimation), 1)

@@ -1,0 +1,69 @@
+"""The symbols' times, from the spectral line at their rate (Oerder and Meyr)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._support.checks import Array
+from ._filters import LOUDNESS_SPAN, SAMPLES_PER_SYMBOL, TINY, audible, hann_window, smooth, with_neighbours
+
+# The line is looked for within this share of the nominal rate. Flags have lines of their own, 12.5% away.
+_MOST_OFFSET = 0.04
+
+# Tuned choices.
+_LOUDNESS_EXPONENT = 1.5  # 1 would give all stretches the same say in the clock; more gives loud ones less
+_NOMINAL_FAVOUR = 1.5  # how much more power a line elsewhere must have, since most clocks are right
+_LEAST_SEARCH_SPAN = 192  # symbols; over fewer, noise too often has the strongest line
+_GROUP = 8  # symbols that are summed before the search; at the largest offset that loses 1.5 dB
+_PADDING = 4  # of the spectra, so that the line is within an eighth of their resolution
+_SPECTRA_PER_SPAN = 8
+_NEIGHBOURS = 4  # spectra, each side, that are summed, so that a burst's edges take its middle's rate
+
+
+class Clock(NamedTuple):
+    """How the line is averaged."""
+
+    span: int  # symbols
+    silence: float  # as `audible` takes it
+    # The say of distant spectra in the rate. Much finds a weak line, if all bursts share one error.
+    # Little gives each transmitter its own rate.
+    pooling: float
+
+
+def _clock_line(signal: Array, silence: float) -> Array:
+    """Return each symbol's share of the line at the symbol rate, in the squared change over one symbol.
+
+    A discriminator is loudest on noise alone, so loud stretches count less.
+    """
+    change = signal[SAMPLES_PER_SYMBOL:] - signal[:-SAMPLES_PER_SYMBOL]
+    change = np.pad(change, SAMPLES_PER_SYMBOL // 2).reshape(-1, SAMPLES_PER_SYMBOL) ** 2
+    angles = 2 * np.pi * np.arange(SAMPLES_PER_SYMBOL) / SAMPLES_PER_SYMBOL
+    line = np.einsum("ij,j", change, np.cos(angles)) - 1j * np.einsum("ij,j", change, np.sin(angles))
+    loudness = smooth(np.einsum("ij->i", change), LOUDNESS_SPAN)
+    return line * (audible(loudness, silence) / (loudness + TINY) ** _LOUDNESS_EXPONENT)
+
+
+def _offsets(line: Array, clock: Clock) -> Array:
+    """Return, at each symbol, the share by which the clock is fast: the peak of the line's spectrum there."""
+    size = max(clock.span, _LEAST_SEARCH_SPAN) // _GROUP
+    hop = size // _SPECTRA_PER_SPAN
+    groups = np.pad(line.reshape(-1, _GROUP).sum(axis=1), size // 2)
+    stretches = np.lib.stride_tricks.sliding_window_view(groups, size + 1)[::hop]
+    offsets = np.fft.fftfreq(_PADDING * size, _GROUP)
+    is_searched = np.abs(offsets) <= _MOST_OFFSET
+    powers = np.abs(np.fft.fft(stretches * hann_window(size), _PADDING * size)[:, is_searched]) ** 2
+    powers = with_neighbours(powers, _NEIGHBOURS) + clock.pooling * powers.sum(axis=0)
+    powers[:, 0] *= _NOMINAL_FAVOUR
+    nearest = np.round(np.arange(len(line)) / (hop * _GROUP)).astype(int).clip(0, len(powers) - 1)
+    return offsets[is_searched][powers.argmax(axis=1)][nearest]
+
+
+def symbol_times(signal: Array, clock: Clock) -> Array:
+    """Return the symbols' middles, in samples. The line is turned down to zero frequency, and averaged."""
+    line = _clock_line(signal, clock.silence)
+    lead = np.cumsum(_offsets(line, clock))  # in symbols, over a nominal clock
+    line = smooth(line * np.exp(-2j * np.pi * lead), clock.span)
+    places = np.arange(len(line))
+    counts = places + 0.5 + lead + np.unwrap(np.angle(-line)) / (2 * np.pi)
+    ticks = np.arange(np.ceil(counts[0]), counts[-1])
+    return (np.interp(ticks, counts, places) + 0.5) * SAMPLES_PER_SYMBOL
