@@ -99,6 +99,28 @@ def test_file_names_of_generators(name, tmp_path):
     assert (load(tmp_path / name).G == MIXED).all()
 
 
+@pytest.mark.parametrize(
+    ("name", "title", "k"),
+    [
+        ("PEG_g8.txt", "", 51),
+        ("ldpc-G10-63.txt", "", 51),
+        ("a.txt", "PEG code with g = 6\n", 51),
+        ("g6_code.txt", "", 12),
+    ],
+)
+def test_what_may_be_a_girth_is_named(tmp_path, name, title, k):
+    (tmp_path / name).write_text(title + rows(CODE.H))
+    with pytest.warns(UserWarning, match="girth"):
+        assert load(tmp_path / name).k == k
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(("name", "k"), [("H_g6.txt", 51), ("bch_G_12_63.txt", 12), ("bch_G12x63.txt", 12)])
+def test_a_role_beside_a_girth_or_a_size(tmp_path, name, k):
+    (tmp_path / name).write_text(rows(CODE.H))
+    assert load(tmp_path / name).k == k
+
+
 def test_conflicting_evidence_is_a_question(tmp_path):
     (tmp_path / "H.m").write_text(WRITERS["script"]("G", MIXED))
     with pytest.raises(ValueError, match="G because it is called G, and H because the file's name"):

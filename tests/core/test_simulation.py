@@ -110,6 +110,13 @@ def test_stored_files_still_open_and_resume(tmp_path, name):
     assert simulate(**RUN, output=tmp_path / name) == simulate(**RUN)
 
 
+def test_a_name_in_a_spreadsheets_code_page(tmp_path):
+    text = (plain.ROOT / "tests/core/stored/version-2.csv").read_text().replace("\nml,", "\nmesuré,")
+    (tmp_path / "a.csv").write_text(text, "cp1252", newline="\r")
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        assert "mesuré" in [result.algorithm for result in load_results(tmp_path / "a.csv")]
+
+
 def test_json_states_its_version(tmp_path):
     simulate(**RUN, max_frames=10, output=tmp_path / "r.json")
     assert json.loads((tmp_path / "r.json").read_text())["version"] == 2

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import warnings
 from typing import Any
 
 _MARKS = (
@@ -18,13 +19,30 @@ _TYPOGRAPHY = str.maketrans(
 )
 
 
-def open_text(stream: Any) -> io.TextIOWrapper:
-    """Wrap a buffered binary stream. Numbers are ASCII in every code page, so other bytes are replaced."""
+def _encoding(stream: Any) -> str:
     start = stream.peek(4)[:4]
     encoding = next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and start[:2].count(0) == 1:
         encoding = "utf-16-le" if start[0] else "utf-16-be"
-    return io.TextIOWrapper(stream, encoding, errors="replace")
+    return encoding
+
+
+def open_text(stream: Any) -> io.TextIOWrapper:
+    """Wrap a buffered binary stream. Numbers are ASCII in every code page, so other bytes are replaced."""
+    return io.TextIOWrapper(stream, _encoding(stream), errors="replace")
+
+
+def read_words(stream: Any, most_bytes: int) -> str:
+    """Read a file whose words matter too. A spreadsheet on Windows saves them in a code page, unmarked."""
+    encoding = _encoding(stream)
+    content = stream.read(most_bytes)
+    try:
+        text = content.decode(encoding, "strict" if encoding == "utf-8-sig" else "replace")
+    except UnicodeDecodeError:
+        guess = "it is not UTF-8, and is read as Windows-1252; if a name looks wrong, save it as UTF-8"
+        warnings.warn(f"{stream.name}: {guess}", stacklevel=2)
+        text = content.decode("cp1252", "replace")
+    return re.sub(r"\r\n?", "\n", text)
 
 
 def without_comment(line: str) -> str:

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from .._support import file_kinds, npy, text_files
+from .._support import file_kinds, npy
 from .._support.checks import Array
+from ._soft_text import from_text
 
 FORMATS = ("f32", "int8", "npy", "text")
 _SUFFIXES = {"f32": "f32", "float32": "f32", "i8": "int8", "s8": "int8", "int8": "int8", "npy": "npy"}
 _SUFFIXES |= dict.fromkeys(("txt", "csv", "tsv"), "text")
-_PIECE = 2**18  # values, or characters
+_PIECE = 2**18  # values
 _MOST_PIECES = 2**16  # held at once: with one value a line, each costs far more memory than its value
-_BRACKETS = str.maketrans("[]", "  ")
 
 
 def _guess_format(name: str, start: bytes) -> str:
@@ -78,66 +78,11 @@ def _from_columns(stream: Any, kind: Any, frames: int, n: int) -> Iterator[Array
         yield np.stack(columns, axis=1).ravel()
 
 
-def _lines(text: Any) -> Iterator[tuple[int, str, bool]]:
-    """Yield (line number, text, whether it is the whole line). An endless line comes in pieces."""
-    number = 1
-    carried = ""  # a value that the last piece may have cut in two
-    whole = True
-    while piece := carried + text.readline(_PIECE):
-        if len(piece) - len(carried) < _PIECE or piece.endswith("\n"):
-            yield number, piece, whole
-            number += 1
-            carried = ""
-            whole = True
-            continue
-        cut = max(map(piece.rfind, " \t,;"))
-        if cut < 0 or text_files.without_comment(piece) != piece:
-            raise ValueError(f"line {number}: it is very long, and not a plain list of numbers")
-        yield number, piece[:cut], False
-        carried = piece[cut + 1 :]
-        whole = False
-
-
-def _is_heading(values: list[float | None], n: int) -> bool:
-    """Whether a line is mostly words, or the numbers of a frame's columns."""
-    numbered = len(values) > 2 and values[-n:] in ([*range(n)], [*range(1, n + 1)])
-    return numbered or 2 * values.count(None) > len(values)
-
-
-def _from_text(stream: Any, n: int) -> Iterator[Array]:
-    width = 0  # of the first line of numbers
-    held: list[Array] | None = []  # the first lines, while they may yet be a frame a column
-    for number, line, whole in _lines(text_files.open_text(stream)):
-        cells = text_files.cells(text_files.without_comment(line).translate(_BRACKETS).strip(" "))
-        values = [text_files.number(cell) for cell in cells]
-        if not cells or (not width and _is_heading(values, n) and "\0" not in line):
-            continue
-        if None in values:
-            raise ValueError(f"line {number}: {cells[values.index(None)][:20]!r} is not a number")
-        width = width or len(values)
-        if width == 2 and n != 2:
-            raise ValueError(
-                f"line {number}: two values may mean an index or a decimal comma; "
-                "write one value, or one frame, a line"
-            )
-        # Rows about a frame long are taken for frames, since one stray value would shift all that follow.
-        if whole and len(values) != n and (width == n or (abs(width - n) == 1 and n > 3)):
-            raise ValueError(f"line {number}: {len(values)} values, but a frame has {n}")
-        if held is not None and whole and len(held) < n and len(values) == width > 1 and width % n:
-            held.append(np.array(values))
-            continue
-        yield from [*(held or []), np.array(values)]
-        held = None
-    if held and len(held) == n:
-        raise ValueError(f"it has {n} lines of {width}, but a frame is a row of {n}; transpose it")
-    yield from held or []
-
-
-def _pieces(stream: Any, form: str, n: int) -> Iterator[Array]:
+def _pieces(stream: Any, form: str, n: int, skip: int) -> Iterator[Array]:
     if form == "npy":
         return _from_npy(stream, n)
     if form == "text":
-        return _from_text(stream, n)
+        return from_text(stream, n, skip)
     return _raw(stream, "<f4" if form == "f32" else "i1")
 
 
@@ -149,7 +94,7 @@ def read_frames(name: str, form: str | None, n: int, skip: int = 0) -> Iterator[
     with open(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as stream:
         try:
             enough = _PIECE if stream.seekable() else n  # a pipe's frames are passed on as they come
-            for piece in _pieces(stream, form or _guess_format(name, stream.peek(256)), n):
+            for piece in _pieces(stream, form or _guess_format(name, stream.peek(256)), n, skip):
                 waiting.append(piece[skip:])
                 held += len(waiting[-1])
                 skip = max(skip - len(piece), 0)

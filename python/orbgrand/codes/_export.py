@@ -8,8 +8,8 @@ from .._support.checks import Array
 from .._support.storage import write_atomically
 
 
-def write_alist(matrix: Array, path: Path) -> None:
-    """Write an alist with its lists padded by zeros, the form that most readers accept."""
+def alist_text(matrix: Array) -> str:
+    """Return an alist with its lists padded by zeros, the form that most readers accept."""
     halves = (matrix.T, matrix)
     weights = [half.sum(axis=1, dtype=int) for half in halves]
     lines = [matrix.shape[::-1], [half.max() for half in weights], *weights]
@@ -17,4 +17,8 @@ def write_alist(matrix: Array, path: Path) -> None:
         lines += [
             np.pad(np.flatnonzero(bits) + 1, (0, half_weights.max() - int(bits.sum()))) for bits in half
         ]
-    write_atomically(path, "".join(" ".join(map(str, line)) + "\n" for line in lines).encode())
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)
+
+
+def write_alist(matrix: Array, path: Path) -> None:
+    write_atomically(path, alist_text(matrix).encode())

@@ -176,7 +176,7 @@ def load_results(path: str | os.PathLike[str]) -> list[Result]:
     place = ""
     try:
         with open(path, "rb") as stream:
-            text = text_files.open_text(stream).read(_MOST_BYTES)
+            text = text_files.read_words(stream, _MOST_BYTES)
         for place, row in _rows(text):
             place += ": "
             result = _result(row)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..._support.checks import Array
+from ..._support.tables import Line
 from ._limits import check_shape
-from ._lines import Line
 
 
 class _Numbers:
@@ -60,8 +60,7 @@ def _take_lists(numbers: _Numbers, kind: str, weights: Array, length: int) -> tu
     return bits, places
 
 
-def read_alist(lines: list[Line]) -> Array:
-    """Return the matrix, whose columns are the first size. The two halves of the file must agree."""
+def _read_whole(lines: list[Line]) -> Array:
     numbers = _Numbers(lines)
     width, height = map(int, numbers.take(2, "the sizes", 1, 1e18))
     try:
@@ -83,3 +82,27 @@ def read_alist(lines: list[Line]) -> Array:
     if extra := numbers.next_line():
         raise ValueError(f"line {extra}: more numbers follow the last row")
     return rows
+
+
+def _missing_part(lines: list[Line]) -> str:
+    """Tell by the number of lines, a list on each, what an abridged alist leaves out."""
+    width, height = lines[0].values[~np.isnan(lines[0].values)]
+    has_weights = len(lines) > 3 and (len(lines[2].values), len(lines[3].values)) == (width, height)
+    lists = len(lines) - (4 if has_weights else 2)
+    if has_weights:
+        return "the rows' lists are" if lists == width else ""
+    if lists == width:
+        return "the two lines of weights and the rows' lists are"
+    return "the two lines of weights are" if lists == width + height else ""
+
+
+def read_alist(lines: list[Line]) -> Array:
+    """Return the matrix, whose columns are the first size. The two halves of the file must agree."""
+    try:
+        return _read_whole(lines)
+    except ValueError as error:
+        if missing := _missing_part(lines):
+            raise ValueError(
+                f"{missing} missing from this alist file, or it is cut short ({error})"
+            ) from None
+        raise

@@ -3,27 +3,30 @@
 import numpy as np
 
 from ..._support.checks import Array
+from ..._support.tables import Line, is_count, margin
 from ._limits import check_shape
-from ._lines import Line
-
-
-def _is_count(values: Array) -> bool:
-    """Whether these are the numbers that a spreadsheet puts on rows or columns: 0, 1, 2... or 1, 2, 3..."""
-    values = values[~np.isnan(values)]
-    return len(values) > 1 and values[0] in (0, 1) and values[-1] > 1 and bool((np.diff(values) == 1).all())
 
 
 def _without_margins(lines: list[Line]) -> list[Line]:
     """Drop a row of column numbers, and the columns of labels, row numbers or nothing."""
-    if len(lines) > 1 and len(lines[0].values) > 2 and _is_count(lines[0].values):
+    if len(lines) > 1 and len(lines[0].values) > 2 and is_count(lines[0].values):
         labelled = int(np.isnan(lines[0].values[0]))
         lines = [Line(line.number, line.values[labelled:]) for line in lines[1:]]
-    while all(len(line.values) > 1 for line in lines):
-        first = np.array([line.values[0] for line in lines])
-        if not (np.isnan(first).all() or _is_count(first)):
-            break
-        lines = [Line(line.number, line.values[1:]) for line in lines]
-    return lines
+    columns = margin(lines)
+    return [Line(line.number, line.values[columns:]) for line in lines]
+
+
+def _refuse_a_base_graph(lines: list[Line]) -> None:
+    """A quasi-cyclic code is published as shifts, with -1 for zeros. They do not say the circulants' size."""
+    if len(lines) < 2 or len({len(line.values) for line in lines}) > 1:
+        return
+    shifts = np.array([line.values for line in lines])
+    if (shifts % 1 == 0).all() and shifts.min() == -1 and (shifts.max() > 1 or (shifts == 0).any()):
+        height, width = shifts.shape
+        raise ValueError(
+            f"line {lines[0].number}: this looks like a base graph of shifts, with -1 for zeros; put "
+            f"the line '{width} {height} Z' above it, where Z is the circulants' size, and name it .qc"
+        )
 
 
 def read_dense(lines: list[Line]) -> Array:
@@ -32,6 +35,7 @@ def read_dense(lines: list[Line]) -> Array:
     if len(lines) > 1 and len(lines[0].values) == 2 and lines[0].values.max() > 1:
         size, *lines = lines
     lines = _without_margins(lines)
+    _refuse_a_base_graph(lines)
     width = len(lines[0].values)
     for number, values in lines:
         stray = values[(values != 0) & (values != 1)]

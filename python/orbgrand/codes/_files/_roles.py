@@ -16,6 +16,9 @@ _NOT_ROLES = re.compile(
     r"(?<![\d.])[2-6]g\b|802\.?11[a-z]+|\bg\.?(709|975|99\d+|hn)|gen\w* poly\w*|\b[gh] ?\(\w\)"
     r"|(gen2par|null\w*|dual\w*|\w*kernel) ?\(.*?\)|next.?gen\w*|\bgen ?\d\b"
 )
+# LDPC codes are named by their girth: PEG_g6, or g=8. But G_8_4 and G4x8 give a generator's size.
+_GIRTHS = "(4|6|8|10|12|14|16)"
+_GIRTH = re.compile(rf"(?<=[^a-z])g({_GIRTHS}| ?= ?{_GIRTHS}|[ -]{_GIRTHS}(?! \d))(?![\dx])")
 _WORDS = {
     "g": re.compile(
         r"(?<![a-z])(g|gen|generator|generatormat\w*|generating|g(en)?(mat|matrix|mtx|sys))(?![a-z])"
@@ -44,7 +47,7 @@ def _words(text: str) -> str:
 
 def role_in(text: str) -> str | None:
     """Return the role that some words name, unless they name both."""
-    roles = [role for role, pattern in _WORDS.items() if pattern.search(_words(text))]
+    roles = [role for role, pattern in _WORDS.items() if pattern.search(_GIRTH.sub(" ", _words(text)))]
     return roles[0] if len(roles) == 1 else None
 
 
@@ -72,11 +75,15 @@ def choose_role(found: Labelled, matrix: Array, file_name: str) -> tuple[str | N
         raise ValueError(f"it may be {reasons}; add ,matrix=h or ,matrix=g")
     if said:
         why, role = next(iter(said.items()))
+        if sources[why] == file_name and re.match(rf"g{_GIRTHS}(?![\dx])", file_name):
+            warnings.warn(f"{file_name} is read as G; if its name gives a girth, add ,matrix=h", stacklevel=2)
         return role, why
     for pattern in _SIZES:
         for n, k in (map(int, size) for size in pattern.findall(_words(f"{found.title} {file_name}"))):
             if n == matrix.shape[1] and n != 2 * k and (rank := _gf2.rank(matrix)) in (k, n - k):
                 return "g" if rank == k else "h", f"its rank is {rank}, and the code is said to be ({n},{k})"
+    if girth := _GIRTH.search(_words(f"{found.title} {file_name}".strip())):
+        warnings.warn(f"{file_name} is read as H; if {girth[0]} is no girth, add ,matrix=g", stacklevel=2)
     for rank in re.findall(rf"(?<!\d){matrix.shape[1]}[_-](\d+)", file_name):
         if 2 * int(rank) > matrix.shape[1] and int(rank) == _gf2.rank(matrix):  # a name may give n and n - k
             warnings.warn(f"{file_name} is read as H; if its name gives n and k, add ,matrix=g", stacklevel=2)

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..._support.checks import Array
+from ..._support.tables import Line
 from .. import _gf2
 from .._ldpc import expand_circulants
 from ._alist import looks_like_alist, read_alist
 from ._dense import read_dense
 from ._limits import check_shape
-from ._lines import Line, numeric_lines, spread_digits
+from ._lines import numeric_lines, spread_digits
 from ._printed import Section, is_computed, plain_rows, sections, without_dressing
 from ._roles import Labelled, own_role, role_in, stated_size
 
@@ -36,7 +37,10 @@ def _matrix_market(text: list[str]) -> Labelled:
     content = "".join(line.strip().lower() + "\n" for line in text if line.strip())
     content = content.replace("matrixmarket", "MatrixMarket")
     try:
-        check_shape(mminfo(io.StringIO(content))[:2])
+        height, width, entries = mminfo(io.StringIO(content))[:3]
+        check_shape((height, width))
+        if entries > height * width:  # room for them all is taken before the first is read
+            raise ValueError(f"it claims {entries:,} entries, more than {height} by {width} holds")
         matrix = mmread(io.StringIO(content))
     except (ValueError, IndexError, TypeError, RuntimeError, OverflowError) as error:
         raise ValueError(f"the Matrix Market file is damaged or cut short ({error})") from error
