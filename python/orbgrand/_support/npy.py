@@ -9,7 +9,7 @@ import numpy as np
 MAGIC = b"\x93NUMPY"
 
 
-def read_header(stream: Any) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+def read_header(stream: Any) -> tuple[tuple[int, ...], bool, "np.dtype[Any]"]:
     """Return (shape, whether it is in Fortran order, dtype), and leave the stream at the data."""
     formats = np.lib.format
     try:
