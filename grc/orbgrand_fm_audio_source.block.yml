@@ -31,6 +31,13 @@ parameters:
     dtype: real
     default: '0'
     hide: part
+-   id: stereo
+    label: Two Channels
+    dtype: string
+    default: 'auto'
+    options: [auto, audio, left, right, iq]
+    option_labels: [By Content, Audio, Left, Right, I/Q]
+    hide: ${ 'part' if recording else 'all' }
 
 outputs:
 -   domain: stream
@@ -44,12 +51,14 @@ templates:
     imports: |-
         from gnuradio import orbgrand
         from gnuradio.orbgrand import plain_errors
-    make: orbgrand.fm_audio_source(${device}, ${frequency}, ${gain}, bandwidth=${bandwidth}, recording=${recording}, ppm=${ppm})
+    make: orbgrand.fm_audio_source(${device}, ${frequency}, ${gain}, bandwidth=${bandwidth}, recording=${recording}, ppm=${ppm}, stereo=${stereo})
 
 documentation: |-
-    Narrow-band FM audio at 48,000 samples a second, with no squelch or de-emphasis, from a Soapy device such as driver=rtlsdr.
+    Narrow-band FM audio at 48,000 samples per second, with no squelch or de-emphasis, from a Soapy device such as driver=rtlsdr.
 
-    Recording: in place of a device, a file of audio (WAV, FLAC, Ogg), or of I/Q samples that states its sample rate. A WAV file with two channels and more than 48,000 samples a second counts as I/Q.
+    Recording: in place of a device, a file of audio (WAV, FLAC, Ogg, MP3), or of I/Q samples that states its sample rate.
+
+    Two Channels: whether a sound file holds audio or I/Q, or which channel to take. Two different signals are otherwise played one after the other.
 
     Crystal Error: by how much the device's crystal is fast, as for rtl_sdr -p. Dongles without a TCXO are often 50 ppm off.
 

@@ -62,3 +62,24 @@ def test_the_example_from_audio_from_samples_and_from_a_radio(built, soapy, tmp_
     device = "--device", f"driver=rtlsdr,path={tmp_path / 'air'}"
     text = output_until(lambda text: LINES[1] in text, built, "packets", *device, env=soapy)
     assert "rate 288000" in text and LINES[0] in text
+
+
+def test_iq_at_an_audio_rate_and_the_override(tmp_path):
+    samples = 0.5 * np.exp(2j * np.pi * np.cumsum(3000 * hdlc.afsk(FRAMES)) / 48000)
+    soundfile.write(tmp_path / "a.wav", samples.view(float).reshape(-1, 2), 48000)
+    for stereo, wanted in (("auto", FRAMES), ("left", [])):
+        source = orbgrand.fm_audio_source("", 0, recording=str(tmp_path / "a.wav"), stereo=stereo)
+        assert [frame for _, frame in pdus(source, orbgrand.packet_receiver(48000))] == wanted
+
+
+def test_printed_sentences_name_the_channel_that_is_set(capfd):
+    audio = graphs.source(hdlc.burst("ais", FRAMES[0]).astype(np.float32))
+    pdus(audio, orbgrand.packet_receiver(48000, "ais", print_frames=True, channel="b", crlf=True))
+    output = capfd.readouterr().out
+    assert output.startswith("!AIVDM,1,1,,B,") and output.endswith("\r\n")
+
+
+def test_a_stream_without_frames_ends_with_the_reason(caplog):
+    audio = graphs.source(hdlc.afsk(FRAMES).astype(np.float32))
+    assert pdus(audio, orbgrand.packet_receiver(48000, "fsk9600")) == []
+    assert "with Mode afsk1200" in caplog.text

@@ -58,7 +58,9 @@ def test_a_pipe_to_kiss(tmp_path, kind):
         ("a.raw", bytes(99), [], "give its sample rate"),
         ("a.cu8", bytes(99), ["--rate", "2M"], "I/Q"),
         ("a.raw", bytes(98), ["--rate", "8k", "--mode", "ais"], "needs 15360"),
-        ("a.raw", bytes(98), ["--rate", "48k", "--baud", "300"], "only fsk9600"),
+        ("a.raw", bytes(98), ["--rate", "48k", "--mode", "ais", "--baud", "4800"], "no other rate"),
+        ("a.raw", bytes(98), ["--rate", "48k", "--baud", "9600"], "baud rate of AFSK"),
+        ("a.raw", bytes(98), ["--rate", "48k", "--stereo", "iq"], "needs two"),
     ],
 )
 def test_what_cannot_be_used_is_named(cli, tmp_path, name, content, options, cause):

@@ -2,6 +2,7 @@
 
 import re
 
+START_BYTES = 32  # enough to tell a file's kind
 _KINDS = {
     rb"\x1f\x8b\x08|\xfd7zXZ|BZh\d1AY|\x28\xb5\x2f\xfd": "compressed",
     rb"PK\x03\x04|7z\xbc\xaf|Rar!": "an archive or a workbook",

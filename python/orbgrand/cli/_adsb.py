@@ -6,6 +6,7 @@ import sys
 from ..adsb import Receiver, Recording, Squitter
 from ..recordings import FORMATS
 from ._options import given, hertz, number
+from ._outputs import refuse_overwriting
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--rate",
         type=hertz,
         metavar="HZ",
-        help="samples a second, 2M to 20M (by the header or name, else 2M)",
+        help="samples per second, 2M to 20M (by the header or name, else 2M)",
     )
     add("--format", help=f"of raw samples: {', '.join(FORMATS)} (by the file's name or bytes, else cu8)")
     add("--algorithm", help="(ml)")
@@ -30,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    refuse_overwriting(None, [arguments.file])
     recording = Recording(arguments.file, arguments.rate, arguments.format)
     options = given(arguments, "algorithm", "max_queries", "min_confidence")
     if arguments.no_correction:

@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import itertools
-import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable
@@ -17,6 +16,7 @@ from ..decoding import ALGORITHMS, Decoder, Totals
 from ..diagnosis import Suspicion, Watch, command_hint
 from ..framing import quick_decoder
 from ._options import add_decoder_options, decoder_options, given
+from ._outputs import files_in_spec, open_output, refuse_overwriting
 from ._soft_files import FORMATS, read_frames
 
 
@@ -53,7 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--negate", action="store_true", help="positive means 0 in the input")
     add("--skip", type=int, default=0, metavar="N", help="soft bits before the first frame")
-    add("-o", "--output", metavar="FILE", help="(standard output)")
+    add("-o", "--output", metavar="FILE", help="(- or nothing is standard output)")
     add(
         "--output-format",
         choices=_WRITERS,
@@ -69,11 +69,6 @@ def _watch_for(decoder: Decoder) -> Watch:
             warnings.warn(hint, stacklevel=1)
 
     return Watch(quick_decoder(decoder), warn)
-
-
-def _refuse_overwriting(source: str, target: str | None) -> None:
-    if target and os.path.exists(source) and os.path.exists(target) and os.path.samefile(source, target):
-        raise ValueError(f"{target} is the input, and would be overwritten")
 
 
 def _summarise(totals: Totals) -> None:
@@ -111,11 +106,11 @@ def run(arguments: argparse.Namespace) -> None:
     options = decoder_options(arguments) | given(arguments, "algorithm", "ebn0_db", "threads")
     decoder = Decoder(arguments.code, **options)
     skip = checks.whole("--skip", arguments.skip, 0)
-    _refuse_overwriting(arguments.file, arguments.output)
+    refuse_overwriting(arguments.output, [arguments.file, *files_in_spec(arguments.code)])
     with contextlib.ExitStack() as stack, np.errstate(invalid="ignore"):  # any bytes may be read as floats
         batches = iter(read_frames(arguments.file, arguments.format, decoder.code.n, skip))
         first = next(batches, None)  # before the output is opened, so that a wrong input does not empty it
         if first is None:
             raise ValueError(f"{arguments.file}: it holds no whole frame of {decoder.code.n} soft bits")
-        output = stack.enter_context(open(arguments.output, "wb")) if arguments.output else sys.stdout.buffer
+        output = stack.enter_context(open_output(arguments.output, "wb"))
         _decode_all(itertools.chain([first], batches), decoder, arguments, output)

@@ -4,6 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
+from ._outputs import refuse_standard_output
+
 _EXAMPLES = (Path(__file__).parent.parent / "examples").resolve()
 
 
@@ -12,6 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    refuse_standard_output("FOLDER", arguments.folder, "a folder")
     folder = Path(arguments.folder)
     examples = sorted(_EXAMPLES.glob("*.grc"))
     if not examples:

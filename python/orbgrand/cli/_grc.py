@@ -10,6 +10,7 @@ import sys
 from collections.abc import Iterator
 
 from ._companion import BLOCKS, register, unregister
+from ._outputs import refuse_standard_output
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -49,6 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError(f"GNU Radio is not installed for {sys.executable}; 'orbgrand doctor' says more")
     if arguments.compile and not arguments.files:
         raise ValueError("--compile takes a folder, and then the flowgraphs")
+    refuse_standard_output("--compile", arguments.compile, "a folder")
     for name in arguments.files:
         os.stat(name)
     if arguments.compile:

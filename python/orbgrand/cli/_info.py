@@ -5,19 +5,29 @@ import re
 
 from .. import codes
 from ..decoding import ALGORITHMS, TURBO, ml_falls_short, ml_lists_reach, ml_propagates, suitable_algorithms
+from ._outputs import files_in_spec, refuse_overwriting
 
 _COMFORTABLE_CHECKS = 26  # guessing the noise takes up to 2^checks queries
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("spec", nargs="+", metavar="SPEC", help="such as bch:127,113 or file:h.alist")
-    parser.add_argument("--alist", metavar="FILE", help="also write the parity-check matrix as an alist file")
+    parser.add_argument(
+        "--alist",
+        metavar="FILE",
+        help="also write the parity-check matrix as an alist file; - prints it alone",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
     if sum(":" in word for word in arguments.spec) > 1 and not re.search("file:|product:", arguments.spec[0]):
         raise ValueError("it describes one code at a time")
-    code = codes.code(" ".join(arguments.spec))
+    spec = " ".join(arguments.spec)
+    code = codes.code(spec)
+    refuse_overwriting(arguments.alist, files_in_spec(spec))
+    if arguments.alist == "-":
+        print(codes.alist_text(code.H), end="")
+        return
     checks = code.n - code.k
     distance = code.minimum_distance
     suitable = suitable_algorithms(code)

@@ -1,17 +1,17 @@
 """Print the AX.25 or AIS packets in an FM receiver's audio, and repair those that fail their check."""
 
 import argparse
-import contextlib
-import os
 import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from .._support import checks
+from ..diagnosis import COMMAND_NAMES, AudioWatch
 from ..packet import MODES, OUTPUT_FORMATS, Formatter, Packet, Receiver
-from ..recordings import AUDIO_FORMATS, Audio
+from ..recordings import AUDIO_FORMATS, STEREO, Audio, FmAudio
 from ._options import given, hertz
+from ._outputs import open_output, refuse_overwriting
 
 _SAME_SECONDS = 0.02  # within which two channels have heard one transmission
 _SECONDS_A_BYTE = 8 / 9600  # at the modes' fastest usual rate
@@ -27,11 +27,16 @@ class _Totals:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="WAV, FLAC, Ogg or raw audio, or - for standard input")
+    add("file", metavar="FILE", help="WAV, FLAC, Ogg, MP3 or raw audio, or - for standard input")
     add("--mode", default="afsk1200", help=f"{', '.join(MODES)} (afsk1200)")
-    add("--baud", type=hertz, help="for fsk9600, another symbol rate")
-    add("--rate", type=hertz, metavar="HZ", help="samples a second of raw audio, such as 48k")
+    add("--baud", type=hertz, help="another symbol rate; one within 3%% is followed without this")
+    add("--rate", type=hertz, metavar="HZ", help="samples per second of raw audio, such as 48k")
     add("--format", help=f"of raw audio: {', '.join(AUDIO_FORMATS)} (s16)")
+    add(
+        "--stereo",
+        default="auto",
+        help=f"what two channels hold, or the one to take: {', '.join(STEREO)} (auto: by their content)",
+    )
     add(
         "--output-format",
         default="text",
@@ -44,6 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=str.upper,
         help="the AIS channel to name (A; in stereo, A left and B right)",
     )
+    add("--crlf", action="store_true", help="end lines in CR LF, as NMEA does")
     add(
         "--min-odds",
         type=float,
@@ -54,13 +60,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--no-repair", dest="repair", action="store_false", default=None, help="give only intact frames")
 
 
-def _heard(audio: Audio, receivers: list[Receiver], totals: _Totals) -> Iterator[tuple[int, Packet]]:
+def _heard(
+    audio: FmAudio, receivers: list[Receiver], watch: AudioWatch, totals: _Totals
+) -> Iterator[tuple[int, Packet]]:
     """Yield each channel's packets, and count the samples in `totals`."""
     for chunk in audio:
         totals.samples += len(chunk)
-        for channel, receiver in enumerate(receivers):
-            yield from ((channel, packet) for packet in receiver.feed(chunk[:, channel]))
-    for channel, receiver in enumerate(receivers):
+        if not totals.frames:
+            watch.see(chunk[:, audio.strongest])
+        for channel, receiver, samples in zip(audio.channels, receivers, chunk.T, strict=True):
+            yield from ((channel, packet) for packet in receiver.feed(samples))
+    for channel, receiver in zip(audio.channels, receivers, strict=True):
         yield from ((channel, packet) for packet in receiver.finish())
 
 
@@ -71,35 +81,49 @@ def _is_copy(packet: Packet, recent: Iterable[Packet], sample_rate: float) -> bo
     return any(other.data == packet.data and abs(other.end - packet.end) < reach for other in recent)
 
 
-def _summary(totals: _Totals, sample_rate: float) -> str:
-    seconds = totals.samples / sample_rate
-    summary = f"{totals.frames} frames ({totals.repaired} repaired) in {seconds:.1f} s of audio"
-    if not totals.frames:
-        summary += "; if you expected some, check --mode and --rate, and that this is FM audio"
-    return summary
+def _summary(totals: _Totals, audio: FmAudio) -> str:
+    seconds = totals.samples / audio.sample_rate
+    kind = "I/Q samples" if audio.is_iq else "audio"
+    return f"{totals.frames} frames ({totals.repaired} repaired) in {seconds:.1f} s of {kind}"
+
+
+def _why_no_frames(file: Audio, audio: FmAudio, watch: AudioWatch) -> str:
+    others, seen = file._other_formats(watch.excerpt())
+    if giving := next((name for name, samples in others.items() if watch.gives_a_frame(samples)), ""):
+        return f"the bytes look like {giving}, and give frames so: add --format {giving}"
+    other_format = seen and f"the bytes look like {seen}: add --format {seen}"
+    if hint := watch.remedy() or other_format or watch.appearance():
+        return hint
+    if audio.is_iq:
+        return (
+            "if you expected some, check --mode, that the signal is centred, and that this is I/Q (--stereo)"
+        )
+    advice = "if you expected some, check --mode, --baud and --rate, and that this is FM audio"
+    return f"{advice} (for I/Q, add --stereo iq)" if file.channels == 2 else advice
 
 
 def run(arguments: argparse.Namespace) -> None:
     mode = checks.choice("mode", arguments.mode, MODES)
-    formatter = Formatter(mode, arguments.output_format)
-    audio = Audio(arguments.file, arguments.rate, arguments.format)
+    formatter = Formatter(mode, arguments.output_format, arguments.crlf)
+    refuse_overwriting(arguments.output, [arguments.file])
+    file = Audio(arguments.file, arguments.rate, arguments.format)
+    audio = FmAudio(file, arguments.stereo)
     options = given(arguments, "baud", "min_odds", "check_address", "repair")
-    receivers = [Receiver(audio.sample_rate, mode, **options) for _ in range(audio.channels)]
-    path = None if arguments.output == "-" else arguments.output
-    if path and arguments.file != "-" and os.path.exists(path) and os.path.samefile(path, arguments.file):
-        raise ValueError(f"{path} is the input; choose another output")
+    receivers = [Receiver(audio.sample_rate, mode, **options) for _ in audio.channels]
+    watch = AudioWatch(audio.sample_rate, mode, arguments.baud, COMMAND_NAMES, bool(file._raw_kind))
     recent: deque[Packet] = deque(maxlen=_REMEMBERED)
     totals = _Totals()
-    try:
-        with open(path, "ab") if path else contextlib.nullcontext(sys.stdout.buffer) as output:
-            for channel, packet in _heard(audio, receivers, totals):
+    with open_output(arguments.output, "ab") as output:
+        try:
+            for channel, packet in _heard(audio, receivers, watch, totals):
                 if _is_copy(packet, recent, audio.sample_rate):
                     continue
                 recent.append(packet)
-                output.write(formatter.format(packet.data, arguments.channel or "AB"[channel % 2]))
-                output.flush()
                 totals.frames += 1
                 if packet.repaired:
                     totals.repaired += 1
-    finally:
-        print(_summary(totals, audio.sample_rate), file=sys.stderr)
+                output.write(formatter.format(packet.data, arguments.channel or "AB"[channel % 2]))
+                output.flush()
+        finally:  # since Ctrl-C is how a live pipe ends
+            hint = "" if totals.frames else f"; {_why_no_frames(file, audio, watch)}"
+            print(_summary(totals, audio) + hint, file=sys.stderr)

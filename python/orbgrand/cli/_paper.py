@@ -4,6 +4,7 @@ import argparse
 import sys
 
 from ..paper import reproduce
+from ._outputs import refuse_standard_output
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    refuse_standard_output("--output", arguments.output, "a folder")
     effort = 1.0 if arguments.effort is None else arguments.effort
     print(reproduce(arguments.output, effort, lambda step: print(f"{step}...", file=sys.stderr, flush=True)))
     print(f"wrote the report and the figures to {arguments.output}", file=sys.stderr)

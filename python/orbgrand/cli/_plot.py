@@ -5,6 +5,7 @@ import itertools
 from pathlib import Path
 
 from ..simulation import MEASURED, QUANTITIES, REFERENCES, load_results, plot_results
+from ._outputs import refuse_overwriting, refuse_standard_output
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     results = [result for path in arguments.files for result in load_results(path)]
     output = arguments.output or Path(arguments.files[0]).with_suffix(".png")
+    refuse_standard_output("--output", arguments.output, "a .png, .pdf or .svg file")
+    refuse_overwriting(output, arguments.files)
     wanted = arguments.uncoded, arguments.normal_approximation, arguments.union_bound
     references = itertools.compress(REFERENCES, wanted)
     is_only_measured = all(result.channel == MEASURED for result in results)

@@ -13,6 +13,7 @@ from ..decoding import ALGORITHMS
 from ..modem import MODULATIONS
 from ..simulation import CHANNELS, Result, simulate
 from ._options import add_decoder_options, decoder_options, given, number
+from ._outputs import files_in_spec, refuse_overwriting, refuse_standard_output
 
 _MOST_POINTS = 1000
 _ROUNDING = 1e-9  # of a step, so that a range such as 0:0.3:0.1 reaches its STOP
@@ -190,6 +191,8 @@ def run(arguments: argparse.Namespace) -> None:
         options["taps"] = _taps(arguments.taps)
     options |= given(arguments, "min_errors", "precision", "max_frames", "max_seconds")
     options |= given(arguments, "workers", "scheduler", "output", "overwrite")
+    refuse_standard_output("--output", arguments.output, "a .csv or .json file")
+    refuse_overwriting(arguments.output, files_in_spec(arguments.code))
     if arguments.output and os.path.exists(arguments.output) and not arguments.overwrite:
         print(f"{arguments.output} exists: resuming, if it holds this experiment", file=sys.stderr)
     plain = contextlib.nullcontext(_plain_table(max(9, *map(len, algorithms))))

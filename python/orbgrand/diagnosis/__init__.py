@@ -4,9 +4,10 @@ There are three kinds of evidence. The settings of a flowgraph's blocks can disa
 items of a stream can be of the wrong kind (`_symbols`, `_sent_bits`, `_packets`). And the first frames can
 fit the code better when they are read in another way (`_suspicion`, `_sequences`). Only that last takes time,
 so a `Watch` does it in a thread of its own, with a decoder that is already compiled, and gives up soon after
-the stream has ended.
+the stream has ended. Audio that gives no packets is judged once, at its end (`_audio`).
 """
 
+from ._audio import BLOCK_NAMES, COMMAND_NAMES, AudioWatch
 from ._packets import PacketWatch, PaddingWatch, RejectionWatch, SyncWatch
 from ._sent_bits import SinkWatch
 from ._setups import (

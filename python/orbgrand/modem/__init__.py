@@ -23,7 +23,16 @@ from ._levels import Levels, levels_for
 from ._matching import NO_GAINS, Matched, new_matched
 from ._noise import estimate_noise
 from ._ofdm import OCCUPIED_CARRIERS, PILOT_CARRIERS, OfdmDemapper
-from ._resampling import FilterBank, Resampler, filter_at, filter_bank, filtered, shift_into, usable_samples
+from ._resampling import (
+    FilterBank,
+    Resampler,
+    filter_at,
+    filter_bank,
+    filtered,
+    resampled,
+    shift_into,
+    usable_samples,
+)
 from ._tracking import TrackingDemapper
 from ._trellis import (
     Trellis,

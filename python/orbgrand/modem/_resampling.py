@@ -5,7 +5,7 @@ Inside kernels a complex signal is two rows, its real and imaginary `parts`, so 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -164,3 +164,11 @@ class Resampler:
         self._waiting = self._waiting[spent:]
         self._origin += spent
         return _joined(output, count)
+
+
+def resampled(chunks: Iterable[Array], rate: float, new_rate: float) -> Iterator[Array]:
+    """Yield a whole stream at another rate, as complex samples."""
+    resampler = Resampler(rate, new_rate)
+    for chunk in chunks:
+        yield resampler.feed(chunk.astype(np.complex64, copy=False))
+    yield resampler.finish()

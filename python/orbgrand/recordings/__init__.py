@@ -1,7 +1,8 @@
 """Files and pipes of I/Q samples, and of audio."""
 
 from ._audio import AUDIO_FORMATS, Audio
+from ._fm import FM_RATE, STEREO, FmAudio, mono_audio
 from ._iq_formats import FORMATS
-from ._recording import Recording, is_audio, samples_at
+from ._recording import Recording, samples_at
 
 __all__ = ["Audio", "Recording"]

@@ -14,6 +14,8 @@ import numpy as np
 from .._support import text_files
 from .._support.checks import Array
 
+_CHECKSUM = "core:sha512"
+
 
 def is_sigmf(path: str) -> bool:
     return ".sigmf" in "".join(Path(path).suffixes[-2:]).lower()
@@ -29,7 +31,7 @@ def _errors(path: str) -> Iterator[None]:
         raise ValueError(f"{path}: not a usable SigMF recording: {cause}") from error
 
 
-def _from_archive(path: Path) -> Any:
+def _from_archive(path: Path, verify: bool) -> Any:
     from sigmf import sigmffile
 
     names = []
@@ -44,10 +46,11 @@ def _from_archive(path: Path) -> Any:
         raise ValueError(
             f"the archive holds {len(names)} recordings; unpack it and name one: {', '.join(names)}"
         )
-    return sigmffile.fromfile(str(path))
+    recording = sigmffile.fromfile(str(path), skip_checksum=True)
+    return sigmffile.fromfile(str(path)) if verify and recording.get_global_field(_CHECKSUM) else recording
 
 
-def _from_pair(path: Path) -> Any:
+def _from_pair(path: Path, verify: bool) -> Any:
     """Read the metadata ourselves, since the library refuses a byte-order mark."""
     from sigmf import sigmffile
 
@@ -66,14 +69,18 @@ def _from_pair(path: Path) -> Any:
     size = Path(data).stat().st_size - offset - metadata["global"].get("core:trailing_bytes", 0)
     if extra := size % (recording.get_sample_size() * metadata["global"].get("core:num_channels", 1)):
         warnings.warn(f"{data}: it ends {extra} bytes into a sample", stacklevel=2)
-    recording.set_data_file(data, skip_checksum=bool(extra), offset=offset, size_bytes=size - extra)
+    is_checked = verify and _CHECKSUM in metadata["global"] and not extra
+    recording.set_data_file(data, skip_checksum=not is_checked, offset=offset, size_bytes=size - extra)
     return recording
 
 
 class Sigmf:
-    """One channel of complex samples, with its `sample_format` and `sample_rate` (or None)."""
+    """One channel of complex samples, with its `sample_format` and `sample_rate` (or None).
 
-    def __init__(self, path: str) -> None:
+    With `verify`, samples that have a checksum are all read first, and compared with it.
+    """
+
+    def __init__(self, path: str, verify: bool = False) -> None:
         self._path = path
         suffix = Path(path).suffix.lower()
         if suffix == ".sigmf-collection":
@@ -81,7 +88,7 @@ class Sigmf:
         with _errors(path):
             is_pair = suffix in (".sigmf-meta", ".sigmf-data")
             meta = Path(path) if suffix == ".sigmf-meta" else Path(path).with_suffix(".sigmf-meta")
-            self._file = _from_pair(meta) if is_pair else _from_archive(Path(path))
+            self._file = _from_pair(meta, verify) if is_pair else _from_archive(Path(path), verify)
             kind = self._file.get_global_field("core:datatype")
             self.sample_rate = self._file.get_global_field("core:sample_rate")
             channels = self._file.get_global_field("core:num_channels")

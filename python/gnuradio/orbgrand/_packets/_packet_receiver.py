@@ -8,6 +8,7 @@ import pmt
 from orbgrand._kernels.warming import postponing
 from orbgrand._support import checks
 from orbgrand._support.checks import Array
+from orbgrand.diagnosis import BLOCK_NAMES, AudioWatch
 from orbgrand.packet import MODES, Formatter, Packet, Receiver
 
 from .._base import EndAwareBlock, Wrapper
@@ -15,24 +16,33 @@ from ._hdlc_deframer import packet_pdu
 
 
 class _Receiving(EndAwareBlock):
-    def __init__(self, receiver: Receiver, formatter: Formatter | None) -> None:
+    def __init__(
+        self, receiver: Receiver, watch: AudioWatch, formatter: Formatter | None, channel: str
+    ) -> None:
         super().__init__("packet_receiver", np.float32, [])
         self._receiver = receiver
+        self._watch: AudioWatch | None = watch  # until a frame has come
         self._formatter = formatter
+        self._channel = channel
         self._most_items = 2**15  # under a second of audio, so that the flowgraph can stop soon
         self.message_port_register_out(pmt.intern("out"))
 
     def _feed(self, items: Array) -> None:
+        if self._watch:
+            self._watch.see(items)
         self._report(self._receiver.feed(items))
 
     def _finish(self) -> None:
         self._report(self._receiver.finish())
+        if self._watch and (hint := self._watch.remedy() or self._watch.appearance()):
+            self._warn(f"no frame was found; {hint}")
 
     def _report(self, packets: list[Packet]) -> None:
         for packet in packets:
+            self._watch = None
             self.message_port_pub(pmt.intern("out"), packet_pdu(packet, "sample"))
             if self._formatter:
-                print(self._formatter.format(packet.data).decode(), end="", flush=True)
+                print(self._formatter.format(packet.data, self._channel).decode(), end="", flush=True)
 
 
 class packet_receiver(Wrapper):
@@ -43,12 +53,25 @@ class packet_receiver(Wrapper):
 
     Args:
         print_frames: also print each frame, as monitor text or AIS sentences.
+        channel: the AIS channel that the sentences name, "A" or "B".
+        crlf: end printed lines in CR LF, as NMEA does.
         The others are those of `orbgrand.packet.Receiver`.
     """
 
     @postponing()
     def __init__(
-        self, sample_rate: float, mode: str = "afsk1200", *, print_frames: bool = False, **options: Any
+        self,
+        sample_rate: float,
+        mode: str = "afsk1200",
+        *,
+        print_frames: bool = False,
+        channel: str = "A",
+        crlf: bool = False,
+        **options: Any,
     ) -> None:
-        formatter = Formatter(checks.choice("mode", mode, MODES)) if print_frames else None
-        super().__init__(_Receiving(Receiver(sample_rate, mode, **options), formatter), ["out"])
+        mode = checks.choice("mode", mode, MODES)
+        channel = checks.choice("AIS channel", channel, ("A", "B"))
+        formatter = Formatter(mode, crlf=crlf) if print_frames else None
+        receiver = Receiver(sample_rate, mode, **options)
+        watch = AudioWatch(sample_rate, mode, options.get("baud"), BLOCK_NAMES, is_raw=True)
+        super().__init__(_Receiving(receiver, watch, formatter, channel), ["out"])
