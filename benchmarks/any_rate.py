@@ -34,7 +34,7 @@ def rows() -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     table(
-        "BLER, and time a frame",
+        "BLER, and time per frame",
         ["", "`ml`", "`ml`, 400,000 queries", "`osd`", "`bp`, 50 iterations", "ML bound"],
         rows(),
     )

@@ -49,7 +49,7 @@ def latencies() -> Iterator[list[str]]:
 if __name__ == "__main__":
     rows = zip(["plain decoder", *ALGORITHMS, "syndrome only"], *map(speeds, POINTS), strict=True)
     table(
-        "Microseconds a frame (speed against the plain decoder)", ["", *(f"{p:g} dB" for p in POINTS)], rows
+        "Microseconds per frame (speed against the plain decoder)", ["", *(f"{p:g} dB" for p in POINTS)], rows
     )
     table("Two threads against one, at 4 dB", ["", "speed"], threads())
     table(

@@ -69,9 +69,9 @@ def finding_frames() -> Iterator[list[str]]:
         "decoder, ml": (llr, partial(orbgrand.decoder, CODE, "ml")),
         "decoder, fine-tuned": (llr, partial(orbgrand.decoder, CODE)),
         'the same, skip="auto"': (llr, partial(orbgrand.decoder, CODE, skip="auto")),
-        "Frame Sync, 508 bits a frame": (with_words(4), sync(508)),
+        "Frame Sync, 508 bits per frame": (with_words(4), sync(508)),
         "the same, QPSK": (with_words(4), sync(508, "qpsk")),
-        "Frame Sync, 127 bits a frame": (with_words(1), sync(127)),
+        "Frame Sync, 127 bits per frame": (with_words(1), sync(127)),
         "Frame Sync on noise": (noise, sync(508)),
     }
     rates = {name: items.size / flowgraph(items, make) for name, (items, make) in cases.items()}
@@ -116,10 +116,12 @@ def demappers() -> Iterator[list[str]]:
 if __name__ == "__main__":
     logging.getLogger("gnuradio.orbgrand").setLevel(logging.ERROR)
     table(
-        "Million soft bits a second at 5 dB (share of the core's)",
+        "Million soft bits per second at 5 dB (share of the core's)",
         ["", "core", "block", "FEC API"],
         decoders(),
     )
-    table("Million soft bits a second", ["", "rate", "share of ml's block"], finding_frames())
-    table("The first example", ["noise power", "us a frame", "times its decoder's"], first_example())
-    table("Million symbols a second", ["", "exact soft demapper", "stock soft decoder", "ratio"], demappers())
+    table("Million soft bits per second", ["", "rate", "share of ml's block"], finding_frames())
+    table("The first example", ["noise power", "us per frame", "times its decoder's"], first_example())
+    table(
+        "Million symbols per second", ["", "exact soft demapper", "stock soft decoder", "ratio"], demappers()
+    )

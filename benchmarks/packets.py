@@ -1,10 +1,13 @@
 """Packets with and without repair: off-air frames under noise, synthetic AIS, and noise alone.
 
-It needs ORBGRAND_TEST_DATA. The argument `noise` gives each mode thirty minutes of three kinds of noise.
+It needs ORBGRAND_TEST_DATA, and direwolf's `atest` to compare with.
+The argument `noise` gives each mode thirty minutes of three kinds of noise.
 """
 
 import os
+import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -28,7 +31,19 @@ CLIPS = [
     ("us01", 1.1, 1.5, 1200, 40),
     ("tigrisat", 0.7, 1.3, 320, 10),
     ("swiatowid-ax25", 0.0, 1.6, 12000, 20),
+    ("tanusha3_pm", 0.76, 1.5, 510, 40),
+    ("ao27", 0.0, 2.2, 3000, 13),
 ]
+AFSK = ("swiatowid-ax25", "tanusha3_pm", "ao27")
+# With several slicers, and repair of one bit.
+DIREWOLF = {"afsk1200": "-B 1200 -P E+", "afsk300": "-B 300", "fsk9600": "-B 9600 -P +", "ais": "-B AIS"}
+
+
+def by_direwolf(audio: Any, mode: str) -> int:
+    with tempfile.TemporaryDirectory() as folder:
+        soundfile.write(f"{folder}/a.wav", audio / np.abs(audio).max() / 2, RATE)
+        command = ["atest", *DIREWOLF[mode].split(), "-F", "1", f"{folder}/a.wav"]
+        return subprocess.run(command, capture_output=True, check=True).stdout.count(b"DECODED[")
 
 
 def heard(chunks: Iterable[Any], mode: str, repair: bool = True) -> tuple[list[bytes], float]:
@@ -44,7 +59,7 @@ def heard(chunks: Iterable[Any], mode: str, repair: bool = True) -> tuple[list[b
 def compared(audio: Any, mode: str, sent: set[bytes]) -> list[object]:
     (intact, _), (repaired, speed) = (heard([audio], mode, repair) for repair in (False, True))
     right = sum(frame in sent for frame in repaired)
-    return [len(intact), right, len(repaired) - right, f"{speed:.0f}"]
+    return [by_direwolf(audio, mode), len(intact), right, len(repaired) - right, f"{speed:.0f}"]
 
 
 def signals() -> Iterator[list[object]]:
@@ -57,11 +72,16 @@ def signals() -> Iterator[list[object]]:
             repeats,
         )
         sent = set(map(bytes.fromhex, (folder / f"{name}.hex").read_text().split()))
+        whole = soundfile.read(folder / f"{name}.wav")[0]
+        yield [
+            f"`{name}`, whole, as recorded",
+            *compared(whole, "afsk1200" if name in AFSK else "fsk9600", sent),
+        ]
         for more in (1, 1.3):
             audio = clip + np.random.default_rng(0).normal(0, deviation * more, len(clip))
             yield [
                 f"`{name}`, noise {deviation * more:.0f}",
-                *compared(audio, "afsk1200" if "ax25" in name else "fsk9600", sent),
+                *compared(audio, "afsk1200" if name in AFSK else "fsk9600", sent),
             ]
     rng = np.random.default_rng(0)
     frames = [rng.bytes(21) for _ in range(40)]
@@ -70,6 +90,11 @@ def signals() -> Iterator[list[object]]:
             f"synthetic AIS, {snr_db} dB",
             *compared(hdlc.ais_over_the_air(frames, snr_db, rng), "ais", set(frames)),
         ]
+    frames = [hdlc.HEADER + rng.bytes(40) for _ in range(40)]
+    audio = hdlc.afsk(frames, RATE, 300, 1800, 1600)
+    for deviation in (2, 3):
+        noisy = audio + rng.normal(0, deviation, len(audio))
+        yield [f"synthetic HF, noise {deviation} times the tone", *compared(noisy, "afsk300", set(frames))]
 
 
 def noise(kind: str) -> Iterator[Any]:
@@ -92,4 +117,8 @@ if __name__ == "__main__":
     if sys.argv[1:] == ["noise"]:
         table("Frames in thirty minutes of noise, and speed", ["", *MODES], silence())
     else:
-        table("Of 40 frames", ["", "without repair", "with repair", "wrong", "times real time"], signals())
+        table(
+            "Of about 40 frames",
+            ["", "direwolf", "without repair", "with repair", "wrong", "times real time"],
+            signals(),
+        )

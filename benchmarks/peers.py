@@ -78,7 +78,7 @@ if __name__ == "__main__":
         "GNU Radio, polar (128,113), list 8": polar_list,
     }
     table(
-        "Time a frame, and BLER",
+        "Time per frame, and BLER",
         ["", "4 dB", "5 dB"],
         ([name, run(4.0), run(5.0)] for name, run in peers.items()),
     )

@@ -34,5 +34,5 @@ def memory() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    table("turbo", ["component", "BLER", "us a frame", "two threads over one"], rates())
+    table("turbo", ["component", "BLER", "us per frame", "two threads over one"], rates())
     table("Memory after a simulation", ["frames", "MB"], memory())

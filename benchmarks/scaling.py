@@ -9,7 +9,7 @@ from common import frames, shortest, table
 
 import orbgrand
 
-# Each has about one bit error a frame.
+# Each has about one bit error per frame.
 CASES = (("bch:127,113", 5.0, 10_000), ("bch:1270,1248", 7.2, 10_000), ("bch:127,113", 5.0, 100_000))
 COUNT = 20_000
 
@@ -36,5 +36,5 @@ def rows() -> Iterator[list[str]]:
 if __name__ == "__main__":
     heading = ["", *(f"{spec}, {limit:,} queries" for spec, _, limit in CASES)]
     table(
-        "Time a frame, tables held, and time to get ready with a warm cache; Eb/N0 unknown", heading, rows()
+        "Time per frame, tables held, and time to get ready with a warm cache; Eb/N0 unknown", heading, rows()
     )

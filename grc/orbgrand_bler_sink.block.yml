@@ -5,7 +5,7 @@ flags: [python]
 
 parameters:
 -   id: k
-    label: Bits a Frame
+    label: Bits per Frame
     dtype: raw
     default: "locals().get('code', 'bch:127,113')"
 -   id: test_frames
@@ -60,7 +60,7 @@ parameters:
 
 inputs:
 -   domain: stream
-    label: sent/test
+    label: in
     dtype: byte
 -   domain: stream
     label: decoded
@@ -84,7 +84,7 @@ outputs:
 
 asserts:
 - >-
-    ${ "Bits a Frame must be a code, such as 'bch:127,113' or the ID of a GRAND Code block, or a number up to 65,536." and 1 <= (k if isinstance(k, (int, float)) else orbgrand.code(k).k) <= 65536 }
+    ${ "Bits per Frame must be a code, such as 'bch:127,113' or the ID of a GRAND Code block, or a number up to 65,536." and 1 <= (k if isinstance(k, (int, float)) else orbgrand.code(k).k) <= 65536 }
 - >-
     ${ "Test frames need 12 message bits or more; for a shorter code, compare with Sent Bits." and (test_frames == 'False' or (k if isinstance(k, (int, float)) else orbgrand.code(k).k) >= 12) }
 - >-
@@ -101,16 +101,20 @@ templates:
     - 'reset()  # when this changes: ${reset_on}'
 
 documentation: |-
-    Counts frames, block errors and bit errors, and gives the block error rate with its 95% interval. Bits are one a byte.
+    Counts frames, block errors and bit errors, and gives the block error rate with its 95% interval. There is one bit per byte.
 
-    Compare With: the sent bits (one input each for sent and decoded), or the frames of a Test Frame Source with the same Seed, which needs no wire from the transmitter and also counts lost frames: the decoded bits then go to sent/test. Abandoned frames are counted apart if the decoder tags them.
+    Compare With Sent Bits: wire the sent bits to the upper input, and the decoder to the lower one.
+
+    Compare With Test Frames: there is one input, for the decoder. The sink knows what a Test Frame Source with the same Seed sends, so it needs no wire from the transmitter, and also counts lost frames.
+
+    Abandoned frames are counted apart if the decoder tags them.
 
     Stop After Errors ends the flowgraph; 0 means never. Print As prints the figures at the end; leave it empty for silence. Print Every also prints them while running: 0 means never, and "auto" every two seconds behind an endless Test Frame Source.
 
-    Count By Eb/N0 keeps the counts by the ebn0_db tag of a Link Receiver or an AWGN Channel, for a BLER Plot. BLER Output gives the rate so far, one float a frame, for a Number Sink. The status port takes a Link Receiver's status, and prints it with the counts.
+    Count By Eb/N0 keeps the counts by the ebn0_db tag of a Link Receiver or an AWGN Channel, for a BLER Plot. BLER Output gives the rate so far, one float per frame, for a Number Sink. The status port takes a Link Receiver's status, and prints it with the counts.
 
     Reset On Change Of: variables, such as (ebn0, algorithm), whose change clears the counts. So does any message on reset. The stats port gives them as a dictionary, and a Function Probe can read frames, block_errors, bler, ber and counts.
 
-    Bits a Frame: a number, or the code whose messages they are: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
+    Bits per Frame: a number, or the code whose messages they are: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
 
 file_format: 1

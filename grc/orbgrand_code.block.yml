@@ -41,7 +41,7 @@ templates:
         '"," + ' + file_options if context['file_options']() else '""') })
 
 documentation: |-
-    A binary linear code, as a variable that the other blocks share. Give it the ID code, and every block whose Code is left alone follows it. Its ID.n and ID.k are the codeword and message lengths. In a variable or anything that changes while running, write (ID).k or (ID).rate: Companion does not follow ID without the brackets.
+    A binary linear code, as a variable that the other blocks share. Give it the ID code, and every block whose Code is left alone follows it. Then code.n and code.k are the codeword and message lengths. In another variable, or in a setting that changes while running, write (code).k or (code).rate: without the brackets, Companion does not see that the value depends on this block.
 
     Spec: pick one and edit it. Families: bch, ebch, hamming, golay, rm, random, polar, pac, crc, pocsag, ccsds-tc, ccsds-ldpc, ft8. Append ,shorten=N or ,extend to any of them. product:SPEC, or product:ROWS*COLUMNS, is a product code, for the turbo algorithm.
 

@@ -168,7 +168,7 @@ templates:
     - 'reset()  # when this changes: ${reset_on}'
 
 documentation: |-
-    Takes n soft bits a frame (ln P(1)/P(0), at any scale) and gives the message or the codeword. A frame that is not decoded holds its hard decision.
+    Takes n soft bits per frame (ln P(1)/P(0), at any scale) and gives the message or the codeword. A frame that is not decoded holds its hard decision.
 
     Algorithm: ml makes the fewest errors, is fast, and suits a code of any rate. fine-tuned is the method of Wan, Yin and Zhang. bp is a baseline for sparse codes, and needs true LLRs. turbo is for product codes.
 
@@ -184,7 +184,7 @@ documentation: |-
 
     Status Tags mark a frame's first item with queries, flips, abandoned, rejected and proven. They cost time on every frame that gets them.
 
-    Skip discards soft bits before the first frame, such as those of a filter's delay. A negative Skip puts erasures in front: Channel Model needs -3 times the bits per symbol. "auto" finds the frames' start by the code alone, finds it again after a slip, and prints what it found.
+    Skip discards soft bits before the first frame, such as those of a filter's delay. A negative Skip puts erasures in front: Channel Model drops the first three symbols, so behind it Skip is -3 for BPSK and -6 for QPSK. "auto" finds the frames' start by the code alone, finds it again after a slip, and prints what it found.
 
     Variable Length: take tagged packets of any length, as a GRAND Encoder with Variable Length makes them. Ignore Trailing Bits: discard what a tagged packet has beyond its whole frames, such as a stock CRC.
 

@@ -48,9 +48,9 @@ templates:
         orbgrand.encoder(${code}, packed=${packed}, length_tag=${length_tag}, variable_length=${variable_length})
 
 documentation: |-
-    Takes k message bits a frame and gives n codeword bits, one bit a byte.
+    Takes k message bits per frame and gives n codeword bits, one bit per byte.
 
-    Packed Input: eight bits a byte, each frame padded to whole bytes.
+    Packed Input: eight bits per byte, each frame padded to whole bytes.
 
     Tags keep their place within a frame, and the Length Tag's value is scaled.
 

@@ -38,7 +38,7 @@ parameters:
     default: '1'
     hide: ${ 'part' if sweep_db else 'all' }
 -   id: sweep_bursts
-    label: Bursts a Step
+    label: Bursts per Step
     dtype: int
     default: '200'
     hide: ${ 'part' if sweep_db else 'all' }
@@ -71,7 +71,7 @@ templates:
         sweep_bursts=${sweep_bursts})
 
 documentation: |-
-    Turns codewords, one bit a byte, into baseband samples for the Link Receiver: scrambling, mapping, a preamble each burst and root-raised-cosine shaping.
+    Turns codewords, one bit per byte, into baseband samples for the Link Receiver: scrambling, mapping, a preamble each burst and root-raised-cosine shaping.
 
     Amplitude is the root-mean-square value. Peaks stay below twice that.
 

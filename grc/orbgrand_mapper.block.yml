@@ -38,7 +38,7 @@ templates:
         orbgrand.mapper(${constellation}, differential=${differential}, length_tag=${length_tag})
 
 documentation: |-
-    Turns bits, one a byte, into symbols, one sample each. A symbol's highest bit comes first, as GRAND Soft Demapper expects.
+    Turns bits, one per byte, into symbols, one sample each. A symbol's highest bit comes first, as GRAND Soft Demapper expects.
 
     Constellation: pick one, or type a Constellation Object's ID or a list of points. Give the demapper the same. GNU Radio's own 16QAM and 8PSK are labelled differently from those in the list.
 

@@ -50,7 +50,7 @@ templates:
 documentation: |-
     Encodes one packet a PDU, of one message or several, and keeps its metadata. A PDU of the wrong length goes to fail, with the cause under "error".
 
-    Packed Bytes: eight bits a byte, in and out. Variable Length: take packets of any length. Each is split over codewords, and the last is shortened; a plain CRC covers the whole packet.
+    Packed Bytes: eight bits per byte, in and out. Variable Length: take packets of any length. Each is split over codewords, and the last is shortened; a plain CRC covers the whole packet.
 
     Code: the ID of a GRAND Code block, or a spec in quotes. Left alone, it is the flowgraph's variable named code, or BCH(127,113) if there is none.
 

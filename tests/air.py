@@ -1,4 +1,4 @@
-"""The test link's signal, made in plain numpy at any number of samples a symbol."""
+"""The test link's signal, made in plain numpy at any number of samples per symbol."""
 
 import numpy as np
 

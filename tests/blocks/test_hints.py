@@ -78,7 +78,7 @@ def test_an_inverted_sign_is_named(spec, caplog):
     ("mistake", "words"),
     [
         ({"modulation": "qpsk", "pack": False}, "Pack K Bits with K = 2"),
-        ({"k": 20}, "set Bits a Frame to code.k"),
+        ({"k": 20}, "set Bits per Frame to code.k"),
         ({"output": "codeword"}, "set its Output to Message"),
         ({"packed": True}, "not packed"),
         ({"drop_failed": True}, "turn Drop Failed off"),

@@ -75,7 +75,7 @@ def _summarise(totals: Totals) -> None:
     failed = totals.abandoned + totals.rejected
     print(
         f"{totals.frames} frames: {totals.frames - failed} decoded ({totals.corrected} of them corrected), "
-        f"{failed} abandoned; {totals.queries / max(totals.frames, 1):.4g} queries a frame",
+        f"{failed} abandoned; {totals.queries / max(totals.frames, 1):.4g} queries per frame",
         file=sys.stderr,
     )
 

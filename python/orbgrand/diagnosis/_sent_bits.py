@@ -30,7 +30,7 @@ def _decoder_hint(setup: SinkSetup, decoders: list[DecoderSetup]) -> str:
             )
         return (
             f"the decoder's frames have {decoders[0].frame_items} bits, and this sink's {setup.k}: "
-            "give the sink the decoder's code, or set Bits a Frame to code.k"
+            "give the sink the decoder's code, or set Bits per Frame to code.k"
         )
     if setup.seed is None and all(decoder.drops_failed for decoder in decoders):
         return "the decoder drops failed frames, which puts the two inputs out of step: turn Drop Failed off"

@@ -27,7 +27,7 @@ class SenderSetup:
 
     constellation: Constellation
     bit_energy: float  # of a code bit, summed over its samples
-    is_shaped: bool  # several samples a symbol
+    is_shaped: bool  # several samples per symbol
     is_differential: bool = False
 
 

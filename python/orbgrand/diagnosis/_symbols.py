@@ -12,7 +12,7 @@ from ._setups import Chain, ChannelSetup, EncoderSetup, SenderSetup
 _JUDGED = 1024  # symbols
 _MOST_COUNTED_POINTS = 64  # all of which so many random symbols are sure to show
 _ENERGY_TOLERANCE = 0.1
-_SHAPED_CORRELATION = 0.4  # of neighbouring samples. At two samples a symbol it is about 0.6
+_SHAPED_CORRELATION = 0.4  # of neighbouring samples. At two samples per symbol it is about 0.6
 _LEAST_ERROR_DB = 0.05
 _UNSIGNED = 2000  # symbols: a stream may open with a run of one level
 _LEVEL_BLOCK = 64  # symbols, whose power tells a signal from a pause

@@ -1,4 +1,4 @@
-"""Frames of bits as blocks exchange them: one bit a byte, or packed with each frame padded to whole bytes."""
+"""Frames as blocks exchange them: one bit per byte, or packed with each frame padded to whole bytes."""
 
 from typing import Any
 

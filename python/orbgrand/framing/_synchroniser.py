@@ -110,7 +110,7 @@ class FrameSync:
         word: text of 0 and 1, hexadecimal text such as "0x1ACFFC1D", or a list of bits.
         length: the soft bits of a frame, without the word. Or "header", where the length in bytes follows the
             word twice, in 16 bits each, as GNU Radio's Default Header Format sends it.
-        modulation: "bpsk", or any signal of one bit a symbol, whose sign may be inverted. Or "qpsk", with
+        modulation: "bpsk", or any signal of one bit per symbol, whose sign may be inverted. Or "qpsk", with
             Gray labels, which may also be turned by 90 degrees.
         false_alarms: how often, for each soft bit, noise or random data may pass for the word. None is
             1e-5, or for a word of under 23 bits as many as allow it one wrong bit, up to 0.01.

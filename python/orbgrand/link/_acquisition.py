@@ -28,7 +28,7 @@ _FINE_RANGE = 0.35  # symbol rates from the guess: wider forgives a worse guess,
 
 class Candidate(NamedTuple):
     position: float  # of the first symbol, in samples
-    carrier_offset: float  # in radians a sample
+    carrier_offset: float  # in radians per sample
     inverted: bool
     match: float  # the squared, normalised correlation
 

@@ -82,7 +82,7 @@ def remove_modulation(carrier: Carrier, symbols: Array, count: int) -> None:
 
 @step
 def find_offset(carrier: Carrier, count: int, margin: float) -> float:
-    """Return the offset, in radians a symbol, of the strongest line; 0 unless it wins by `margin` times."""
+    """Return the offset, in radians per symbol, of the strongest line; 0 unless it wins by `margin` times."""
     powers = carrier.offset_powers
     for block in range(0, _OFFSETS, LANES):  # a Fourier sum by Horner's rule, with one offset in each lane
         cosine, sine = load(carrier.offset_phasors[0], block), load(carrier.offset_phasors[1], block)
@@ -122,7 +122,7 @@ def _sum_neighbours(carrier: Carrier, groups: int, decay: float) -> float:
 
 @step
 def follow_phase(carrier: Carrier, count: int) -> float:
-    """Fill `phase`, but for a multiple of 2 pi / order, and return its mean slope in radians a symbol."""
+    """Fill `phase`, but for a multiple of 2 pi / order, and return its mean slope in radians per symbol."""
     groups = _groups_in(count)
     scores = carrier.span_scores
     best = 0

@@ -21,7 +21,7 @@ _MOST_PLAIN_TURNS = 63  # they double with each win in a row, until the tracker'
 _NEGLIGIBLE_ERRORS = 1e-3  # in a burst. With fewer the tracker wins, since its Eb/N0 is the true one
 _NOISE_JUMP = 2.0  # which shows that the tracker has lost the signal, as after a step of the carrier
 _OFFSET_GAIN = 0.2  # of the offset that is left: most of it is Doppler, which averages out
-_FADES_OWN_OFFSET = 0.05  # radians a symbol: half a turn within a preamble
+_FADES_OWN_OFFSET = 0.05  # radians per symbol: half a turn within a preamble
 _SUREST_LLR = 60.0  # keeps exp within float32
 
 

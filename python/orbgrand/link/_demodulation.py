@@ -98,7 +98,7 @@ def _retune(carrier: _carrier.Carrier, state: Any, count: int) -> bool:
 def _remove_carrier(
     carrier: _carrier.Carrier, preamble: Array, symbols: Array, count: int, length: int
 ) -> float:
-    """Take the carrier's phase off the symbols, and return its mean slope in radians a symbol."""
+    """Take the carrier's phase off the symbols, and return its mean slope in radians per symbol."""
     slope = _carrier.follow_phase(carrier, count)
     head_middle = PREAMBLE_SYMBOLS // 2
     head = correlate_preamble(preamble, symbols, START)

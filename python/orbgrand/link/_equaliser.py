@@ -1,4 +1,4 @@
-"""A linear equaliser at two samples a symbol, fitted by Newton steps on a burst's own soft decisions.
+"""A linear equaliser at two samples per symbol, fitted by Newton steps on a burst's own soft decisions.
 
 Complex signals are rows of real and imaginary parts. `halves[h]` holds the matched filter's output h half
 symbols after each symbol, and tap t reads `halves[t % 2]`, t // 2 symbols on.

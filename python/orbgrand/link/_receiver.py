@@ -49,7 +49,7 @@ class TimedBurst(NamedTuple):
 class _Lock(NamedTuple):
     """As it was at a burst. The tracker's own state also follows candidates that turn out to be noise."""
 
-    carrier_offset: float  # in radians a sample
+    carrier_offset: float  # in radians per sample
     samples_per_symbol: float
     inverted: bool
     samples_fed: int

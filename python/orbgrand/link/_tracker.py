@@ -38,7 +38,7 @@ STATE = np.dtype(
         ("position", "f8"),  # of the burst's first symbol, in the stream's samples
         ("last_head", "f8"),  # the position of the latest that was seen
         ("samples_per_symbol", "f8"),
-        ("carrier_offset", "f8"),  # in radians a sample
+        ("carrier_offset", "f8"),  # in radians per sample
         ("inverted", "?"),  # the spectrum arrives mirrored
         ("inherited_offset", "f8"),  # the carrier offset with which the burst was begun
         ("filtered_offset", "f8"),  # that with which `halves` were made
@@ -128,7 +128,7 @@ def margins(tracker: Tracker) -> Margins:
 
 @step
 def per_input_sample(state: Any, offset: float) -> float:
-    """Turn an offset of the symbols, in radians a symbol, into one of the input, in radians a sample."""
+    """Turn an offset of the symbols, in radians per symbol, into one of the input, in radians per sample."""
     return (-offset if state.inverted else offset) / state.samples_per_symbol
 
 

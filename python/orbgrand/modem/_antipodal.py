@@ -49,7 +49,7 @@ def _write_soft_bits(
     imag = matched.imag[start:]
     first = model.axes[0]
     last = model.axes[-1]
-    # With the bits a symbol written out, the compiler can turn each loop into vectors.
+    # With the bits per symbol written out, the compiler can turn each loop into vectors.
     if len(model.axes) == 1:
         for index in range(len(llr)):
             llr[index] = _limited((real[index] * first.real + imag[index] * first.imag) * scale)

@@ -105,7 +105,7 @@ def _from_name(name: str) -> Constellation:
 def _from_radio_object(source: Any) -> Constellation:
     if source.dimensionality() != 1:
         raise ValueError(
-            f"the constellation has {source.dimensionality()} samples a symbol; only 1 is supported"
+            f"the constellation has {source.dimensionality()} samples per symbol; only 1 is supported"
         )
     points, labels = np.array(source.points()), list(source.pre_diff_code())
     if not (source.apply_pre_diff_code() and labels):

@@ -1,7 +1,7 @@
 """Shifting a signal in frequency, and filtering it at any real positions.
 
 Inside kernels a complex signal is two rows, its real and imaginary `parts`, so that each fills whole vectors.
-`turn` is a frequency shift in radians a sample, and `stride` the input samples from one output to the next.
+`turn` is a frequency shift in radians per sample, and `stride` the input samples from one output to the next.
 """
 
 import math
@@ -106,7 +106,7 @@ def _joined(parts: Array, count: int) -> Array:
 
 
 def filtered(bank: FilterBank, samples: Array, turn: float, start: float, stride: float, count: int) -> Array:
-    """Shift by `turn` radians a sample and filter: rows of real and imaginary parts. The filter must fit."""
+    """Shift by `turn` radians per sample and filter: a real and an imaginary row. The filter must fit."""
     output = np.empty((2, count), np.float32)
     _filter(bank, _shifted_parts(samples, turn, 0.0), start, stride, output)
     return output

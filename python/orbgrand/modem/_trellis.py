@@ -20,7 +20,7 @@ from .._support.checks import Array
 from ._constellation import Constellation
 from ._differential import labels_by_index
 
-MOST_STATES = 256  # 16QAM then has 4,096 branches, and takes some ten microseconds a symbol
+MOST_STATES = 256  # 16QAM then has 4,096 branches, and takes some ten microseconds per symbol
 _TAP_RANGE = 1e15  # the strongest tap lies within this factor of 1, so that float32 holds a sample's power
 _OPENING_SYMBOLS = 16  # that show whether a stream follows silence: twice the longest memory
 

@@ -59,7 +59,7 @@ def _decoding_tables(results: list[Result]) -> list[str]:
         _table("Block errors", "A count of c has a standard error of about its square root.", errors),
         _table(
             "Decoding delay",
-            "Microseconds a frame on one thread. The paper used another machine and another language.",
+            "Microseconds per frame on one thread. The paper used another machine and another language.",
             rows(lambda r: f"{1e6 * r.counts.decode_seconds / r.frames:.3g}", delays),
         ),
     ]

@@ -93,12 +93,12 @@ class DecoderControls:
         return self._totals.corrected
 
     def mean_queries(self) -> float:
-        """Return the queries a frame."""
+        """Return the queries per frame."""
         totals = self._totals
         return totals.queries / max(totals.frames, 1)
 
     def recent_queries(self) -> float:
-        """Return the queries a frame over the latest few thousand frames."""
+        """Return the queries per frame over the latest few thousand frames."""
         return self._recent_queries or self.mean_queries()
 
     def algorithm(self) -> str:

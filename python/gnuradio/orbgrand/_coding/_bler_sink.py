@@ -40,7 +40,7 @@ class bler_sink(FrameBlock):
         print_every: also print them this often, in seconds; 0 means never. "auto" prints every two seconds
             where nothing else would show the figures: behind an endless `test_frame_source`.
         by_ebn0: also count by the "ebn0_db" tag, in bins of `bin_db`: see `points`.
-        output: give the BLER so far as one float a frame; with `by_ebn0`, that of the latest frame's bin.
+        output: give the BLER so far as one float per frame; with `by_ebn0`, that of the latest frame's bin.
     """
 
     def __init__(

@@ -70,7 +70,7 @@ class decoder(Decoding, FrameBlock):
 
     Args:
         output: "message" (k bits) or "codeword" (n bits).
-        packed: eight bits a byte, each frame padded with zeros to whole bytes.
+        packed: eight bits per byte, each frame padded with zeros to whole bytes.
         negate: the input has the opposite sign: positive means 0.
         status_tags: tag the first item of "none", "failed" or "all" frames with queries, flips, abandoned
             (true for any frame that was not decoded), rejected, proven and, if it is computed, confidence.

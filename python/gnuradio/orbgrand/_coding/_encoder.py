@@ -13,8 +13,8 @@ from .._base import Converted, FrameBlock, Handled, Packet, PacketStream
 class encoder(FrameBlock):
     """Encodes a stream of messages.
 
-    Input: bytes, k bits a frame, one bit a byte; or with `packed`, ceil(k / 8) bytes a frame.
-    Output: bytes, n bits a frame, one bit a byte.
+    Input: bytes, k bits per frame, one bit per byte; or with `packed`, ceil(k / 8) bytes per frame.
+    Output: bytes, n bits per frame, one bit per byte.
 
     Tags keep their place within a frame, and the value of `length_tag` is scaled to the output.
 

@@ -51,7 +51,7 @@ class adsb_receiver(Wrapper):
     """Finds and decodes ADS-B frames (DF17 and DF18).
 
     Input: complex samples tuned to 1090 MHz, at any level.
-    Port "out": a PDU of 14 bytes a frame, with sample, flips and confidence in its metadata.
+    Port "out": a PDU of 14 bytes per frame, with sample, flips and confidence in its metadata.
 
     Args:
         print_frames: also print each frame as "*hex;".

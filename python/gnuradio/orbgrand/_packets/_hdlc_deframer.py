@@ -22,7 +22,7 @@ class hdlc_deframer(Block):
     """Finds HDLC frames, such as AX.25's, and repairs those that fail their check.
 
     Input: float32 NRZI soft symbols, of any scale or sign.
-    Port "out": a PDU of bytes a frame, without the FCS. Its metadata has repaired (symbols), odds, and
+    Port "out": a PDU of bytes per frame, without the FCS. Its metadata has repaired (symbols), odds, and
     symbol, the place in the stream where it ends.
 
     The arguments are those of `orbgrand.packet.Deframer`.

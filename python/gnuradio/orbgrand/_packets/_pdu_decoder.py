@@ -27,7 +27,7 @@ class pdu_decoder(Decoding, PduBlock):
 
     Args:
         output, negate, soft_bits: as for `decoder`.
-        packed: eight bits a byte, in the output and in PDUs of hard bits.
+        packed: eight bits per byte, in the output and in PDUs of hard bits.
         variable_length: take packets of any length, as `pdu_encoder` makes them.
         options: the keywords of `orbgrand.Decoder`. Here `confidence` is on by default, `min_confidence` is
             for the whole packet, and "auto" is 0, except that a plain CRC then passes only safe repairs.

@@ -20,7 +20,7 @@ class pdu_encoder(PduBlock):
     Port "fail": a PDU that was refused, with the cause under "error".
 
     Args:
-        packed: eight bits a byte, in and out.
+        packed: eight bits per byte, in and out.
         variable_length: take packets of any length. Each is split over codewords, and the last is
             shortened; a plain CRC covers the whole packet.
     """

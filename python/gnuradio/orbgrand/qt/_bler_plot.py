@@ -124,7 +124,7 @@ class BlerPlot(QtWidgets.QWidget):
                 line += f"; {cause}"
             if number < len(decoders):
                 preparing = decoders[number].preparing()
-                line += f"; {decoders[number].recent_queries():.1f} queries a frame lately"
+                line += f"; {decoders[number].recent_queries():.1f} queries per frame lately"
                 if preparing:
                     line += f"; preparing {preparing}..."
             colour = COLOURS[number % len(COLOURS)]

@@ -115,7 +115,7 @@ class RaySpace:
         return channels, np.vdot(left, left).real / (left.size * self._noise_left)
 
     def carrier_offset(self, halves: Array, starts: list[int]) -> float:
-        """Return the offset within those preambles, in radians a symbol."""
+        """Return the offset within those preambles, in radians per symbol."""
         fitted = self.fit_preambles(halves, starts)[0] @ self._heard.T
         turning = 1j * self._times * fitted  # what an offset of one radian a symbol would add
         left = self._heard_at(halves, starts) - fitted

@@ -39,7 +39,7 @@ class Tracked(NamedTuple):
     may_have_slipped: bool  # the phase, in a fade
     repair: Repair
     noise_jump: float  # the noise power over the last burst's
-    carrier_offset: float  # of the samples that were given, in radians a symbol
+    carrier_offset: float  # of the samples that were given, in radians per symbol
     tail_delay: float  # of the signal's centre, in symbols
 
 
@@ -65,7 +65,7 @@ class ChannelTracker:
     def track(self, halves: Array, count: int, carrier_offset: float, is_offset_known: bool) -> Tracked:
         """Take the matched filter's output for `count` symbols, from the head to any tail.
 
-        It has a `carrier_offset`, in radians a symbol, which may be known only roughly.
+        It has a `carrier_offset`, in radians per symbol, which may be known only roughly.
         """
         stages, space = self._stages, self._space
         starts = stages.preambles(count)
