@@ -4,14 +4,22 @@ import itertools
 import math
 import re
 import warnings
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from .._support import tables, text_files
 from .._support.tables import Line, Row
 
+JUDGED_ROWS = 8  # soft bits do not count upwards for so long
 _SOFT_NAME = re.compile(r"llrs?|soft.*", re.IGNORECASE)
+
+
+def look_ahead(rows: Iterator[Row], count: int) -> tuple[list[Row], Iterator[Row]]:
+    """Return the first rows, and all of them again."""
+    first = list(itertools.islice(rows, count))
+    return first, itertools.chain(first, rows)
 
 
 def meaning(cell: str) -> float | None:
@@ -28,26 +36,34 @@ def column_names(heading: Row) -> list[str]:
     return [name.strip() for name in names] if len(names) > 1 else heading.cells
 
 
-def _stem(name: str) -> str | None:
-    """Return what the names of a numbered series share: "llr" for llr0 or LLR_12."""
-    found = re.fullmatch(r"(.*?)[\W_]*\d+\W*", name)
-    return found[1].lower() if found else None
+def _series(names: list[str]) -> dict[str, list[int]]:
+    """Return the columns of each numbered series, such as llr0 or LLR_12, in the order of their numbers."""
+    numbered = defaultdict(list)
+    for column, name in enumerate(names):
+        if found := re.fullmatch(r"(.*?)[\W_]*(\d+)\W*", name):
+            numbered[found[1].lower()].append((int(found[2]), column))
+    return {stem: [column for _, column in sorted(own)] for stem, own in numbered.items() if len(own) > 1}
 
 
-def _named(names: list[str], n: int) -> slice | None:
-    """Return the one series of a frame's length, or else the one column whose name means soft bits."""
-    series = {}
-    start = 0
-    for stem, group in itertools.groupby(names, _stem):
-        end = start + len(list(group))
-        if stem is not None and (end - start) % n == 0:
-            series[stem] = slice(start, end)
-        start = end
-    soft = [own for stem, own in series.items() if _SOFT_NAME.fullmatch(stem) or len(series) == 1]
+def _named(names: list[str], n: int) -> list[int]:
+    """Return the one series of whole frames, or the one column whose name means soft bits, or nothing."""
+    series = {stem: columns for stem, columns in _series(names).items() if len(columns) % n == 0}
+    soft = [columns for stem, columns in series.items() if _SOFT_NAME.fullmatch(stem) or len(series) == 1]
     if len(series) > 1 and len(soft) != 1:
         raise ValueError(f"its heading has several series of columns ({', '.join(series)}); keep only one")
-    soft = soft or [slice(place, place + 1) for place, name in enumerate(names) if _SOFT_NAME.fullmatch(name)]
-    return soft[0] if len(soft) == 1 else None
+    soft = soft or [[column] for column, name in enumerate(names) if _SOFT_NAME.fullmatch(name)]
+    return soft[0] if len(soft) == 1 else []
+
+
+def _doubt_the_names(names: list[str], n: int) -> None:
+    """The table is as wide as frames, but perhaps only with columns such as an SNR."""
+    numbered = sum(map(len, _series(names).values()))
+    if len(names) / 2 < numbered < len(names):
+        warnings.warn(
+            f"all {len(names)} columns are read as soft bits, though only {numbered} are numbered; "
+            f"check that a frame has {n}",
+            stacklevel=2,
+        )
 
 
 def _has_labels(lines: list[Line]) -> bool:
@@ -60,40 +76,63 @@ def _has_labels(lines: list[Line]) -> bool:
     return bool(is_even.any() and any(len(set(column)) == len(lines) for column in columns[~is_even]))
 
 
-def _cut(rows: Iterator[Row], columns: slice, width: int) -> Iterator[Row]:
+def _cut(rows: Iterator[Row], columns: Sequence[int], width: int) -> Iterator[Row]:
+    least = max(columns) + 1  # empty cells at a row's end are not seen
     for row in rows:
-        if len(row.cells) > width or len(row.cells) < columns.stop:
+        if not least <= len(row.cells) <= width:
             raise ValueError(f"line {row.number}: {len(row.cells)} cells, but the table has {width} columns")
-        yield row._replace(cells=row.cells[columns])
+        yield row._replace(cells=[row.cells[column] for column in columns])
 
 
-def soft_columns(heading: Row | None, first: list[Row], rows: Iterator[Row], n: int) -> Iterator[Row]:
-    """Return the rows without their other columns. `first` are the first few, which are not a frame wide."""
-    width = len(first[0].cells)
-    names = column_names(heading) if heading else []
-    if len(names) == width - 1 > 1:  # R gives the rows' names no heading
-        names = ["", *names]
-    if len(names) == width and (columns := _named(names, n)):
-        return _cut(rows, columns, width)
-    lines = [tables.as_line(row, meaning) for row in first]
-    margin = tables.margin(lines)
-    if len(names) == width and not names[0]:
-        margin = max(margin, 1)
-    left = width - margin
-    if margin and (left == 1 or left % n == 0):
-        return _cut(rows, slice(margin, width), width)
-    if left % n and (margin or len(names) == width > 2):
-        raise ValueError(
-            f"line {first[0].number}: the table has {width} columns, but a frame has {n}; "
-            f"remove the others, or head the soft bits llr0 to llr{n - 1}"
-        )
-    is_wide_table = (
-        left % n and width > n + 1 and len({row.number for row in first if len(row.cells) == width}) > 1
-    )
-    if is_wide_table or (width > 2 and width != n + 1 and left % n and _has_labels(lines)):
+def _doubt_a_stream(lines: list[Line], n: int) -> None:
+    """Rows that are not whole frames may be a stream that was wrapped, or a table with other columns."""
+    width = len(lines[0].values)
+    if width in (2, n - 1, n + 1):  # which are refused
+        return
+    is_wide_table = width > n and len({line.number for line in lines if len(line.values) == width}) > 1
+    if is_wide_table or _has_labels(lines):
         warnings.warn(
             f"rows of {width} values are read as one stream, since a frame has {n}; "
             "if some columns are not soft bits, remove them",
             stacklevel=2,
         )
+
+
+def _names_of(heading: Row | None, width: int) -> list[str]:
+    """Return a name for each column, or none if the heading is only a title."""
+    names = column_names(heading) if heading else []
+    if len(names) == width - 1 > 1:  # R gives the rows' names no heading
+        return ["", *names]
+    if len(names) > width and len(names) > 2 and _series(names[: max(width, 2)]):  # the last cells are empty
+        return names
+    return names if len(names) == width else []
+
+
+def soft_columns(heading: Row | None, rows: Iterator[Row], n: int) -> Iterator[Row]:
+    """Return the rows without their other columns. Rows of one value, or of one frame, are not held back."""
+    first, rows = look_ahead(rows, 1)
+    width = len(first[0].cells)
+    if width == 1:
+        return rows
+    names = _names_of(heading, width)
+    if columns := _named(names, n):
+        return _cut(rows, columns, len(names))
+    if width == n:
+        _doubt_the_names(names, n)
+        return rows
+    first, rows = look_ahead(rows, JUDGED_ROWS)
+    lines = [tables.as_line(row, meaning) for row in first]
+    margin = tables.margin(lines)
+    if names and not names[0]:  # an index, in whatever order
+        margin = max(margin, 1)
+    left = width - margin
+    if left == 1 or left % n == 0:
+        _doubt_the_names(names[margin:], n)
+        return _cut(rows, range(margin, width), width) if margin else rows
+    if margin or len(names) > 2:
+        raise ValueError(
+            f"line {first[0].number}: the table has {width} columns, but a frame has {n}; "
+            f"remove the others, or head the soft bits llr0 to llr{n - 1}"
+        )
+    _doubt_a_stream(lines, n)
     return rows

@@ -1,6 +1,5 @@
 """Soft bits as text: a value a line, a frame a line, or one stream that is wrapped anywhere."""
 
-import itertools
 import re
 import warnings
 from collections.abc import Iterator
@@ -11,12 +10,12 @@ import numpy as np
 from .._support import tables, text_files
 from .._support.checks import Array
 from .._support.tables import Row
-from ._soft_columns import column_names, meaning, soft_columns
+from ._soft_columns import JUDGED_ROWS, column_names, look_ahead, meaning, soft_columns
 
 _PIECE = 2**18  # characters of a line that are held at once
 _BRACKETS = str.maketrans("[]", "  ")
 _MISSING = re.compile(r"#.*|n/?a|<na>|null|none|missing|--?|[?.]|", re.IGNORECASE)  # as programs mark a value
-_JUDGED_ROWS = 8  # soft bits do not count upwards for so long
+_MISTYPED = re.compile(r"[-+]?\d[\d.,]*\D?[\d.,]*")  # a number with one stray character
 _SURE_BITS = 7  # digits, all 0 or 1, which no soft value has
 
 
@@ -52,15 +51,12 @@ def _is_title(row: Row, n: int) -> bool:
     is_numbered = len(values) > 2 and values[-n:] in ([*range(n)], [*range(1, n + 1)])
     if is_numbered or row.cells == ["", "0"]:  # pandas' heading of one column
         return True
+    if len(row.cells) == 1 and _MISTYPED.fullmatch(row.cells[0]):
+        return False
     names = [name for name in column_names(row) if name]
     words = [name for name in names if text_files.number(name) is None and not _MISSING.fullmatch(name)]
     is_mostly_words = 2 * len(words) > len(names) and 2 * values.count(None) >= len(values)
     return is_mostly_words and "\0" not in row.text
-
-
-def _look_ahead(rows: Iterator[Row], count: int) -> tuple[list[Row], Iterator[Row]]:
-    first = list(itertools.islice(rows, count))
-    return first, itertools.chain(first, rows)
 
 
 def _is_bits(row: Row) -> bool:
@@ -105,7 +101,7 @@ def _in_rows(rows: Iterator[Row], width: int, n: int) -> Iterator[Array]:
     # Rows about a frame long are taken for frames, since one stray value would shift all that follow.
     is_framed = width == n or (abs(width - n) == 1 and n > 3)
     if width % n and not is_framed:
-        first, rows = _look_ahead(rows, n + 1)
+        first, rows = look_ahead(rows, n + 1)
         if len(first) == n and all(len(row.cells) == width for row in first):
             raise ValueError(f"it has {n} lines of {width}, but a frame is a row of {n}; transpose it")
     for row in rows:
@@ -123,15 +119,12 @@ def _in_rows(rows: Iterator[Row], width: int, n: int) -> Iterator[Array]:
 def from_text(stream: Any, n: int, skip: int) -> Iterator[Array]:
     """Yield the values, in pieces. A live pipe's plain rows are not held back."""
     heading, rows = tables.split_heading(_rows(stream), lambda row: _is_title(row, n))
-    first, rows = _look_ahead(rows, 1)
+    first, rows = look_ahead(rows, 1)
     if not first:
         return
-    if len(first[0].cells) not in (1, n):
-        first, rows = _look_ahead(rows, _JUDGED_ROWS)
-        rows = soft_columns(heading, first, rows, n)
-        first, rows = _look_ahead(rows, 1)
+    first, rows = look_ahead(soft_columns(heading, rows, n), 1)
     if _is_bits(first[0]) and len(first[0].cells[0]) < _SURE_BITS:
-        first, rows = _look_ahead(rows, _JUDGED_ROWS)
+        first, rows = look_ahead(rows, JUDGED_ROWS)
     if all(map(_is_bits, first)):
         yield from _hard_bits(rows, n)
     elif len(first[0].cells) == 1:
