@@ -78,6 +78,7 @@ DOUBTED = {
     "first mistyped": (["-3.1x", *VALUES[1:]], 2, "line 1: '-3.1x'"),
     "another code": ([row[:-1] for row in READ["named"]], 0, "only 14 are numbered"),
     "yet another": ([row[:-2] for row in READ["named"]], 0, "only 13 are numbered"),
+    "transposed": (list(zip(*ROWS, strict=True)), 2, "transpose it"),
     "messages": (EXPECTED, 2, "7 bits, but a frame has 15"),
     "not all bits": ([*BITS, "-1.5"], 2, "line 13"),
     "blank line": ([*VALUES[:20], "", *VALUES[21:]], 0, "line 21 is blank"),

@@ -1,4 +1,4 @@
-"""Soft bits as text: a value a line, a frame a line, or one stream that is wrapped anywhere."""
+"""Soft bits as text: one value or one frame per line, or one stream that is wrapped anywhere."""
 
 import re
 import warnings
@@ -97,19 +97,27 @@ def _one_column(rows: Iterator[Row], n: int, skip: int) -> Iterator[Array]:
         yield _values(row)
 
 
+def _unless_transposed(rows: Iterator[Row], width: int, n: int) -> Iterator[Row]:
+    first, rows = look_ahead(rows, 2)
+    if first[0].number == first[-1].number:  # pieces of an endless line, which must not pile up
+        return rows
+    first, rows = look_ahead(rows, n + 1)
+    if len(first) == n and all(len(row.cells) == width for row in first):
+        raise ValueError(f"it has {n} lines of {width}, but a frame is a row of {n}; transpose it")
+    return rows
+
+
 def _in_rows(rows: Iterator[Row], width: int, n: int) -> Iterator[Array]:
     # Rows about a frame long are taken for frames, since one stray value would shift all that follow.
     is_framed = width == n or (abs(width - n) == 1 and n > 3)
     if width % n and not is_framed:
-        first, rows = look_ahead(rows, n + 1)
-        if len(first) == n and all(len(row.cells) == width for row in first):
-            raise ValueError(f"it has {n} lines of {width}, but a frame is a row of {n}; transpose it")
+        rows = _unless_transposed(rows, width, n)
     for row in rows:
         values = _values(row)
         if width == 2 != n:
             raise ValueError(
                 f"line {row.number}: two values may mean an index or a decimal comma; "
-                "write one value, or one frame, a line"
+                "write one value or one frame per line"
             )
         if len(values) != n and is_framed:
             raise ValueError(f"line {row.number}: {len(values)} values, but a frame has {n}")

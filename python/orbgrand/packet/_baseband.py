@@ -71,8 +71,8 @@ def centred(values: Array, way: Way) -> Centred:
     """
     span = way.centre_span
     loudness = smooth((values - smooth(values, LOUDNESS_SPAN)) ** 2, LOUDNESS_SPAN)
-    say = audible(loudness, way.clock.silence)
-    weights = say / (loudness + TINY)
+    audibility = audible(loudness, way.clock.silence)
+    weights = audibility / (loudness + TINY)
     centre = smooth(values * weights, span) / smooth(weights, span)
     for _ in range(_CENTRE_ROUNDS):
         decisions = np.sign(values - centre)
@@ -83,7 +83,7 @@ def centred(values: Array, way: Way) -> Centred:
         amplitude = covariance / (1 + _BALANCE_LOADING - balance**2)
         centre = mean - amplitude * balance
         error = smooth((np.abs(values - centre) - amplitude) ** 2, _ERROR_SPAN)
-        weights = say / (error + _LEAST_ERROR * amplitude**2 + TINY)
+        weights = audibility / (error + _LEAST_ERROR * amplitude**2 + TINY)
     return Centred((values - centre) / (np.abs(amplitude) + TINY), weights)
 
 

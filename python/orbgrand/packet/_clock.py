@@ -11,7 +11,7 @@ from ._filters import LOUDNESS_SPAN, SAMPLES_PER_SYMBOL, TINY, audible, hann_win
 _MOST_OFFSET = 0.04
 
 # Tuned choices.
-_LOUDNESS_EXPONENT = 1.5  # 1 would give all stretches the same say in the clock; more gives loud ones less
+_LOUDNESS_EXPONENT = 1.5  # 1 would give all stretches the same weight in the clock; more gives loud ones less
 _NOMINAL_FAVOUR = 1.5  # how much more power a line elsewhere must have, since most clocks are right
 _LEAST_SEARCH_SPAN = 192  # symbols; over fewer, noise too often has the strongest line
 _GROUP = 8  # symbols that are summed before the search; at the largest offset that loses 1.5 dB
@@ -25,7 +25,7 @@ class Clock(NamedTuple):
 
     span: int  # symbols
     silence: float  # as `audible` takes it
-    # The say of distant spectra in the rate. Much finds a weak line, if all bursts share one error.
+    # The weight of distant spectra in the rate. Much finds a weak line, if all bursts share one error.
     # Little gives each transmitter its own rate.
     pooling: float
 

@@ -19,10 +19,9 @@ _PIECE = 2**19  # samples at that rate, or 22 s, that are judged at once
 _CLEAR_LEAD = 3  # votes, after which the rest is not looked at
 
 _BLOCK = 128  # samples, over which levels are taken to be steady
-_BLOCKS_A_VOTE = 16
-_LEAST_FM = (
-    0.2  # minus the squares' correlation: FM gives 1, or 0.2 at an SNR of 4 dB; noise scatters by 0.04
-)
+_BLOCKS_PER_VOTE = 16  # 85 ms: a few times an AIS burst, which must still stand out
+# Minus the squares' correlation. FM gives 1, or 0.2 at an SNR of 4 dB, and noise scatters by 0.04.
+_LEAST_FM = 0.2
 # Two tones of audio can be a quarter of a cycle apart, like I and Q, but at other times they are in step.
 _IN_STEP = 0.7  # the squares' correlation in one block; a burst's edge gives I/Q up to a third
 _AS_LOUD = 0.8  # of the power of those that look like FM; most such stretches must do so too
@@ -43,8 +42,8 @@ def _centred(values: Array) -> Array:
 
 def _votes(pairs: Array) -> tuple[int, int]:
     """Return how many stretches are clearly FM I/Q, and how many are clearly audio."""
-    whole = len(pairs) - len(pairs) % (_BLOCK * _BLOCKS_A_VOTE)
-    left, right = pairs[:whole].T.reshape(2, -1, _BLOCKS_A_VOTE, _BLOCK)
+    whole = len(pairs) - len(pairs) % (_BLOCK * _BLOCKS_PER_VOTE)
+    left, right = pairs[:whole].T.reshape(2, -1, _BLOCKS_PER_VOTE, _BLOCK)
     first, second = _centred(left**2), _centred(right**2)
     spread = np.sqrt((first**2).sum(axis=-1) * (second**2).sum(axis=-1))
     products = (first * second).sum(axis=-1)
