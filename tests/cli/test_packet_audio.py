@@ -45,6 +45,7 @@ def mono_frames(path, stereo="auto"):
 
 
 @pytest.mark.parametrize(("rate", "deviation"), [(48000, 0.01), (48000, 0.1), (192000, 0.2)])
+@pytest.mark.filterwarnings("ignore:.*different signals")
 def test_iq_is_told_by_its_content(cli, rate, deviation):
     soundfile.write("a.wav", as_iq(AFSK, rate, deviation), rate, "FLOAT")
     assert frames_of(cli, "a.wav") == HEX and mono_audio("a.wav", "auto") is None

@@ -1,5 +1,6 @@
 """Sound files whose headers mislead, from a disk and through a pipe."""
 
+import contextlib
 import io
 import json
 import os
@@ -30,13 +31,18 @@ def claiming(length, content=None):
     return content[:40] + struct.pack("<I", length) + content[44:]
 
 
+def feed(pipe, content):
+    with contextlib.suppress(BrokenPipeError):  # a reader that warns or refuses may stop early
+        pipe.write_bytes(content)
+
+
 @pytest.fixture(params=["file", "pipe"])
 def read(request, tmp_path):
     def run(content):
         path = tmp_path / "sound"
         if request.param == "pipe":
             os.mkfifo(path)
-            threading.Thread(target=path.write_bytes, args=[content], daemon=True).start()
+            threading.Thread(target=feed, args=[path, content], daemon=True).start()
         else:
             path.write_bytes(content)
         return np.concatenate(list(Audio(path)))[:, 0] * 2**15
