@@ -13,6 +13,7 @@ MESSAGES, WORDS, _LLR = plain.transmit(CODE, 9.0, 12)
 EXPECTED = ["".join(map(str, message)) for message in MESSAGES]
 ROWS = [[f"{value:.2f}" for value in frame] for frame in _LLR]
 VALUES = [value for row in ROWS for value in row]
+FIVES = [VALUES[at : at + 5] for at in range(0, len(VALUES), 5)]
 BITS = ["".join(map(str, word)) for word in WORDS]
 
 
@@ -20,10 +21,10 @@ def series(stem):
     return [f"{stem}{place}" for place in range(15)]
 
 
-def decoded(cli, rows, separator=","):
-    lines = (row if isinstance(row, str) else separator.join(map(str, row)) for row in rows)
+def decoded(cli, rows, *options):
+    lines = (row if isinstance(row, str) else ",".join(map(str, row)) for row in rows)
     Path("a.csv").write_text("\n".join(lines) + "\n")
-    return cli("decode", "--code", CODE.name, "--algorithm", "ml", "a.csv")
+    return cli("decode", "--code", CODE.name, "--algorithm", "ml", "a.csv", *options)
 
 
 READ = {
@@ -54,6 +55,21 @@ READ = {
     "gaps between frames": [value for row in ROWS for value in (*row, "")],
     "erasure": ["nan", *VALUES[1:]],
     "wrapped": [VALUES[at : at + 4] for at in range(0, len(VALUES), 4)],
+    "title as long as a row": ["LLRs from my test run", *FIVES],
+    "title with numbers": ["BCH 15 7 test run", *(" ".join(row) for row in FIVES)],
+    "title with commas": ["LLR, a, b, c, d", *(" ".join(row) for row in FIVES)],
+    "comment": ["# soft bits of one run", *FIVES],
+    "long with blanks": ["frame bit llr", *(f"{at // 15} {at % 15} {v}" for at, v in enumerate(VALUES))],
+    "numpy": [
+        "# " + ",".join(["rssi", "snr", *series("llr")]),
+        *([at**2, -(at**3), *row] for at, row in enumerate(ROWS)),
+    ],
+    "pandas and more": [[*range(15), "snr"], *([*row, 3.5] for row in ROWS)],
+    "notes": [["note", *series("llr")], *(["a b c"[: 5 - at % 5], *row] for at, row in enumerate(ROWS))],
+    "arrays": ["frame,llr", *(f"{at},[{' '.join(row)}]" for at, row in enumerate(ROWS))],
+    "printed by r": [" ".join([f"[{5 * at + 1}]", *row]) for at, row in enumerate(FIVES)],
+    "padded end": [*([*VALUES, *[""] * 2][at : at + 7] for at in range(0, 180, 7)), [""] * 7],
+    "first is zero": ["0", *VALUES[1:]],
     "bits": BITS,
     "numbered bits": ["frame,word", *enumerate(BITS)],
     "grouped bits": [f"{word[:5]} {word[5:10]} {word[10:]}" for word in BITS],
@@ -81,7 +97,18 @@ DOUBTED = {
     "transposed": (list(zip(*ROWS, strict=True)), 2, "transpose it"),
     "messages": (EXPECTED, 2, "7 bits, but a frame has 15"),
     "not all bits": ([*BITS, "-1.5"], 2, "line 13"),
-    "blank line": ([*VALUES[:20], "", *VALUES[21:]], 0, "line 21 is blank"),
+    "spare blank": ([*VALUES[:20], "", *VALUES[20:]], 0, "line 21 is blank, within a frame"),
+    "long row": ([*READ["named"][:3], [9, *READ["named"][3]]], 2, "line 4: 18 cells"),
+    "first in error": (["llr", "Err:502", *VALUES[1:]], 2, "line 2: 'Err:502'"),
+    "empty at a row's end": (
+        [*FIVES[:4], [*FIVES[4][:4], ""], *FIVES[5:]],
+        2,
+        "line 5: its last cell is empty",
+    ),
+    "empty row": ([*ROWS[:4], [""] * 15, *ROWS[5:]], 0, "line 5 has only empty cells"),
+    "perhaps transposed": (list(zip(*(ROWS * 3)[:30], strict=True)), 0, "if a frame is a column"),
+    "sent bits too": ([[*a, *b] for a, b in zip(BITS, ROWS, strict=True)], 0, "hold only 0 and 1"),
+    "software": ([["software", *"abcdefghijklmno"], *([3, *row] for row in ROWS)], 2, "16 columns"),
     "extra columns": ([[*row, at**2, -(at**2)] for at, row in enumerate(ROWS)], 0, "rows of 17 values"),
     "long without names": (
         [[at // 15, at % 15, value] for at, value in enumerate(VALUES)],
@@ -96,6 +123,19 @@ def test_a_doubt_is_named(cli, name):
     rows, wanted, cause = DOUBTED[name]
     status, _, errors = decoded(cli, rows)
     assert status == wanted and cause in errors
+
+
+@pytest.mark.parametrize("place", [0, 15, 20])
+def test_a_blank_line_in_place_of_a_value_gives_no_shifted_frames(cli, place):
+    status, output, errors = decoded(cli, ["llr", *VALUES[:place], "", *VALUES[place + 1 :]])
+    assert (status, output) == (2, "") and f"line {place + 2} is blank, and the frames are 1 short" in errors
+
+
+def test_a_column_that_pandas_heads_with_0(cli):
+    status, output, errors = decoded(cli, ["0", *VALUES])
+    assert (status, output) == (2, "") and "--skip 1" in errors
+    status, output, errors = decoded(cli, ["0", *READ["gaps between frames"]], "--skip", "1")
+    assert output.split() == EXPECTED and "warning" not in errors
 
 
 def test_small_whole_numbers_are_not_bits(cli):

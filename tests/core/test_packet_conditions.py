@@ -33,6 +33,14 @@ def test_bursts_between_silences(mode, floor):
 
 
 @pytest.mark.parametrize("mode", FAST_MODES)
+@pytest.mark.parametrize(("hiss", "clock"), [(1e-4, 1), (0.003, 0.97), (0.1, 1.03)])
+def test_the_hiss_in_long_pauses_does_not_set_the_clock(mode, hiss, clock):
+    bursts = [hdlc.burst(mode, frame, clock) for frame in FRAMES]
+    audio = np.concatenate([np.pad(own, 3 * len(own)) for own in bursts])
+    assert heard(audio, mode, noise=hiss) == FRAMES
+
+
+@pytest.mark.parametrize("mode", FAST_MODES)
 def test_each_transmitter_has_its_own_clock(mode):
     clocks = [0.97, 1.03, 1.0, 0.985, 1.015, 1.03, 0.97, 1.0]
     bursts = [hdlc.burst(mode, frame, clock) for frame, clock in zip(FRAMES, clocks, strict=True)]

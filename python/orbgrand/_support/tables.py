@@ -19,7 +19,7 @@ class Row(NamedTuple):
     number: int  # of its line
     cells: list[str]
     text: str = ""
-    follows_blank: bool = False  # line
+    gap: str = ""  # the line above, if it is blank or has only empty cells
 
 
 class Line(NamedTuple):

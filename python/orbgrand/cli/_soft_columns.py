@@ -13,7 +13,8 @@ from .._support import tables, text_files
 from .._support.tables import Line, Row
 
 JUDGED_ROWS = 8  # soft bits do not count upwards for so long
-_SOFT_NAME = re.compile(r"llrs?|soft.*", re.IGNORECASE)
+SEPARATOR = re.compile(r"[,;|\t]")
+_SOFT_NAME = re.compile(r"llrs?|soft([\W_].*|bits?|values?)?", re.IGNORECASE)
 
 
 def look_ahead(rows: Iterator[Row], count: int) -> tuple[list[Row], Iterator[Row]]:
@@ -32,7 +33,7 @@ def meaning(cell: str) -> float | None:
 
 def column_names(heading: Row) -> list[str]:
     """Names may hold blanks, where something else divides them."""
-    names = re.split(r"[,;|\t]", heading.text.rstrip().rstrip(",;|"))
+    names = SEPARATOR.split(heading.text.rstrip().rstrip(",;|"))
     return [name.strip() for name in names] if len(names) > 1 else heading.cells
 
 
@@ -43,6 +44,10 @@ def _series(names: list[str]) -> dict[str, list[int]]:
         if found := re.fullmatch(r"(.*?)[\W_]*(\d+)\W*", name):
             numbered[found[1].lower()].append((int(found[2]), column))
     return {stem: [column for _, column in sorted(own)] for stem, own in numbered.items() if len(own) > 1}
+
+
+def _numbered(names: list[str]) -> int:
+    return sum(map(len, _series(names).values()))
 
 
 def _named(names: list[str], n: int) -> list[int]:
@@ -57,7 +62,7 @@ def _named(names: list[str], n: int) -> list[int]:
 
 def _doubt_the_names(names: list[str], n: int) -> None:
     """The table is as wide as frames, but perhaps only with columns such as an SNR."""
-    numbered = sum(map(len, _series(names).values()))
+    numbered = _numbered(names)
     if len(names) / 2 < numbered < len(names):
         warnings.warn(
             f"all {len(names)} columns are read as soft bits, though only {numbered} are numbered; "
@@ -108,13 +113,46 @@ def _names_of(heading: Row | None, width: int) -> list[str]:
     return names if len(names) == width else []
 
 
+def _doubt_hard_bits(lines: list[Line], n: int) -> None:
+    values = np.concatenate([line.values for line in lines])
+    if len(values) % n == 0:
+        frames = values.reshape(-1, n)
+        is_hard = np.isin(frames, (0, 1)).all(axis=1) & frames.any(axis=1)
+        if is_hard.any() and (frames < 0).any():
+            warnings.warn(
+                "some frames hold only 0 and 1; if those columns are sent bits, remove them", stacklevel=2
+            )
+
+
+def _split_as_headed(heading: Row, rows: Iterator[Row]) -> Iterator[Row]:
+    """Keep a cell whole that holds blanks, such as a note or a date, where the heading has a separator."""
+    separator = SEPARATOR.search(heading.text)
+    width = len(column_names(heading))
+    for row in rows:
+        if separator and len(row.cells) > width and None in map(meaning, row.cells):
+            fields = row.text.split(separator[0])
+            if len(fields) == width:
+                row = row._replace(cells=[field.strip().replace(",", ".") for field in fields])
+        yield row
+
+
+def _may_be_prose(heading: Row, row: Row, names: list[str]) -> bool:
+    """A title can have as many words as the table has columns."""
+    is_divided = SEPARATOR.search(heading.text) and SEPARATOR.search(row.text)
+    return not is_divided and 2 * _numbered(names) < len(names)
+
+
 def soft_columns(heading: Row | None, rows: Iterator[Row], n: int) -> Iterator[Row]:
     """Return the rows without their other columns. Rows of one value, or of one frame, are not held back."""
-    first, rows = look_ahead(rows, 1)
+    first, rows = look_ahead(_split_as_headed(heading, rows) if heading else rows, 1)
     width = len(first[0].cells)
     if width == 1:
         return rows
     names = _names_of(heading, width)
+    if heading and _may_be_prose(heading, first[0], names):
+        first, rows = look_ahead(rows, JUDGED_ROWS)
+        if not _has_labels([Line(row.number, np.array([*map(meaning, row.cells)], float)) for row in first]):
+            names = []
     if columns := _named(names, n):
         return _cut(rows, columns, len(names))
     if width == n:
@@ -128,6 +166,8 @@ def soft_columns(heading: Row | None, rows: Iterator[Row], n: int) -> Iterator[R
     left = width - margin
     if left == 1 or left % n == 0:
         _doubt_the_names(names[margin:], n)
+        if left > n and not margin:
+            _doubt_hard_bits(lines, n)
         return _cut(rows, range(margin, width), width) if margin else rows
     if margin or len(names) > 2:
         raise ValueError(

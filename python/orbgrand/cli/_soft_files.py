@@ -12,7 +12,7 @@ import numpy as np
 
 from .._support import file_kinds, npy
 from .._support.checks import Array
-from ._soft_text import from_text
+from ._soft_text import Shifted, from_text
 
 FORMATS = ("f32", "int8", "npy", "text")
 _SUFFIXES = {"f32": "f32", "float32": "f32", "i8": "int8", "s8": "int8", "int8": "int8", "npy": "npy"}
@@ -87,7 +87,7 @@ def _pieces(stream: Any, form: str, n: int, skip: int) -> Iterator[Array]:
 
 
 def read_frames(name: str, form: str | None, n: int, skip: int = 0) -> Iterator[Array]:
-    """Yield arrays of shape (frames, n) from a file or "-". All whole frames come before any error."""
+    """Yield arrays of shape (frames, n) from a file or "-". The sound frames come before any error."""
     waiting: list[Array] = []
     held = 0  # the values in `waiting`
     failure = None
@@ -107,7 +107,7 @@ def read_frames(name: str, form: str | None, n: int, skip: int = 0) -> Iterator[
                         yield values[:in_frames].reshape(-1, n)
         except ValueError as error:
             failure = error
-    if held >= n:
+    if held >= n and not isinstance(failure, Shifted):
         yield np.concatenate(waiting)[: held - held % n].reshape(-1, n)
     source = "standard input" if name == "-" else name
     if failure:

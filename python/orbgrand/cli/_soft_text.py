@@ -1,62 +1,23 @@
 """Soft bits as text: one value or one frame per line, or one stream that is wrapped anywhere."""
 
-import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from .._support import tables, text_files
+from .._support import tables
 from .._support.checks import Array
 from .._support.tables import Row
-from ._soft_columns import JUDGED_ROWS, column_names, look_ahead, meaning, soft_columns
+from ._soft_columns import JUDGED_ROWS, SEPARATOR, look_ahead, meaning, soft_columns
+from ._soft_rows import MISSING, heading_and_rows
 
-_PIECE = 2**18  # characters of a line that are held at once
-_BRACKETS = str.maketrans("[]", "  ")
-_MISSING = re.compile(r"#.*|n/?a|<na>|null|none|missing|--?|[?.]|", re.IGNORECASE)  # as programs mark a value
-_MISTYPED = re.compile(r"[-+]?\d[\d.,]*\D?[\d.,]*")  # a number with one stray character
 _SURE_BITS = 7  # digits, all 0 or 1, which no soft value has
+_FOR_MISSING = "write 0 or nan for a missing soft bit"
 
 
-def _lines(text: Any) -> Iterator[tuple[int, str]]:
-    """Yield (line number, text). An endless line comes in pieces."""
-    number = 1
-    carried = ""  # a value that the last piece may have cut in two
-    while piece := carried + text.readline(_PIECE):
-        if len(piece) - len(carried) < _PIECE or piece.endswith("\n"):
-            yield number, piece
-            number += 1
-            carried = ""
-            continue
-        cut = max(map(piece.rfind, " \t,;"))
-        if cut < 0 or text_files.without_comment(piece) != piece:
-            raise ValueError(f"line {number}: it is very long, and not a plain list of numbers")
-        yield number, piece[:cut]
-        carried = piece[cut + 1 :]
-
-
-def _rows(stream: Any) -> Iterator[Row]:
-    follows_blank = False
-    for number, line in _lines(text_files.open_text(stream)):
-        text = text_files.without_comment(line).translate(_BRACKETS).strip(" ")
-        if cells := [""] if line.strip() == '""' else text_files.cells(text):
-            yield Row(number, cells, text, follows_blank)
-        follows_blank = not line.strip()
-
-
-def _is_title(row: Row, n: int) -> bool:
-    """Whether a line is mostly words, or the numbers of a frame's columns."""
-    values = [text_files.number(cell) for cell in row.cells]
-    is_numbered = len(values) > 2 and values[-n:] in ([*range(n)], [*range(1, n + 1)])
-    if is_numbered or row.cells == ["", "0"]:  # pandas' heading of one column
-        return True
-    if len(row.cells) == 1 and _MISTYPED.fullmatch(row.cells[0]):
-        return False
-    names = [name for name in column_names(row) if name]
-    words = [name for name in names if text_files.number(name) is None and not _MISSING.fullmatch(name)]
-    is_mostly_words = 2 * len(words) > len(names) and 2 * values.count(None) >= len(values)
-    return is_mostly_words and "\0" not in row.text
+class Shifted(ValueError):
+    """A file's end shows that a value is missing or spare further up, so its frames are not to be used."""
 
 
 def _is_bits(row: Row) -> bool:
@@ -75,26 +36,39 @@ def _hard_bits(rows: Iterator[Row], n: int) -> Iterator[Array]:
 
 
 def _values(row: Row) -> Array:
-    advice = "write 0 or nan for a missing soft bit"
     values = np.array([meaning(cell) for cell in row.cells], float)
     if np.isnan(values).any():
         cell = row.cells[np.isnan(values).argmax()]
         fault = f"{cell[:20]!r} is not a number" if cell else "a cell is empty"
-        raise ValueError(f"line {row.number}: {fault}" + (f"; {advice}" if _MISSING.fullmatch(cell) else ""))
+        advice = f"; {_FOR_MISSING}" if MISSING.fullmatch(cell) else ""
+        raise ValueError(f"line {row.number}: {fault}{advice}")
     return values
 
 
 def _one_column(rows: Iterator[Row], n: int, skip: int) -> Iterator[Array]:
-    """A spreadsheet saves an empty cell as a blank line. Between frames, one is only a gap."""
-    count = 0
+    """A spreadsheet saves an empty cell as a blank line, and pandas heads a column with 0.
+
+    Either may also be what it seems, a gap or an erasure. The number of values in all tells which.
+    """
+    count = -skip
+    blanks: list[int] = []  # the numbers of those lines
+    start: list[Row] = []
     may_warn = True
     for row in rows:
-        if row.follows_blank and may_warn and count > skip and (count - skip) % n:
+        if row.gap and len(blanks) < n:
+            blanks.append(row.number - 1)
+        if row.gap and may_warn and count > 0 and count % n:
             risk = "if a value is missing there, all later frames are shifted"
             warnings.warn(f"line {row.number - 1} is blank, within a frame; {risk}", stacklevel=2)
             may_warn = False
+        if len(start) < 2:
+            start.append(row)
         count += len(row.cells)
         yield _values(row)
+    if count % n and (count + len(blanks)) % n == 0:
+        raise Shifted(f"line {blanks[0]} is blank, and the frames are {len(blanks)} short; {_FOR_MISSING}")
+    if count % n == 1 and count > n and start[0].cells == ["0"] and "." in start[1].cells[0]:
+        raise Shifted(f"line {start[0].number}: one value is spare; if this 0 is a heading, add --skip 1")
 
 
 def _unless_transposed(rows: Iterator[Row], width: int, n: int) -> Iterator[Row]:
@@ -107,12 +81,29 @@ def _unless_transposed(rows: Iterator[Row], width: int, n: int) -> Iterator[Row]
     return rows
 
 
+def _whole_rows(rows: Iterator[Row], n: int) -> Iterator[Row]:
+    """Notice empty cells at a row's end, which only the last row may have, and rows that are all empty."""
+    first = above = next(rows)
+    yield first
+    may_warn = True
+    for row in rows:
+        is_short = len(above.cells) < len(first.cells) and len(above.cells) % n
+        if is_short and len(SEPARATOR.findall(above.text)) == len(SEPARATOR.findall(first.text)) > 0:
+            raise ValueError(f"line {above.number}: its last cell is empty; {_FOR_MISSING}")
+        if row.gap.strip() and may_warn:
+            warnings.warn(f"line {row.number - 1} has only empty cells, and is left out", stacklevel=2)
+            may_warn = False
+        above = row
+        yield row
+
+
 def _in_rows(rows: Iterator[Row], width: int, n: int) -> Iterator[Array]:
     # Rows about a frame long are taken for frames, since one stray value would shift all that follow.
     is_framed = width == n or (abs(width - n) == 1 and n > 3)
     if width % n and not is_framed:
         rows = _unless_transposed(rows, width, n)
-    for row in rows:
+    count = 0
+    for row in _whole_rows(rows, n):
         values = _values(row)
         if width == 2 != n:
             raise ValueError(
@@ -121,12 +112,16 @@ def _in_rows(rows: Iterator[Row], width: int, n: int) -> Iterator[Array]:
             )
         if len(values) != n and is_framed:
             raise ValueError(f"line {row.number}: {len(values)} values, but a frame has {n}")
+        count += 1
         yield values
+    if count == n < width and width % n == 0:
+        doubt = "if a frame is a column, transpose it"
+        warnings.warn(f"{n} lines of {width} values are read as frames in rows; {doubt}", stacklevel=2)
 
 
 def from_text(stream: Any, n: int, skip: int) -> Iterator[Array]:
     """Yield the values, in pieces. A live pipe's plain rows are not held back."""
-    heading, rows = tables.split_heading(_rows(stream), lambda row: _is_title(row, n))
+    heading, rows = heading_and_rows(stream, n)
     first, rows = look_ahead(rows, 1)
     if not first:
         return

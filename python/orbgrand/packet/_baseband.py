@@ -59,7 +59,7 @@ class Way(NamedTuple):
 
 
 # The short way allows for a squelch, and for each transmitter's own clock. The longer ones suit noise.
-SHORT = Way(Clock(span=64, silence=0.5, pooling=0.02), centre_span=96, equaliser_span=192)
+SHORT = Way(Clock(span=64, silence=0.5, pooling=0), centre_span=96, equaliser_span=192)
 WHOLE_BURST = Way(Clock(span=192, silence=0.1, pooling=0.5), 192, 256)  # an AIS slot has 256 symbols
 _LONG = Way(Clock(span=512, silence=0.1, pooling=0.5), 512, 640)
 

@@ -5,14 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.checks import Array
-from ._filters import LOUDNESS_SPAN, SAMPLES_PER_SYMBOL, TINY, audible, hann_window, smooth, with_neighbours
+from ._filters import (
+    LOUDNESS_SPAN,
+    NEARBY_SPAN,
+    SAMPLES_PER_SYMBOL,
+    TINY,
+    audible,
+    hann_window,
+    smooth,
+    with_neighbours,
+)
 
 # The line is looked for within this share of the nominal rate. Flags have lines of their own, 12.5% away.
 _MOST_OFFSET = 0.04
 
 # Tuned choices.
-_LOUDNESS_EXPONENT = 1.5  # 1 would give all stretches the same weight in the clock; more gives loud ones less
-_NOMINAL_FAVOUR = 1.5  # how much more power a line elsewhere must have, since most clocks are right
+_MOST_FAVOUR = 4  # of a quiet stretch over the loud ones near it; more lets a squelch's hiss count
+_NOMINAL_FAVOUR = 1.22  # how much higher a line elsewhere must be, since most clocks are right
 _LEAST_SEARCH_SPAN = 192  # symbols; over fewer, noise too often has the strongest line
 _GROUP = 8  # symbols that are summed before the search; at the largest offset that loses 1.5 dB
 _PADDING = 4  # of the spectra, so that the line is within an eighth of their resolution
@@ -26,21 +35,23 @@ class Clock(NamedTuple):
     span: int  # symbols
     silence: float  # as `audible` takes it
     # The weight of distant spectra in the rate. Much finds a weak line, if all bursts share one error.
-    # Little gives each transmitter its own rate.
+    # None gives each transmitter its own rate.
     pooling: float
 
 
 def _clock_line(signal: Array, silence: float) -> Array:
     """Return each symbol's share of the line at the symbol rate, in the squared change over one symbol.
 
-    A discriminator is loudest on noise alone, so loud stretches count less.
+    A discriminator is loudest on noise alone, so a stretch counts more if it is quieter than those near it.
+    Its level counts no further, or the hiss in a long pause would outweigh every burst.
     """
     change = signal[SAMPLES_PER_SYMBOL:] - signal[:-SAMPLES_PER_SYMBOL]
     change = np.pad(change, SAMPLES_PER_SYMBOL // 2).reshape(-1, SAMPLES_PER_SYMBOL) ** 2
     angles = 2 * np.pi * np.arange(SAMPLES_PER_SYMBOL) / SAMPLES_PER_SYMBOL
     line = np.einsum("ij,j", change, np.cos(angles)) - 1j * np.einsum("ij,j", change, np.sin(angles))
-    loudness = smooth(np.einsum("ij->i", change), LOUDNESS_SPAN)
-    return line * (audible(loudness, silence) / (loudness + TINY) ** _LOUDNESS_EXPONENT)
+    loudness = smooth(np.einsum("ij->i", change), LOUDNESS_SPAN) + TINY
+    favour = np.clip(smooth(loudness, NEARBY_SPAN) / loudness, 1, _MOST_FAVOUR)
+    return line * (audible(loudness, silence) * favour / loudness)
 
 
 def _offsets(line: Array, clock: Clock) -> Array:
@@ -51,11 +62,12 @@ def _offsets(line: Array, clock: Clock) -> Array:
     stretches = np.lib.stride_tricks.sliding_window_view(groups, size + 1)[::hop]
     offsets = np.fft.fftfreq(_PADDING * size, _GROUP)
     is_searched = np.abs(offsets) <= _MOST_OFFSET
-    powers = np.abs(np.fft.fft(stretches * hann_window(size), _PADDING * size)[:, is_searched]) ** 2
-    powers = with_neighbours(powers, _NEIGHBOURS) + clock.pooling * powers.sum(axis=0)
-    powers[:, 0] *= _NOMINAL_FAVOUR
-    nearest = np.round(np.arange(len(line)) / (hop * _GROUP)).astype(int).clip(0, len(powers) - 1)
-    return offsets[is_searched][powers.argmax(axis=1)][nearest]
+    # Summed as powers, one burst's line would drown its neighbour's.
+    heights = np.abs(np.fft.fft(stretches * hann_window(size), _PADDING * size)[:, is_searched])
+    heights = with_neighbours(heights, _NEIGHBOURS) + clock.pooling * heights.sum(axis=0)
+    heights[:, 0] *= _NOMINAL_FAVOUR
+    nearest = np.round(np.arange(len(line)) / (hop * _GROUP)).astype(int).clip(0, len(heights) - 1)
+    return offsets[is_searched][heights.argmax(axis=1)][nearest]
 
 
 def symbol_times(signal: Array, clock: Clock) -> Array:
