@@ -7,7 +7,7 @@ from scipy import signal
 
 import hdlc
 from orbgrand.packet import Receiver
-from orbgrand.recordings import _stereo, mono_audio
+from orbgrand.recordings import _stereo, demodulated, mono_audio
 
 FRAMES = [hdlc.HEADER + text for text in (b"first", b"other")]
 HEX = [frame.hex() for frame in FRAMES]
@@ -59,6 +59,32 @@ def test_audio_is_told_by_its_content(cli, gains):
     assert mono_audio("a.wav", "iq") is None
 
 
+def test_iq_bursts_between_digital_silences(cli):
+    bursts = (0.4 * np.exp(0.4j * np.cumsum(hdlc.burst("fsk9600", frame))) for frame in FRAMES * 2)
+    samples = np.concatenate([np.pad(burst, 7000) for burst in bursts])
+    soundfile.write("a.wav", samples.view(float).reshape(-1, 2), 48000)
+    assert frames_of(cli, "a.wav", "--mode", "fsk9600") == HEX * 2
+
+
+def test_tones_that_are_a_quarter_of_a_cycle_apart_are_audio(cli):
+    soundfile.write("a.wav", np.column_stack([AFSK, 4 * np.gradient(AFSK)]), 48000)
+    assert frames_of(cli, "a.wav") == HEX
+
+
+@pytest.mark.parametrize(("stereo", "other"), [("audio", "iq"), ("iq", "audio")])
+def test_no_frames_from_two_channels_name_the_other_reading(cli, stereo, other):
+    soundfile.write("a.wav", np.outer(OTHER_PROTOCOL, (1, 1)), 48000)
+    assert cli("packet", "a.wav", "--stereo", stereo)[2].endswith(f"add --stereo {other}\n")
+
+
+def test_demodulation_does_not_depend_on_the_chunks():
+    pairs = (
+        np.exp(2j * np.pi * 1200 / 48000 * np.arange(20_000)).astype(np.complex64).view("f4").reshape(-1, 2)
+    )
+    audio = np.concatenate(list(demodulated(np.array_split(pairs, 9), 48000)))
+    assert audio[500:-500] == pytest.approx(1200 / 24000, abs=0.002)
+
+
 def test_a_file_is_read_until_it_tells(cli, monkeypatch):
     monkeypatch.setattr(_stereo, "_PIECE", 2**13)
     soundfile.write("a.wav", as_iq(AFSK, 96000), 96000)
@@ -102,6 +128,8 @@ MISTAKES = {
     "bytes": ((AFSK * 128 + 128).astype("u1"), [], "add --format u8"),
     "no floats": (whole(AFSK), ["--format", "f32"], "add --format s16"),
     "stereo": (whole(np.outer(AFSK, (0, 1))), [], "must be mono"),
+    "iq": (whole(as_iq(AFSK, 48000).ravel()), [], "gives frames as I/Q"),
+    "twice the rate": (whole(0.4 * hdlc.afsk(FRAMES, 24000)), [], "gives frames with"),
     "protocol": (whole(OTHER_PROTOCOL), [], "looks like FSK at 3600 baud"),
     "late": (whole(np.r_[0.1 * noise(400_000), fsk(2400), 0.1 * noise(400_000)]), [], "--baud 2400"),
     "silence": (whole(0 * AFSK), [], "silent"),

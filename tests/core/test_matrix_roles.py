@@ -106,12 +106,20 @@ def test_file_names_of_generators(name, tmp_path):
         ("ldpc-G10-63.txt", "", 51),
         ("a.txt", "PEG code with g = 6\n", 51),
         ("g6_code.txt", "", 12),
+        ("peg_g06.txt", "", 51),
+        ("bch_G12.txt", "", 12),
     ],
 )
 def test_what_may_be_a_girth_is_named(tmp_path, name, title, k):
     (tmp_path / name).write_text(title + rows(CODE.H))
     with pytest.warns(UserWarning, match="girth"):
         assert load(tmp_path / name).k == k
+
+
+def test_a_base_graph_in_a_binary_file(tmp_path):
+    np.save(tmp_path / "a.npy", [[0, -1, 3], [2, 1, -1]])
+    with pytest.raises(ValueError, match=r"base graph.*'3 2 Z'"):
+        load(tmp_path / "a.npy")
 
 
 @pytest.mark.filterwarnings("error::UserWarning")

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from orbgrand.recordings import Audio, Recording, _wav, samples_at
+from orbgrand.recordings import Audio, Recording, _mp3, _source, _wav, samples_at
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 SAMPLES = np.round(9000 * np.sin(np.arange(20_001) / 7)).astype(np.int16)
@@ -77,7 +77,9 @@ def test_joined_wav_files_with_tags_give_what_libsndfile_gives_of_each(read, sub
     assert np.array_equal(read((content + TAGS) * 2), expected)
 
 
-def test_chained_ogg_streams(read):
+@pytest.mark.parametrize("at_once", [3, 2**20])
+def test_chained_ogg_streams(read, monkeypatch, at_once):
+    monkeypatch.setattr(_source, "_MOST_AT_ONCE", at_once)
     assert len(read(saved("OGG") + saved("OGG", samples=SAMPLES[:5000]))) == len(SAMPLES) + 5000
 
 
@@ -96,6 +98,24 @@ def test_what_cannot_be_read_on_is_named(read, kind):
 @pytest.mark.parametrize("rate", [8000, 22050, 48000])
 def test_mp3_without_a_tag(read, rate):
     assert np.corrcoef(read(saved("MP3", rate=rate)), SAMPLES)[0, 1] > 0.99
+
+
+def test_mp3_with_a_picture_and_no_count_of_its_frames(read):
+    samples = np.r_[np.random.default_rng(0).integers(-9000, 9000, 9000), np.zeros(90_000)].astype(np.int16)
+    content = saved("MP3", samples=samples)
+    tag = b"ID3\3\0\0\0\x10\0\0" + bytes(2**18)
+    assert len(read(tag + content[_mp3._frame_bytes(content) :])) >= len(samples)
+
+
+def test_mp3_frames_with_a_byte_of_padding():
+    assert [_mp3._frame_bytes(head) for head in (b"\xff\xfb\x90", b"\xff\xfb\x92")] == [417, 418]
+
+
+def test_gsm_without_a_length(read):
+    content = saved("WAV", "GSM610")
+    place = content.index(b"data") + 4
+    with pytest.warns(UserWarning, match="ends the samples early"):
+        assert len(read(content[:place] + bytes(4) + content[place + 4 :])) >= len(SAMPLES)
 
 
 def test_raw_samples_that_begin_like_mp3(tmp_path):

@@ -10,6 +10,7 @@ from .._support import checks
 from ..diagnosis import COMMAND_NAMES, AudioWatch
 from ..packet import MODES, OUTPUT_FORMATS, Formatter, Packet, Receiver
 from ..recordings import AUDIO_FORMATS, STEREO, Audio, FmAudio
+from ._no_frames import why_no_frames
 from ._options import given, hertz
 from ._outputs import open_output, refuse_overwriting
 
@@ -87,21 +88,6 @@ def _summary(totals: _Totals, audio: FmAudio) -> str:
     return f"{totals.frames} frames ({totals.repaired} repaired) in {seconds:.1f} s of {kind}"
 
 
-def _why_no_frames(file: Audio, audio: FmAudio, watch: AudioWatch) -> str:
-    others, seen = file._other_formats(watch.excerpt())
-    if giving := next((name for name, samples in others.items() if watch.gives_a_frame(samples)), ""):
-        return f"the bytes look like {giving}, and give frames so: add --format {giving}"
-    other_format = seen and f"the bytes look like {seen}: add --format {seen}"
-    if hint := watch.remedy() or other_format or watch.appearance():
-        return hint
-    if audio.is_iq:
-        return (
-            "if you expected some, check --mode, that the signal is centred, and that this is I/Q (--stereo)"
-        )
-    advice = "if you expected some, check --mode, --baud and --rate, and that this is FM audio"
-    return f"{advice} (for I/Q, add --stereo iq)" if file.channels == 2 else advice
-
-
 def run(arguments: argparse.Namespace) -> None:
     mode = checks.choice("mode", arguments.mode, MODES)
     formatter = Formatter(mode, arguments.output_format, arguments.crlf)
@@ -125,5 +111,5 @@ def run(arguments: argparse.Namespace) -> None:
                 output.write(formatter.format(packet.data, arguments.channel or "AB"[channel % 2]))
                 output.flush()
         finally:  # since Ctrl-C is how a live pipe ends
-            hint = "" if totals.frames else f"; {_why_no_frames(file, audio, watch)}"
+            hint = "" if totals.frames else f"; {why_no_frames(file, audio, watch)}"
             print(_summary(totals, audio) + hint, file=sys.stderr)

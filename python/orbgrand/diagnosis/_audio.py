@@ -131,15 +131,15 @@ class AudioWatch:
             for seen in measure(audio, rate)[:_RATES_TRIED]:
                 yield from self._at_seen_rate(audio, mode, seen.baud)
 
-    def gives_a_frame(self, audio: Array) -> bool:
-        """Whether other samples do, with the receiver's own settings."""
-        return _gives_a_frame(_Trial("", _usable(audio), self._sample_rate, self._mode, self._baud))
+    def gives_a_frame(self, audio: Array, sample_rate: float) -> bool:
+        """Whether other samples do, in the receiver's own mode."""
+        return _gives_a_frame(_Trial("", _usable(audio), sample_rate, self._mode, self._baud))
 
     def remedy(self) -> str:
         """Return a way in which the audio gives frames, or ""."""
         audio = _usable(self.excerpt())
         if self._clarity < 0:
-            return "the audio is silent"
+            return "the audio is silent" if len(self._excerpt) else "it holds no samples"
         return next(
             (f"it gives frames {own.advice}" for own in self._trials(audio) if _gives_a_frame(own)), ""
         )

@@ -22,7 +22,8 @@ _CHANNEL_RATE = 20_000  # of which the resampler keeps 16 kHz, a narrow FM chann
 _JUDGED_OF_A_PIPE = 2.0  # seconds, for which its first frames wait
 
 
-def _demodulated(pairs: Iterable[Array], rate: float) -> Iterator[Array]:
+def demodulated(pairs: Iterable[Array], rate: float) -> Iterator[Array]:
+    """Yield the audio of float32 I/Q pairs, as one column at `FM_RATE`."""
     channel = resampled((chunk.view(np.complex64).ravel() for chunk in pairs), rate, _CHANNEL_RATE)
     last = np.zeros(1, np.complex64)
     for samples in resampled(channel, _CHANNEL_RATE, FM_RATE):
@@ -78,7 +79,7 @@ class FmAudio:
         self.strongest = 0 if self.is_iq else verdict.strongest
         if self.is_iq:
             self.channels = [0]
-            self._chunks = _demodulated(self._chunks, audio.sample_rate)
+            self._chunks = demodulated(self._chunks, audio.sample_rate)
             self.sample_rate = FM_RATE
 
     def __iter__(self) -> Iterator[Array]:

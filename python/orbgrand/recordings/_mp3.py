@@ -11,6 +11,7 @@ _VERSIONS = {
     0xF2: (_KILOBITS_2, (22050, 24000, 16000, 0), 576),
     0xE2: (_KILOBITS_2, (11025, 12000, 8000, 0), 576),
 }
+_TAG_HEAD = 10  # bytes
 _FRAMES = 3  # in a row; raw samples begin like one frame about once in 10,000
 
 
@@ -23,6 +24,15 @@ def _frame_bytes(head: bytes) -> int:
     sample_rate = rates[head[2] >> 2 & 3]
     padding = head[2] >> 1 & 1
     return samples // 8 * bit_rate // sample_rate + padding if bit_rate and sample_rate else 0
+
+
+def skip_tag(source: Source) -> None:
+    """Pass an ID3v2 tag, which may hold a picture. Its length is in four bytes of seven bits."""
+    head = source.peek(_TAG_HEAD)
+    if head.startswith(b"ID3"):
+        left = _TAG_HEAD + sum(byte << 7 * place for place, byte in enumerate(reversed(head[6:])))
+        while left and (content := source.take(left)):
+            left -= len(content)
 
 
 def is_mp3(source: Source) -> bool:

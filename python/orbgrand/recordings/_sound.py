@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from .._support.checks import Array
-from ._mp3 import is_mp3
+from ._mp3 import is_mp3, skip_tag
 from ._source import Source
 from ._wav import peek_header, wav_pieces
 
@@ -65,12 +65,13 @@ def _warn_of_more(name: str, rest: bytes) -> None:
 
 def _parts(source: Source) -> Iterator[Any]:
     """Yield what libsndfile is to open, one after another."""
+    skip_tag(source)
     if peek_header(source):
         yield from wav_pieces(source)
         _warn_of_more(source.name, source.peek(_TAG_BYTES))
     elif source.peek(4) == b"OggS":
         yield from _ogg_streams(source)
-    elif source.stream.seekable():
+    elif source.stream.seekable() and not is_mp3(source):  # of whose file libsndfile guesses the length
         source.stream.seek(0)
         yield source.stream
         _warn_of_more(source.name, source.stream.read(_TAG_BYTES))

@@ -25,9 +25,11 @@ _LEAST_FM = 0.2
 # Two tones of audio can be a quarter of a cycle apart, like I and Q, but at other times they are in step.
 _IN_STEP = 0.7  # the squares' correlation in one block; a burst's edge gives I/Q up to a third
 _AS_LOUD = 0.8  # of the power of those that look like FM; most such stretches must do so too
+_TONES_HZ = (800, 2700)  # AFSK's, with their sidebands. FM that carries them is wider.
+_ALL_BUT_NOISE = 0.9  # of the power
 _LEAST_LOPSIDED = 0.6  # |E z^2| / E |z|^2, which is 1 for equal channels or a silent one, and 0 for I/Q
 _LEAST_ALIKE = 0.5  # correlation, of channels that hold one signal
-_SILENT = 1e-3  # of the other channel's power
+_SILENT = 1e-3  # of the power in the other channel, or in the loudest block nearby
 
 
 class Verdict(NamedTuple):
@@ -40,14 +42,23 @@ def _centred(values: Array) -> Array:
     return values - values.mean(axis=-1, keepdims=True)
 
 
-def _votes(pairs: Array) -> tuple[int, int]:
+def _holds_only_tones(stretches: Array, sample_rate: float) -> Array:
+    """AFSK audio with one channel delayed or filtered can be a quarter of a cycle apart throughout."""
+    powers = (np.abs(np.fft.fft(stretches)) ** 2).sum(axis=1)
+    hertz = np.abs(np.fft.fftfreq(_BLOCK, 1 / sample_rate))
+    is_within = (_TONES_HZ[0] < hertz) & (hertz < _TONES_HZ[1])
+    return powers[:, is_within].sum(axis=1) > _ALL_BUT_NOISE * powers.sum(axis=1)
+
+
+def _votes(pairs: Array, sample_rate: float) -> tuple[int, int]:
     """Return how many stretches are clearly FM I/Q, and how many are clearly audio."""
     whole = len(pairs) - len(pairs) % (_BLOCK * _BLOCKS_PER_VOTE)
     left, right = pairs[:whole].T.reshape(2, -1, _BLOCKS_PER_VOTE, _BLOCK)
     first, second = _centred(left**2), _centred(right**2)
     spread = np.sqrt((first**2).sum(axis=-1) * (second**2).sum(axis=-1))
     products = (first * second).sum(axis=-1)
-    is_ever_in_step = (products > _IN_STEP * spread).any(axis=1)
+    is_heard = spread > _SILENT * spread.max(axis=1, keepdims=True, initial=0)
+    is_ever_in_step = ((products > _IN_STEP * spread) & is_heard).any(axis=1)
     constancy = -products.sum(axis=1) / (spread.sum(axis=1) + 1e-300)
     samples = _centred(left + 1j * right)
     power = (np.abs(samples) ** 2).sum(axis=(1, 2))
@@ -57,6 +68,7 @@ def _votes(pairs: Array) -> tuple[int, int]:
     is_audio = is_ever_in_step | ((lopsidedness > _LEAST_LOPSIDED) & ~is_fm)
     if is_fm.any() and is_fm[power > _AS_LOUD * np.median(power[is_fm])].mean() <= 0.5:
         return 0, int(is_audio.sum())
+    is_fm[is_fm] = ~_holds_only_tones(samples[is_fm], sample_rate)
     return int(is_fm.sum()), int(is_audio.sum())
 
 
@@ -95,7 +107,7 @@ def judge(chunks: Iterable[Array], sample_rate: float) -> Verdict:
     lead = 0  # of the votes for I/Q
     products = np.zeros((2, 2))
     for pairs in _pieces(chunks, sample_rate):
-        for_iq, for_audio = _votes(pairs)
+        for_iq, for_audio = _votes(pairs, min(sample_rate, _JUDGED_RATE))
         lead += for_iq - for_audio
         channels = _centred(pairs.T)
         products += np.einsum("in,jn", channels, channels)

@@ -21,6 +21,7 @@ _CHUNK_HEAD = struct.Struct("<4sI")  # a name and a length
 _FORMAT = struct.Struct("<HHIIHH")  # coding, channels, samples and bytes per second, bytes per block, bits
 # PCM, Microsoft's ADPCM, floats, A-law, mu-law, IMA ADPCM and "extensible": each block stands alone.
 _BLOCKWISE_CODINGS = (1, 2, 3, 6, 7, 0x11, 0xFFFE)
+_CODINGS_WITH_MEMORY = (0x31, 0x40)  # GSM and G.721, which click at a cut; so only if they state no length
 _LONGEST_CHUNK = 2**24  # bytes, of any but the samples; room for a picture
 _WRAP = 2**32
 _UNKNOWN_LENGTH = _WRAP - 1
@@ -43,7 +44,10 @@ def peek_header(source: Source) -> Header | None:
         place += 8
         if name == b"data":
             form = chunks.get(b"fmt ", b"")
-            if len(form) < _FORMAT.size or _FORMAT.unpack_from(form)[0] not in _BLOCKWISE_CODINGS:
+            if len(form) < _FORMAT.size:
+                return None
+            coding = _FORMAT.unpack_from(form)[0]
+            if coding not in _BLOCKWISE_CODINGS and (length or coding not in _CODINGS_WITH_MEMORY):
                 return None
             if b"ds64" in chunks:  # RF64's lengths: the file's, and then the samples'
                 length = int.from_bytes(chunks[b"ds64"][8:16], "little")

@@ -87,13 +87,15 @@ def _read_whole(lines: list[Line]) -> Array:
 def _missing_part(lines: list[Line]) -> str:
     """Tell by the number of lines, a list on each, what an abridged alist leaves out."""
     width, height = lines[0].values[~np.isnan(lines[0].values)]
-    has_weights = len(lines) > 3 and (len(lines[2].values), len(lines[3].values)) == (width, height)
-    lists = len(lines) - (4 if has_weights else 2)
-    if has_weights:
-        return "the rows' lists are" if lists == width else ""
-    if lists == width:
-        return "the two lines of weights and the rows' lists are"
-    return "the two lines of weights are" if lists == width + height else ""
+    weights = {(width, height): 2, (width,): 1, (height,): 1}  # lines, by their lengths
+    lengths = tuple(len(line.values) for line in lines[2:4])
+    weight_lines = weights.get(lengths) or weights.get(lengths[:1], 0)
+    lists = {height: "the columns' lists", width: "the rows' lists", width + height: ""}
+    missing = lists.get(len(lines) - 2 - weight_lines)
+    if missing is None:
+        return ""
+    parts = [("the two lines of weights", "one line of weights", "")[weight_lines], missing]
+    return " and ".join(filter(None, parts))
 
 
 def read_alist(lines: list[Line]) -> Array:
@@ -102,7 +104,5 @@ def read_alist(lines: list[Line]) -> Array:
         return _read_whole(lines)
     except ValueError as error:
         if missing := _missing_part(lines):
-            raise ValueError(
-                f"{missing} missing from this alist file, or it is cut short ({error})"
-            ) from None
+            raise ValueError(f"this alist file lacks {missing}, or it is cut short ({error})") from None
         raise

@@ -16,16 +16,16 @@ def _without_margins(lines: list[Line]) -> list[Line]:
     return [Line(line.number, line.values[columns:]) for line in lines]
 
 
-def _refuse_a_base_graph(lines: list[Line]) -> None:
+def refuse_a_base_graph(shifts: Array, place: str = "") -> None:
     """A quasi-cyclic code is published as shifts, with -1 for zeros. They do not say the circulants' size."""
-    if len(lines) < 2 or len({len(line.values) for line in lines}) > 1:
+    if shifts.ndim != 2 or len(shifts) < 2 or not shifts.size or shifts.dtype.kind not in "iuf":
         return
-    shifts = np.array([line.values for line in lines])
-    if (shifts % 1 == 0).all() and shifts.min() == -1 and (shifts.max() > 1 or (shifts == 0).any()):
+    is_whole = np.isfinite(shifts).all() and (shifts % 1 == 0).all()
+    if is_whole and shifts.min() == -1 and (shifts.max() > 1 or (shifts == 0).any()):
         height, width = shifts.shape
         raise ValueError(
-            f"line {lines[0].number}: this looks like a base graph of shifts, with -1 for zeros; put "
-            f"the line '{width} {height} Z' above it, where Z is the circulants' size, and name it .qc"
+            f"{place}this looks like a base graph of shifts, with -1 for zeros; save it as a .qc text file "
+            f"under the line '{width} {height} Z', where Z is the circulants' size"
         )
 
 
@@ -35,8 +35,9 @@ def read_dense(lines: list[Line]) -> Array:
     if len(lines) > 1 and len(lines[0].values) == 2 and lines[0].values.max() > 1:
         size, *lines = lines
     lines = _without_margins(lines)
-    _refuse_a_base_graph(lines)
     width = len(lines[0].values)
+    if all(len(line.values) == width for line in lines):
+        refuse_a_base_graph(np.array([line.values for line in lines]), f"line {lines[0].number}: ")
     for number, values in lines:
         stray = values[(values != 0) & (values != 1)]
         if len(stray):

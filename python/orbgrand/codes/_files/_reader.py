@@ -7,6 +7,7 @@ from ..._support.checks import Array
 from .. import _gf2
 from .._code import MAX_CHECKS, Code
 from ._binary import read_mat, read_npy, read_npz
+from ._dense import refuse_a_base_graph
 from ._limits import MOST_BYTES
 from ._roles import ROLES, Labelled, choose_role, own_role
 from ._text import read_text
@@ -55,6 +56,7 @@ def _with_bits_in_columns(matrix: Array, n: int) -> Array:
 
 
 def _upright(found: Labelled, n: int) -> Array:
+    refuse_a_base_graph(found.matrix)
     return _with_bits_in_columns(checks.bits(found.name or "the matrix", found.matrix), n)
 
 

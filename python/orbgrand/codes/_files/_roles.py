@@ -17,7 +17,7 @@ _NOT_ROLES = re.compile(
     r"|(gen2par|null\w*|dual\w*|\w*kernel) ?\(.*?\)|next.?gen\w*|\bgen ?\d\b"
 )
 # LDPC codes are named by their girth: PEG_g6, or g=8. But G_8_4 and G4x8 give a generator's size.
-_GIRTHS = "(4|6|8|10|12|14|16)"
+_GIRTHS = "(0?[468]|1[02468]|20)"
 _GIRTH = re.compile(rf"(?<=[^a-z])g({_GIRTHS}| ?= ?{_GIRTHS}|[ -]{_GIRTHS}(?! \d))(?![\dx])")
 _WORDS = {
     "g": re.compile(
@@ -82,6 +82,11 @@ def choose_role(found: Labelled, matrix: Array, file_name: str) -> tuple[str | N
         for n, k in (map(int, size) for size in pattern.findall(_words(f"{found.title} {file_name}"))):
             if n == matrix.shape[1] and n != 2 * k and (rank := _gf2.rank(matrix)) in (k, n - k):
                 return "g" if rank == k else "h", f"its rank is {rank}, and the code is said to be ({n},{k})"
+    if re.search(
+        rf"(?<![A-Za-z])G[_ -]?({len(matrix)}|{matrix.shape[1]})(?!\d)", file_name
+    ):  # as in golay_G24
+        warnings.warn(f"{file_name} is read as G; if its name gives a girth, add ,matrix=h", stacklevel=2)
+        return "g", "the file's name gives G and its size"
     if girth := _GIRTH.search(_words(f"{found.title} {file_name}".strip())):
         warnings.warn(f"{file_name} is read as H; if {girth[0]} is no girth, add ,matrix=g", stacklevel=2)
     for rank in re.findall(rf"(?<!\d){matrix.shape[1]}[_-](\d+)", file_name):
