@@ -1,6 +1,6 @@
 """Soft-decision GRAND decoders for any short binary linear code.
 
-Soft bits are float32 ln P(1)/P(0): positive means 1. Bits are uint8, one a byte.
+Soft bits are float32 ln P(1)/P(0): positive means 1. Bits are uint8, one per byte.
 
 >>> import orbgrand
 >>> code = orbgrand.code("bch:15,7")

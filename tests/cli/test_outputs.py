@@ -43,6 +43,15 @@ def test_an_input_is_refused_as_the_output(cli, monkeypatch, words):
     assert status == 2 and "is the input" in errors
 
 
+def test_a_matrix_in_the_home_folder(cli, monkeypatch):
+    monkeypatch.setenv("HOME", os.getcwd())
+    assert "is the input" in cli("info", "file: ~/my h.csv", "--alist", "my h.csv")[2]
+
+
+def test_a_device_may_be_both(cli):
+    assert "it holds no whole frame" in cli(*DECODE, os.devnull, "-o", os.devnull)[2]
+
+
 @pytest.mark.parametrize("words", [DECODE, ("packet", "--rate", "48k"), ("adsb",)])
 def test_standard_output_that_is_added_to_the_input(cli, monkeypatch, words):
     with open("in", "a") as stream, monkeypatch.context() as patch:

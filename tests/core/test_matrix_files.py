@@ -94,6 +94,7 @@ def npy(array):
         ("\n".join(alist(CODE.H)[:19]).encode(), "lacks the rows' lists"),
         ("\n".join([*alist(CODE.H)[:4], *alist(CODE.H)[19:]]).encode(), "lacks the columns' lists"),
         ("\n".join([*alist(CODE.H)[:3], *alist(CODE.H)[4:]]).encode(), "lacks one line of weights, or"),
+        (b"5 2\n2 3\n1 0\n2 0\n1 2\n1 0\n2 0\n", "lacks the two lines of weights and the rows' lists"),
         (b"#REF!,0,1,1\n0,1,1,1\n", "line 1: '#REF!'"),
         (b"4000000000 2000000000\n3 6\n", "line 1: .*limit"),
         ("\n".join(alist(CODE.H)[:-2]).encode(), r"line \d+: .*cut short"),

@@ -47,16 +47,22 @@ def test_each_transmitter_has_its_own_clock(mode):
     assert heard(between_silences(bursts), mode, noise=0.1) == FRAMES
 
 
+@pytest.mark.parametrize("mode", FAST_MODES)
+def test_transmitters_with_unlike_clocks_follow_each_other_closely(mode):
+    bursts = [hdlc.burst(mode, frame, 1 + 0.025 * (-1) ** place) for place, frame in enumerate(FRAMES * 2)]
+    assert len(heard(np.concatenate([np.pad(own, 100) for own in bursts]), mode, noise=0.01)) >= 15
+
+
 @pytest.mark.parametrize("clock", [0.97, 1.015, 1.03])
 def test_weak_ais_bursts_share_the_receivers_wrong_clock(clock):
     audio = hdlc.ais_over_the_air(FRAMES * 4, 12, np.random.default_rng(3))
     assert len(heard(audio, "ais", 48000 * clock)) >= len(heard(audio, "ais")) - 1 >= 29
 
 
-@pytest.mark.parametrize("whistle_hz", [1150, 2250, 2400])
-def test_afsk_with_one_tone_covered(whistle_hz):
+@pytest.mark.parametrize(("whistle_hz", "level"), [(1150, 1), (1150, 2), (2250, 2), (2400, 2)])
+def test_afsk_with_one_tone_covered(whistle_hz, level):
     audio = hdlc.afsk(FRAMES)
-    whistle = 2 * np.sin(2 * np.pi * whistle_hz / 48000 * np.arange(len(audio)))
+    whistle = level * np.sin(2 * np.pi * whistle_hz / 48000 * np.arange(len(audio)))
     assert heard(audio + whistle, "afsk1200", noise=0.4) == FRAMES
 
 

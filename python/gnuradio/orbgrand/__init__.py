@@ -1,6 +1,6 @@
 """GNU Radio blocks for GRAND decoding. The decoders themselves are in the `orbgrand` package.
 
-Soft bits are float32 ln P(1)/P(0): positive means 1. Bits are one a byte unless a block packs them.
+Soft bits are float32 ln P(1)/P(0): positive means 1. Bits are one per byte unless a block packs them.
 """
 
 from orbgrand import ALGORITHMS, Code, __version__, code

@@ -49,7 +49,7 @@ def _dimensions(parallelism: int | Sequence[int]) -> Sequence[int]:
 def fec_encoder(
     code: orbgrand.Code | str, *, variable_length: bool = False, parallelism: int | Sequence[int] = ()
 ) -> Any:
-    """Return a `fec.generic_encoder`: k bits in, n bits out, one a byte. Make one for each block.
+    """Return a `fec.generic_encoder`: k bits in, n bits out, one per byte. Make one for each block.
 
     Args:
         variable_length: take packets of any number of bytes, in the stock tagged and async blocks. Those

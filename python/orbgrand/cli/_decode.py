@@ -47,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="DB",
         help="if it is known, and the soft bits are true LLRs",
     )
-    add("--threads", type=int, metavar="N", help="0 is one a core (1)")
+    add("--threads", type=int, metavar="N", help="0 is one per core (1)")
     add(
         "--format", type=str.lower, choices=FORMATS, help="of the input (by its content and suffix, else f32)"
     )
@@ -58,7 +58,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--output-format",
         choices=_WRITERS,
         default="text",
-        help="text and hex: a line a frame, marked if abandoned; bits and packed: raw bytes (text)",
+        help="text and hex: one line per frame, marked if abandoned; bits and packed: raw bytes (text)",
     )
     add("--codewords", action="store_true", help="write codewords in place of messages")
 

@@ -78,7 +78,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--max-seconds", type=float, metavar="S", help="or after this long at one Eb/N0")
     add("--seed", type=int, help="(0)")
     add("--blind", action="store_true", help="do not tell the decoders the Eb/N0")
-    add("--workers", type=int, metavar="N", help="threads (one a core)")
+    add("--workers", type=int, metavar="N", help="threads (one per core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("-o", "--output", metavar="FILE", help="a .csv or .json file, saved every second")
     add("--overwrite", action="store_true", help="start afresh, whatever the file holds")

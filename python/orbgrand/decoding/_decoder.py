@@ -67,7 +67,7 @@ class Decoder:
         ebn0_db: the channel's Eb/N0, if it is BPSK or QPSK over AWGN and the soft bits are true LLRs.
             With None, each frame's own soft bits supply the model, at any scale.
         soft_values: exact reliabilities that `fine-tuned` (the paper's D) or `conditional` uses: 1 to 3.
-        threads: threads that share the frames of one call; 0 means one a core. Results do not change.
+        threads: threads that share the frames of one call; 0 means one per core. Results do not change.
         confidence: also estimate the chance that each word is right. This needs true LLRs.
         min_confidence: reject words of lower confidence.
         basis: the weights that `fine-tuned` starts from, "cdf" as printed, "linear", or "odds" for

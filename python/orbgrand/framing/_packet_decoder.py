@@ -68,7 +68,7 @@ def _merit(packet: DecodedPacket) -> tuple[bool, int]:
 
 
 class PacketEncoder:
-    """Encodes a packet of bits, one a byte or `packed`."""
+    """Encodes a packet of bits, one per byte or `packed`."""
 
     def __init__(self, code: Code, packed: bool, variable_length: bool) -> None:
         self._code = code

@@ -27,6 +27,9 @@ _GROUP = 8  # symbols that are summed before the search; at the largest offset t
 _PADDING = 4  # of the spectra, so that the line is within an eighth of their resolution
 _SPECTRA_PER_SPAN = 8
 _NEIGHBOURS = 4  # spectra, each side, that are summed, so that a burst's edges take its middle's rate
+_EDGE_REACH = 64  # symbols, by which the spectra can misplace a change of rate
+_EDGE_SPAN = 40  # symbols: just enough to tell rates that are 4% apart
+_OWN_FAVOUR = 1.4  # how much higher the line must be at a neighbour's rate; less lets noise in at a lead-in
 
 
 class Clock(NamedTuple):
@@ -70,10 +73,22 @@ def _offsets(line: Array, clock: Clock) -> Array:
     return offsets[is_searched][heights.argmax(axis=1)][nearest]
 
 
+def _with_sharp_edges(line: Array, offsets: Array) -> Array:
+    """The spectra blur where one transmitter follows another, so try the rates from before and after too."""
+    turns = np.exp(-2j * np.pi * np.cumsum(offsets))
+    shifts = (0, _EDGE_REACH, -_EDGE_REACH)
+    heights = np.array([np.abs(smooth(line * np.roll(turns, shift), _EDGE_SPAN)) for shift in shifts])
+    heights[0] *= _OWN_FAVOUR
+    return np.choose(heights.argmax(axis=0), [np.roll(offsets, shift) for shift in shifts])
+
+
 def symbol_times(signal: Array, clock: Clock) -> Array:
     """Return the symbols' middles, in samples. The line is turned down to zero frequency, and averaged."""
     line = _clock_line(signal, clock.silence)
-    lead = np.cumsum(_offsets(line, clock))  # in symbols, over a nominal clock
+    offsets = _offsets(line, clock)
+    if not clock.pooling:
+        offsets = _with_sharp_edges(line, offsets)
+    lead = np.cumsum(offsets)  # in symbols, over a nominal clock
     line = smooth(line * np.exp(-2j * np.pi * lead), clock.span)
     places = np.arange(len(line))
     counts = places + 0.5 + lead + np.unwrap(np.angle(-line)) / (2 * np.pi)

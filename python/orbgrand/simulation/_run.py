@@ -200,7 +200,7 @@ def simulate(
             and importance sampling a precision of 0.1. `min_errors=0` alone means never.
         max_frames, max_seconds: it also ends at this many frames or seconds. Earlier runs' work counts.
         blind: do not tell the decoders the Eb/N0. Only with BPSK or QPSK over AWGN are they ever told.
-        workers: threads; by default one a core.
+        workers: threads; by default one per core.
         scheduler: the address of a Dask scheduler, whose workers then do the work.
         output: a .csv or .json file, saved every second. If it holds this experiment, the run resumes.
         overwrite: replace `output`, whatever it holds.

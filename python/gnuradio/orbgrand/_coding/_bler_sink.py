@@ -26,9 +26,9 @@ _STATUS = pmt.intern("status")
 class bler_sink(FrameBlock):
     """Measures the block error rate.
 
-    Inputs: the sent and the decoded bits, one a byte, k a frame. With `test_frames` there is only the decoded
-    input, which is checked against what `test_frame_source` sends with the same `seed`. A frame that the
-    decoder has tagged as abandoned is counted apart from the wrong ones.
+    Inputs: the sent and the decoded bits, one per byte, k per frame. With `test_frames` there is only the
+    decoded input, which is checked against what `test_frame_source` sends with the same `seed`. A frame that
+    the decoder has tagged as abandoned is counted apart from the wrong ones.
     When the decoder changes its algorithm, counting starts afresh with the new one's first frame.
     Message ports: anything on "reset" clears the counts; "stats" gives them as a dictionary after each batch;
     "status" takes a `link_receiver`'s, and prints it with the counts.

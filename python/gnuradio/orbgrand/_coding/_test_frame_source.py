@@ -14,7 +14,7 @@ from .._base import BATCH_ITEMS, DONE, Block
 class test_frame_source(Block):
     """Sends numbered frames with a seeded payload, which `bler_sink` can check on its own.
 
-    Output: bytes, one bit each, k a frame; `k` may also be a code.
+    Output: bytes, one bit each, k per frame; `k` may also be a code.
     It ends after `frames` frames; 0 means never.
 
     Frames of under 12 bits have no room for a number, so the sink must get them as its sent bits.

@@ -15,7 +15,7 @@ from .._base import PduBlock, make_pdu
 class pdu_encoder(PduBlock):
     """Encodes one packet a PDU.
 
-    Port "in": a PDU of k bits, one a byte, or of several times k. Port "out": its codewords, with the
+    Port "in": a PDU of k bits, one per byte, or of several times k. Port "out": its codewords, with the
     same metadata.
     Port "fail": a PDU that was refused, with the cause under "error".
 

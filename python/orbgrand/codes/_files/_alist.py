@@ -87,15 +87,18 @@ def _read_whole(lines: list[Line]) -> Array:
 def _missing_part(lines: list[Line]) -> str:
     """Tell by the number of lines, a list on each, what an abridged alist leaves out."""
     width, height = lines[0].values[~np.isnan(lines[0].values)]
-    weights = {(width, height): 2, (width,): 1, (height,): 1}  # lines, by their lengths
-    lengths = tuple(len(line.values) for line in lines[2:4])
-    weight_lines = weights.get(lengths) or weights.get(lengths[:1], 0)
-    lists = {height: "the columns' lists", width: "the rows' lists", width + height: ""}
-    missing = lists.get(len(lines) - 2 - weight_lines)
-    if missing is None:
-        return ""
-    parts = [("the two lines of weights", "one line of weights", "")[weight_lines], missing]
-    return " and ".join(filter(None, parts))
+    lengths = [len(line.values) for line in lines[2:4]]
+    lists = {height: "the columns' lists", width: "the rows' lists", width + height: ""}  # by the lines left
+    layouts = [  # the lines of weights, whether the lengths allow that, and what is then missing
+        (2, lengths == [width, height], ""),
+        (1, lengths[:1] in ([width], [height]), "one line of weights"),
+        (0, True, "the two lines of weights"),
+    ]
+    for weight_lines, is_possible, weights in layouts:
+        left = len(lines) - 2 - weight_lines
+        if is_possible and left in lists:
+            return " and ".join(filter(None, [weights, lists[left]]))
+    return ""
 
 
 def read_alist(lines: list[Line]) -> Array:

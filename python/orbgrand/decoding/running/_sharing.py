@@ -15,7 +15,7 @@ _BITS_AN_EXTRA_SHARE = 2**21  # keeps the shares of a long call small, and so th
 
 
 def checked_threads(threads: int) -> int:
-    """Return the number of threads, for which 0 means one a core."""
+    """Return the number of threads, for which 0 means one per core."""
     return checks.whole("threads", threads, 0, _MOST_THREADS) or usable_cores()
 
 

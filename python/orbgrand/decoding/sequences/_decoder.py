@@ -66,7 +66,7 @@ class SequenceDecoder:
         code: a Code, or a spec string for `orbgrand.code`.
         constellation, taps, differential: as for `orbgrand.modem.TrellisDemapper`.
         max_queries: detours to list and sets of them to look up, before giving up. Each takes about 60 bytes.
-        threads: threads that share the frames of one call; 0 means one a core. Results do not change.
+        threads: threads that share the frames of one call; 0 means one per core. Results do not change.
 
     In a result, the "hard decision" is the likeliest sequence of bits, be it a codeword or not.
 
