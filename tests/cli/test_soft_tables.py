@@ -60,6 +60,10 @@ READ = {
     "title with commas": ["LLR, a, b, c, d", *(" ".join(row) for row in FIVES)],
     "comment": ["# soft bits of one run", *FIVES],
     "long with blanks": ["frame bit llr", *(f"{at // 15} {at % 15} {v}" for at, v in enumerate(VALUES))],
+    "long and coarse": [
+        "frame bit llr",
+        *(f"{at // 15} {at % 15} {6 * v - 3}" for at, v in enumerate(WORDS.ravel().tolist())),
+    ],
     "numpy": [
         "# " + ",".join(["rssi", "snr", *series("llr")]),
         *([at**2, -(at**3), *row] for at, row in enumerate(ROWS)),

@@ -71,14 +71,19 @@ def _doubt_the_names(names: list[str], n: int) -> None:
         )
 
 
-def _has_labels(lines: list[Line]) -> bool:
-    """Whether, beside values that all differ, some column is constant or rises evenly, as a time does."""
+def _even_columns(lines: list[Line]) -> list[bool]:
+    """Return whether each column is constant or rises evenly, as a time does. Few or ragged lines give []."""
     if len(lines) < 4 or len({len(line.values) for line in lines}) > 1:
-        return False
-    columns = np.nan_to_num([line.values for line in lines], posinf=0, neginf=0).T
-    steps = np.diff(columns)
-    is_even = np.isclose(steps, steps[:, :1]).all(axis=1)
-    return bool(is_even.any() and any(len(set(column)) == len(lines) for column in columns[~is_even]))
+        return []
+    steps = np.diff(np.nan_to_num([line.values for line in lines], posinf=0, neginf=0).T)
+    return list(np.isclose(steps, steps[:, :1]).all(axis=1))
+
+
+def _has_labels(lines: list[Line]) -> bool:
+    """Whether an even column stands beside one whose values all differ, which hard bits never do."""
+    is_even = _even_columns(lines)
+    others = ({line.values[column] for line in lines} for column, own in enumerate(is_even) if not own)
+    return any(is_even) and any(len(values) == len(lines) for values in others)
 
 
 def _cut(rows: Iterator[Row], columns: Sequence[int], width: int) -> Iterator[Row]:
@@ -150,8 +155,9 @@ def soft_columns(heading: Row | None, rows: Iterator[Row], n: int) -> Iterator[R
         return rows
     names = _names_of(heading, width)
     if heading and _may_be_prose(heading, first[0], names):
-        first, rows = look_ahead(rows, JUDGED_ROWS)
-        if not _has_labels([Line(row.number, np.array([*map(meaning, row.cells)], float)) for row in first]):
+        first, rows = look_ahead(rows, min(JUDGED_ROWS, n))  # a column of bit numbers starts again after n
+        lines = [Line(row.number, np.array([*map(meaning, row.cells)], float)) for row in first]
+        if not any(_even_columns(lines)):
             names = []
     if columns := _named(names, n):
         return _cut(rows, columns, len(names))

@@ -38,7 +38,7 @@ class Clock(NamedTuple):
     span: int  # symbols
     silence: float  # as `audible` takes it
     # The weight of distant spectra in the rate. Much finds a weak line, if all bursts share one error.
-    # None gives each transmitter its own rate.
+    # Zero gives each transmitter its own rate.
     pooling: float
 
 
