@@ -59,11 +59,12 @@ def test_audio_is_told_by_its_content(cli, gains):
     assert mono_audio("a.wav", "iq") is None
 
 
-def test_iq_bursts_between_digital_silences(cli):
-    bursts = (0.4 * np.exp(0.4j * np.cumsum(hdlc.burst("fsk9600", frame))) for frame in FRAMES * 2)
-    samples = np.concatenate([np.pad(burst, 7000) for burst in bursts])
+@pytest.mark.parametrize("gap", range(7000, 7256, 64))
+def test_iq_bursts_between_digital_silences(cli, gap):
+    bursts = (0.4 * np.exp(0.4j * np.cumsum(hdlc.burst("fsk9600", frame))) for frame in FRAMES)
+    samples = np.concatenate([np.pad(burst, gap) for burst in bursts])
     soundfile.write("a.wav", samples.view(float).reshape(-1, 2), 48000)
-    assert frames_of(cli, "a.wav", "--mode", "fsk9600") == HEX * 2
+    assert frames_of(cli, "a.wav", "--mode", "fsk9600") == HEX
 
 
 def test_tones_that_are_a_quarter_of_a_cycle_apart_are_audio(cli):

@@ -100,10 +100,10 @@ def test_mp3_without_a_tag(read, rate):
     assert np.corrcoef(read(saved("MP3", rate=rate)), SAMPLES)[0, 1] > 0.99
 
 
-def test_mp3_with_a_picture_and_no_count_of_its_frames(read):
+@pytest.mark.parametrize("tag", [b"", b"ID3\3\0\0\0\x10\0\0" + bytes(2**18)], ids=["plain", "picture"])
+def test_mp3_with_no_count_of_its_frames(read, tag):
     samples = np.r_[np.random.default_rng(0).integers(-9000, 9000, 9000), np.zeros(90_000)].astype(np.int16)
     content = saved("MP3", samples=samples)
-    tag = b"ID3\3\0\0\0\x10\0\0" + bytes(2**18)
     assert len(read(tag + content[_mp3._frame_bytes(content) :])) >= len(samples)
 
 
