@@ -88,6 +88,20 @@ def test_with_lead_in_a_short_frame_is_repaired_only_after_one(before, size, is_
     assert data(Deframer().feed(damaged)) == [frame]
 
 
+@pytest.mark.parametrize(("before", "count"), [(hdlc.NO_LEAD_IN + hdlc.FLAG, 0), (hdlc.TRAINING, 1)])
+def test_a_doubtful_lead_in_asks_for_higher_odds(before, count):
+    damaged = hdlc.with_weak_error(hdlc.symbols([bytes(range(20))], flags=1, before=before), 120)
+    [packet] = Deframer().feed(damaged)
+    assert len(Deframer(lead_in=True, min_odds=packet.odds / 10).feed(damaged)) == count
+
+
+@pytest.mark.parametrize(("before", "count"), [(hdlc.NO_LEAD_IN, 0), (hdlc.TRAINING, 1)])
+def test_a_long_frame_that_looks_like_noise_needs_a_lead_in(before, count):
+    levels = hdlc.symbols([bytes(range(110))], flags=1, before=before)
+    soft = levels * np.abs(np.random.default_rng(0).normal(size=len(levels)))
+    assert (len(Deframer().feed(soft)), len(Deframer(lead_in=True).feed(soft))) == (1, count)
+
+
 def test_the_address_check_is_optional():
     frames = [FRAMES[0], RNG.bytes(40)]
     assert data(Deframer().feed(hdlc.symbols(frames))) == frames

@@ -28,10 +28,13 @@ _MOST_NEAR_FLAGS = 6  # tried as one span's opening
 _MOST_BREAKS = 5  # runs of six ones inside a span
 _RECENT = 32  # symbols whose mean is the recent magnitude; within _HISTORY
 
-# With `lead_in`, a span of fewer bits is repaired only after a flag, or after one of these 16-bit words:
-# flags, a training sequence in either phase, or zeros. Random bits come so near one of them 8 times in 1,000.
+# With `lead_in`, a span of fewer bits is repaired only after a lead-in: flags, a training sequence in either
+# phase, or zeros. A clear one has 24 bits with three errors, as random bits do once in 2,000. A doubtful one
+# has 16 bits with two errors, or one flag, as they do once in 60; after that a repair needs higher odds.
 _LONG_SPAN = 512
-_LEAD_INS, _LEAD_IN_ERRORS = (0x7E7E, 0x5555, 0xAAAA, 0x0000), 2
+_LEAD_INS = (0x7E7E7E, 0x555555, 0xAAAAAA, 0x000000)
+_CLEAR_ERRORS, _DOUBTFUL_ERRORS = 3, 2
+_DOUBT = math.log(30)  # the ratio of those two chances
 
 # The marks: what ends at a bit.
 _MAY_BE_FLAG = 1  # a flag or a near flag
@@ -76,21 +79,26 @@ def _mark(effects: Array, bits: Array, magnitudes: Array, place: int) -> int:
 
 
 @step
-def _has_lead_in(bits: Array, first: int) -> bool:
+def _doubt_of_lead_in(bits: Array, first: int) -> float:
+    """Return 0 for a clear lead-in, `_DOUBT` for a doubtful one, and infinity for none."""
     before = 0
-    for place in range(first - 16, first):
+    for place in range(first - 24, first):
         before = before << 1 | bits[place]
-    is_led = before & 255 == FLAG or before >> 8 == FLAG
+    is_clear = False
+    is_doubtful = before & 255 == FLAG or before >> 8 & 255 == FLAG
     for pattern in _LEAD_INS:
-        is_led |= count_ones(before ^ pattern) <= _LEAD_IN_ERRORS
-    return is_led
+        is_clear |= count_ones(before ^ pattern) <= _CLEAR_ERRORS
+        is_doubtful |= count_ones((before ^ pattern) & 0xFFFF) <= _DOUBTFUL_ERRORS
+    if is_clear:
+        return 0.0
+    return _DOUBT if is_doubtful else np.inf
 
 
 @step
-def _may_repair(rules: Rules, bits: Array, first: int, end: int, follows_frame: bool) -> bool:
+def _log_odds_to_repair(rules: Rules, length: int, doubt: float) -> float:
     if not rules.repair:
-        return False
-    return not rules.lead_in or follows_frame or end - first >= _LONG_SPAN or _has_lead_in(bits, first)
+        return np.inf
+    return rules.least_log_odds + (doubt if length <= _LONG_SPAN else 0.0)
 
 
 @step
@@ -108,11 +116,11 @@ def _best_frame(
         is_candidate = mark & _MAY_BE_FLAG != 0 and (not is_near or near_flags < _MOST_NEAR_FLAGS)
         if is_candidate and end - opening >= shortest:
             first = opening - 7
-            may_repair = _may_repair(repairer.rules, bits, first, end, opening == floor)
+            needs_lead_in = repairer.rules.lead_in and opening != floor
+            doubt = _doubt_of_lead_in(bits, first) if needs_lead_in else 0.0
+            to_beat = max(best.log_odds, _log_odds_to_repair(repairer.rules, end + 1 - first, doubt))
             deciding = magnitudes[first - repairer.lags[-1] : end + 1]
-            found = try_span(
-                repairer, bits[first : end + 1], deciding, best.log_odds if may_repair else np.inf
-            )
+            found = try_span(repairer, bits[first : end + 1], deciding, to_beat, doubt < np.inf)
             if found.size:
                 best = found
                 for byte in range(found.size):
@@ -170,7 +178,8 @@ class Deframer:
         min_odds: the least `Packet.odds` of a repaired frame. Lower gives more frames, and more wrong ones.
         check_address: give only frames that open with AX.25 addresses. Some satellites' do not.
         lead_in: repair a frame of under 64 bytes only after flags or a training sequence. Clipped
-            noise has two levels too, and over a short span it can pass for symbols.
+            noise has two levels too, and over a short span it can pass for symbols. Without such a
+            lead-in, even an intact frame needs `min_odds` or an AX.25 address.
         min_bytes, max_bytes: the lengths of frame, without the FCS, to look for.
     """
 
