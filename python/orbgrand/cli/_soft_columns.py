@@ -46,7 +46,7 @@ def _series(names: list[str]) -> dict[str, list[int]]:
     return {stem: [column for _, column in sorted(own)] for stem, own in numbered.items() if len(own) > 1}
 
 
-def _numbered(names: list[str]) -> int:
+def _count_numbered(names: list[str]) -> int:
     return sum(map(len, _series(names).values()))
 
 
@@ -62,7 +62,7 @@ def _named(names: list[str], n: int) -> list[int]:
 
 def _doubt_the_names(names: list[str], n: int) -> None:
     """The table is as wide as frames, but perhaps only with columns such as an SNR."""
-    numbered = _numbered(names)
+    numbered = _count_numbered(names)
     if len(names) / 2 < numbered < len(names):
         warnings.warn(
             f"all {len(names)} columns are read as soft bits, though only {numbered} are numbered; "
@@ -144,7 +144,7 @@ def _split_as_headed(heading: Row, rows: Iterator[Row]) -> Iterator[Row]:
 def _may_be_prose(heading: Row, row: Row, names: list[str]) -> bool:
     """A title can have as many words as the table has columns."""
     is_divided = SEPARATOR.search(heading.text) and SEPARATOR.search(row.text)
-    return not is_divided and 2 * _numbered(names) < len(names)
+    return not is_divided and 2 * _count_numbered(names) < len(names)
 
 
 def soft_columns(heading: Row | None, rows: Iterator[Row], n: int) -> Iterator[Row]:

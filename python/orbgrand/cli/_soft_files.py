@@ -87,7 +87,10 @@ def _pieces(stream: Any, form: str, n: int, skip: int) -> Iterator[Array]:
 
 
 def read_frames(name: str, form: str | None, n: int, skip: int = 0) -> Iterator[Array]:
-    """Yield arrays of shape (frames, n) from a file or "-". The sound frames come before any error."""
+    """Yield arrays of shape (frames, n) from a file or "-".
+
+    All whole frames come before an error, unless it shows that they are `Shifted`.
+    """
     waiting: list[Array] = []
     held = 0  # the values in `waiting`
     failure = None

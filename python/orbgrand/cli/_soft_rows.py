@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from .._support import tables, text_files
 from .._support.tables import Row
 from ._soft_columns import column_names
@@ -49,7 +51,7 @@ def _is_numbered(row: Row, n: int) -> bool:
     """Whether a line numbers its columns, as pandas does. It may name others."""
     values = [text_files.number(name) for name in column_names(row)]
     numbers = [value for value in values if value is not None]
-    is_count = numbers in ([*range(len(numbers))], [*range(1, len(numbers) + 1)])
+    is_count = bool(np.isfinite(numbers).all()) and tables.is_count(np.array(numbers))
     return is_count and len(numbers) > 2 and (len(numbers) >= n or None in values)
 
 

@@ -52,7 +52,7 @@ def _one_column(rows: Iterator[Row], n: int, skip: int) -> Iterator[Array]:
     """
     count = -skip
     blanks: list[int] = []  # the numbers of those lines
-    start: list[Row] = []
+    start, rows = look_ahead(rows, 2)
     may_warn = True
     for row in rows:
         if row.gap and len(blanks) < n:
@@ -61,8 +61,6 @@ def _one_column(rows: Iterator[Row], n: int, skip: int) -> Iterator[Array]:
             risk = "if a value is missing there, all later frames are shifted"
             warnings.warn(f"line {row.number - 1} is blank, within a frame; {risk}", stacklevel=2)
             may_warn = False
-        if len(start) < 2:
-            start.append(row)
         count += len(row.cells)
         yield _values(row)
     if count % n and (count + len(blanks)) % n == 0:
@@ -83,12 +81,14 @@ def _unless_transposed(rows: Iterator[Row], width: int, n: int) -> Iterator[Row]
 
 def _whole_rows(rows: Iterator[Row], n: int) -> Iterator[Row]:
     """Notice empty cells at a row's end, which only the last row may have, and rows that are all empty."""
-    first = above = next(rows)
-    yield first
+    above = next(rows)
+    width = len(above.cells)
+    separators = len(SEPARATOR.findall(above.text))
+    yield above
     may_warn = True
     for row in rows:
-        is_short = len(above.cells) < len(first.cells) and len(above.cells) % n
-        if is_short and len(SEPARATOR.findall(above.text)) == len(SEPARATOR.findall(first.text)) > 0:
+        is_short = len(above.cells) < width and len(above.cells) % n
+        if is_short and separators and len(SEPARATOR.findall(above.text)) == separators:
             raise ValueError(f"line {above.number}: its last cell is empty; {_FOR_MISSING}")
         if row.gap.strip() and may_warn:
             warnings.warn(f"line {row.number - 1} has only empty cells, and is left out", stacklevel=2)
@@ -114,7 +114,7 @@ def _in_rows(rows: Iterator[Row], width: int, n: int) -> Iterator[Array]:
             raise ValueError(f"line {row.number}: {len(values)} values, but a frame has {n}")
         count += 1
         yield values
-    if count == n < width and width % n == 0:
+    if count == n and width > n and width % n == 0:
         doubt = "if a frame is a column, transpose it"
         warnings.warn(f"{n} lines of {width} values are read as frames in rows; {doubt}", stacklevel=2)
 

@@ -19,6 +19,7 @@ from ._filters import (
     filtered,
     hann_window,
     low_pass,
+    nearby_loudness,
     smooth,
 )
 
@@ -71,7 +72,7 @@ def centred(values: Array, way: Way) -> Centred:
     """
     span = way.centre_span
     loudness = smooth((values - smooth(values, LOUDNESS_SPAN)) ** 2, LOUDNESS_SPAN)
-    audibility = audible(loudness, way.clock.silence)
+    audibility = audible(loudness, nearby_loudness(loudness), way.clock.silence)
     weights = audibility / (loudness + TINY)
     centre = smooth(values * weights, span) / smooth(weights, span)
     for _ in range(_CENTRE_ROUNDS):

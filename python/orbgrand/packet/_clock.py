@@ -7,11 +7,11 @@ import numpy as np
 from .._support.checks import Array
 from ._filters import (
     LOUDNESS_SPAN,
-    NEARBY_SPAN,
     SAMPLES_PER_SYMBOL,
     TINY,
     audible,
     hann_window,
+    nearby_loudness,
     smooth,
     with_neighbours,
 )
@@ -53,8 +53,9 @@ def _clock_line(signal: Array, silence: float) -> Array:
     angles = 2 * np.pi * np.arange(SAMPLES_PER_SYMBOL) / SAMPLES_PER_SYMBOL
     line = np.einsum("ij,j", change, np.cos(angles)) - 1j * np.einsum("ij,j", change, np.sin(angles))
     loudness = smooth(np.einsum("ij->i", change), LOUDNESS_SPAN) + TINY
-    favour = np.clip(smooth(loudness, NEARBY_SPAN) / loudness, 1, _MOST_FAVOUR)
-    return line * (audible(loudness, silence) * favour / loudness)
+    nearby = nearby_loudness(loudness)
+    favour = np.clip(nearby / loudness, 1, _MOST_FAVOUR)
+    return line * (audible(loudness, nearby, silence) * favour / loudness)
 
 
 def _offsets(line: Array, clock: Clock) -> Array:

@@ -33,7 +33,8 @@ _RECENT = 32  # symbols whose mean is the recent magnitude; within _HISTORY
 # has 16 bits with two errors, or one flag, as they do once in 60; after that a repair needs higher odds.
 _LONG_SPAN = 512
 _LEAD_INS = (0x7E7E7E, 0x555555, 0xAAAAAA, 0x000000)
-_CLEAR_ERRORS, _DOUBTFUL_ERRORS = 3, 2
+_CLEAR_BITS, _CLEAR_ERRORS = 24, 3
+_DOUBTFUL_MASK, _DOUBTFUL_ERRORS = 0xFFFF, 2
 _DOUBT = math.log(30)  # the ratio of those two chances
 
 # The marks: what ends at a bit.
@@ -82,13 +83,13 @@ def _mark(effects: Array, bits: Array, magnitudes: Array, place: int) -> int:
 def _doubt_of_lead_in(bits: Array, first: int) -> float:
     """Return 0 for a clear lead-in, `_DOUBT` for a doubtful one, and infinity for none."""
     before = 0
-    for place in range(first - 24, first):
+    for place in range(first - _CLEAR_BITS, first):
         before = before << 1 | bits[place]
     is_clear = False
-    is_doubtful = before & 255 == FLAG or before >> 8 & 255 == FLAG
+    is_doubtful = before & 255 == FLAG or (before >> 8) & 255 == FLAG
     for pattern in _LEAD_INS:
         is_clear |= count_ones(before ^ pattern) <= _CLEAR_ERRORS
-        is_doubtful |= count_ones((before ^ pattern) & 0xFFFF) <= _DOUBTFUL_ERRORS
+        is_doubtful |= count_ones((before ^ pattern) & _DOUBTFUL_MASK) <= _DOUBTFUL_ERRORS
     if is_clear:
         return 0.0
     return _DOUBT if is_doubtful else np.inf

@@ -11,7 +11,7 @@ from .._support.checks import Array
 SAMPLES_PER_SYMBOL = 8
 TINY = 1e-8  # of the window's peak power
 LOUDNESS_SPAN = 24  # symbols: short enough to follow a burst's edges
-NEARBY_SPAN = 1024  # symbols: so long that the silence within any fit's reach knows of the burst
+_NEARBY_SPAN = 1024  # symbols: so long that the silence within any fit's reach knows of the burst
 
 
 @functools.cache
@@ -73,13 +73,16 @@ def low_pass(cutoff: float) -> Array:
     return taps / taps.sum()
 
 
-def audible(loudness: Array, silence: float) -> Array:
+def nearby_loudness(loudness: Array) -> Array:
+    return smooth(loudness, _NEARBY_SPAN)
+
+
+def audible(loudness: Array, nearby: Array, silence: float) -> Array:
     """Return weights from 0 to 1, which are low where it is much quieter than nearby.
 
     The fits trust quiet stretches most, since an FM discriminator is loudest on noise alone. Behind a squelch
     it is the other way round. `silence` is the share of the nearby power at which the weight is a half.
     """
-    nearby = smooth(loudness, NEARBY_SPAN)
     return (loudness**2 + TINY**2) / (loudness**2 + (silence * nearby) ** 2 + TINY**2)
 
 

@@ -117,11 +117,13 @@ def _pack(bits: Array, packed: Array) -> None:
 
 
 @step
-def try_span(repairer: Repairer, bits: Array, magnitudes: Array, to_beat: float, is_led: bool) -> Outcome:
+def try_span(
+    repairer: Repairer, bits: Array, magnitudes: Array, to_beat: float, has_lead_in: bool
+) -> Outcome:
     """Look for a frame that is intact, or whose log odds beat `to_beat`, and leave it in `repairer.frame`.
 
     `bits` run from flag to flag. `magnitudes` are those of the symbols that decide them, which begin earlier.
-    The odds are the pattern's probability times 2^15, so they also bound the search. Unless it `is_led` in,
+    The odds are the pattern's probability times 2^15, so they also bound the search. Without a lead-in,
     even an intact frame needs an address, or the odds that a repair needs.
     """
     nothing = Outcome(0, 0, 0.0)
@@ -133,9 +135,10 @@ def try_span(repairer: Repairer, bits: Array, magnitudes: Array, to_beat: float,
 
     calibration = calibrate(magnitudes[repairer.lags[-1] :])
     log_odds = _CHECKS - calibration.intact_cost  # of the empty pattern; each flip takes its LLR off them
-    is_likely = log_odds > repairer.rules.least_log_odds
-    if is_led:
+    if has_lead_in:
         is_likely = log_odds > math.log(_INTACT_ODDS) or size >= _SURE_BYTES
+    else:
+        is_likely = log_odds > repairer.rules.least_log_odds
     if size and (is_likely or has_address(repairer.frame, size)):
         return Outcome(size, 0, log_odds)
     allowed = log_odds - to_beat

@@ -71,7 +71,7 @@ def _parts(source: Source) -> Iterator[Any]:
         _warn_of_more(source.name, source.peek(_TAG_BYTES))
     elif source.peek(4) == b"OggS":
         yield from _ogg_streams(source)
-    elif source.stream.seekable() and not is_mp3(source):  # of whose file libsndfile guesses the length
+    elif source.stream.seekable() and not is_mp3(source):  # libsndfile may cut an MP3 short, unless piped
         source.stream.seek(0)
         yield source.stream
         _warn_of_more(source.name, source.stream.read(_TAG_BYTES))

@@ -24,12 +24,13 @@ _BLOCKS_PER_VOTE = 16  # 85 ms: a few times an AIS burst, which must still stand
 _LEAST_FM = 0.2
 # Two tones of audio can be a quarter of a cycle apart, like I and Q, but at other times they are in step.
 _IN_STEP = 0.7  # the squares' correlation in one block; a burst's edge gives I/Q up to a third
+_LEAST_HEARD = 1e-3  # of the largest spread nearby; a filter's ringing after a burst is in step too
 _AS_LOUD = 0.8  # of the power of those that look like FM; most such stretches must do so too
 _TONES_HZ = (800, 2700)  # AFSK's, with their sidebands. FM that carries them is wider.
 _ALL_BUT_NOISE = 0.9  # of the power
 _LEAST_LOPSIDED = 0.6  # |E z^2| / E |z|^2, which is 1 for equal channels or a silent one, and 0 for I/Q
 _LEAST_ALIKE = 0.5  # correlation, of channels that hold one signal
-_SILENT = 1e-3  # of the power in the other channel, or in the loudest block nearby
+_SILENT = 1e-3  # of the other channel's power
 
 
 class Verdict(NamedTuple):
@@ -57,7 +58,7 @@ def _votes(pairs: Array, sample_rate: float) -> tuple[int, int]:
     first, second = _centred(left**2), _centred(right**2)
     spread = np.sqrt((first**2).sum(axis=-1) * (second**2).sum(axis=-1))
     products = (first * second).sum(axis=-1)
-    is_heard = spread > _SILENT * spread.max(axis=1, keepdims=True, initial=0)
+    is_heard = spread > _LEAST_HEARD * spread.max(axis=1, keepdims=True, initial=0)
     is_ever_in_step = ((products > _IN_STEP * spread) & is_heard).any(axis=1)
     constancy = -products.sum(axis=1) / (spread.sum(axis=1) + 1e-300)
     samples = _centred(left + 1j * right)

@@ -47,7 +47,8 @@ def peek_header(source: Source) -> Header | None:
             if len(form) < _FORMAT.size:
                 return None
             coding = _FORMAT.unpack_from(form)[0]
-            if coding not in _BLOCKWISE_CODINGS and (length or coding not in _CODINGS_WITH_MEMORY):
+            may_cut = coding in _BLOCKWISE_CODINGS or (coding in _CODINGS_WITH_MEMORY and length == 0)
+            if not may_cut:
                 return None
             if b"ds64" in chunks:  # RF64's lengths: the file's, and then the samples'
                 length = int.from_bytes(chunks[b"ds64"][8:16], "little")

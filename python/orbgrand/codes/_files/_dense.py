@@ -20,8 +20,10 @@ def refuse_a_base_graph(shifts: Array, place: str = "") -> None:
     """A quasi-cyclic code is published as shifts, with -1 for zeros. They do not say the circulants' size."""
     if shifts.ndim != 2 or len(shifts) < 2 or not shifts.size or shifts.dtype.kind not in "iuf":
         return
+    if shifts.min() != -1:
+        return
     is_whole = np.isfinite(shifts).all() and (shifts % 1 == 0).all()
-    if is_whole and shifts.min() == -1 and (shifts.max() > 1 or (shifts == 0).any()):
+    if is_whole and (shifts.max() > 1 or (shifts == 0).any()):
         height, width = shifts.shape
         raise ValueError(
             f"{place}this looks like a base graph of shifts, with -1 for zeros; save it as a .qc text file "
@@ -36,11 +38,11 @@ def read_dense(lines: list[Line]) -> Array:
         size, *lines = lines
     lines = _without_margins(lines)
     width = len(lines[0].values)
-    if all(len(line.values) == width for line in lines):
-        refuse_a_base_graph(np.array([line.values for line in lines]), f"line {lines[0].number}: ")
     for number, values in lines:
         stray = values[(values != 0) & (values != 1)]
         if len(stray):
+            if all(len(line.values) == width for line in lines):
+                refuse_a_base_graph(np.array([line.values for line in lines]), f"line {lines[0].number}: ")
             found = "an empty cell or a word" if np.isnan(stray[0]) else f"the value {stray[0]:g}"
             raise ValueError(f"line {number}: {found}, where a binary matrix holds only 0 and 1")
         if len(values) != width:

@@ -62,6 +62,10 @@ def own_role(found: Labelled) -> str | None:
     return role_in(found.name.rpartition(".")[2]) or role_in(found.title)
 
 
+def _warn_of_a_girth(file_name: str) -> None:
+    warnings.warn(f"{file_name} is read as G; if its name gives a girth, add ,matrix=h", stacklevel=2)
+
+
 def choose_role(found: Labelled, matrix: Array, file_name: str) -> tuple[str | None, str]:
     """Return the role, or None if nothing tells, and the reason. `matrix` has a column a bit."""
     sources = {
@@ -76,16 +80,15 @@ def choose_role(found: Labelled, matrix: Array, file_name: str) -> tuple[str | N
     if said:
         why, role = next(iter(said.items()))
         if sources[why] == file_name and re.match(rf"g{_GIRTHS}(?![\dx])", file_name):
-            warnings.warn(f"{file_name} is read as G; if its name gives a girth, add ,matrix=h", stacklevel=2)
+            _warn_of_a_girth(file_name)
         return role, why
     for pattern in _SIZES:
         for n, k in (map(int, size) for size in pattern.findall(_words(f"{found.title} {file_name}"))):
             if n == matrix.shape[1] and n != 2 * k and (rank := _gf2.rank(matrix)) in (k, n - k):
                 return "g" if rank == k else "h", f"its rank is {rank}, and the code is said to be ({n},{k})"
-    if re.search(
-        rf"(?<![A-Za-z])G[_ -]?({len(matrix)}|{matrix.shape[1]})(?!\d)", file_name
-    ):  # as in golay_G24
-        warnings.warn(f"{file_name} is read as G; if its name gives a girth, add ,matrix=h", stacklevel=2)
+    height, width = matrix.shape
+    if re.search(rf"(?<![A-Za-z])G[_ -]?({height}|{width})(?!\d)", file_name):  # as in golay_G24
+        _warn_of_a_girth(file_name)
         return "g", "the file's name gives G and its size"
     if girth := _GIRTH.search(_words(f"{found.title} {file_name}".strip())):
         warnings.warn(f"{file_name} is read as H; if {girth[0]} is no girth, add ,matrix=g", stacklevel=2)
